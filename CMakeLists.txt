@@ -1,0 +1,28 @@
+cmake_minimum_required(VERSION 3.24...4.0)
+project(mpdag LANGUAGES CXX)
+
+option(MPDAG_WERROR "Treat compiler warnings as errors" OFF)
+option(MPDAG_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS engine/native/*.cpp)
+nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
+
+if(NOT MSVC)
+  target_compile_options(_core PRIVATE -Wall -Wextra -Wpedantic -Wshadow)
+endif()
+set_target_properties(_core PROPERTIES COMPILE_WARNING_AS_ERROR ${MPDAG_WERROR})
+
+if(MPDAG_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_options(_core PRIVATE ${sanitizers} -O1 -fno-omit-frame-pointer)
+  target_compile_definitions(_core PRIVATE _GLIBCXX_ASSERTIONS)
+  target_link_options(_core PRIVATE ${sanitizers})
+endif()
+
+install(TARGETS _core LIBRARY DESTINATION mpdag)

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, names, limits, progress and the display of results."""

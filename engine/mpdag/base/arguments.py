@@ -1,0 +1,55 @@
+"""Checks of plain arguments."""
+
+import importlib
+import numbers
+import operator
+from collections.abc import Collection, Iterable
+from types import ModuleType
+from typing import Any
+
+from .errors import InputError, MissingDependency
+
+
+def whole_number(value: Any, name: str, least: int = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    return operator.index(value)
+
+
+def share(value: Any, name: str) -> float:
+    if not isinstance(value, numbers.Real) or not 0 <= float(value) <= 1:
+        raise InputError(f"{name} must be between 0 and 1, not {value!r}.")
+    return float(value)
+
+
+def one_of(value: Any, name: str, options: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"{name} must be one of {', '.join(options)}, not {value!r}.")
+    return value
+
+
+def in_stable_order(items: Any, name: str) -> tuple[Any, ...]:
+    """The items as a tuple. A set is sorted, so that nothing depends on the hash seed."""
+    if isinstance(items, str | bytes) or not isinstance(items, Iterable):
+        raise InputError(f"{name} must be a list, not {items!r}.")
+    if type(items) in (set, frozenset):
+        try:
+            if not any(isinstance(item, frozenset) for item in items):
+                return tuple(sorted(items))
+        except TypeError:
+            pass
+        return tuple(sorted(items, key=_sort_key))
+    return tuple(items)
+
+
+def _sort_key(item: object) -> str:
+    return repr(sorted(map(repr, item))) if isinstance(item, frozenset) else repr(item)
+
+
+def optional_module(module: str, package: str, purpose: str) -> ModuleType:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise MissingDependency(
+            f'{purpose} needs {package}. Install it with: pip install "{package}"'
+        ) from error

@@ -1,0 +1,56 @@
+"""Every error and warning that mpdag raises."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+
+class MpdagError(Exception):
+    """The base of all errors of mpdag."""
+
+
+class InputError(MpdagError, ValueError):
+    """An argument, a file or a table that cannot be used. The message says where and why."""
+
+
+class NotExtendable(MpdagError):
+    """The graph represents no DAG.
+
+    Attributes:
+        cycle: The nodes of a directed cycle, in order. Empty if the graph has none.
+        nodes: The nodes whose edges cannot be oriented.
+    """
+
+    def __init__(
+        self, message: str, cycle: Iterable[Hashable] = (), nodes: Iterable[Hashable] = ()
+    ) -> None:
+        super().__init__(message)
+        self.cycle = tuple(cycle)
+        self.nodes = tuple(nodes)
+
+
+class InconsistentKnowledge(MpdagError):
+    """No DAG of the graph agrees with the knowledge.
+
+    Attributes:
+        conflict: Statements that cannot all hold, although any fewer of them can.
+    """
+
+    def __init__(self, message: str, conflict: Iterable[Any] = ()) -> None:
+        super().__init__(message)
+        self.conflict = tuple(conflict)
+
+
+class LimitExceeded(MpdagError):
+    """An exact answer needs more work than a stated limit allows. It never means "no"."""
+
+
+class TimeLimitExceeded(LimitExceeded, TimeoutError):
+    """A solver ran out of time before it had an answer."""
+
+
+class MissingDependency(MpdagError, ImportError):
+    """An optional library is not installed. The message gives the command that installs it."""
+
+
+class MpdagWarning(UserWarning):
+    """Something was matched loosely or left out, and the work went on."""

@@ -1,0 +1,126 @@
+"""Node names: showing them safely, and matching those that differ only in spelling."""
+
+import difflib
+import json
+import re
+import unicodedata
+import warnings
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import Any, Self
+
+from .errors import InputError, MpdagWarning
+
+Node = Hashable
+Pair = tuple[Node, Node]
+
+KEYWORDS = frozenset({"not", "or", "causes", "cause", "does", "max", "tiers", "rule", "o"})
+_BARE_NAME = re.compile(r"\w+(?:[.-]\w+)*")
+_R_RESERVED = frozenset(
+    {"if", "else", "repeat", "while", "function", "for", "in", "next", "break"}
+    | {"TRUE", "FALSE", "NULL", "Inf", "NaN", "NA"}
+)
+
+
+class NodeSet(frozenset[Node]):
+    """A frozenset that iterates in the order of the graph's nodes."""
+
+    __slots__ = ("_order",)
+    _order: tuple[Node, ...]
+
+    def __new__(cls, nodes: Iterable[Node] = ()) -> Self:
+        order = tuple(nodes)
+        self = super().__new__(cls, order)
+        self._order = order
+        return self
+
+    def __iter__(self) -> Iterator[Node]:
+        return iter(self._order)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return NodeSet, (self._order,)
+
+    def __repr__(self) -> str:
+        return f"frozenset({{{', '.join(map(repr, self))}}})" if self else "frozenset()"
+
+
+def show(value: object) -> str:
+    """Text for a message, with control characters spelled out so that no terminal obeys them."""
+    text = str(value)
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def show_all(nodes: Iterable[object], separator: str = ", ", most: int = 30) -> str:
+    items = list(nodes)
+    text = separator.join(map(show, items[:most]))
+    return text if len(items) <= most else f"{text} and {len(items) - most} more"
+
+
+def show_arrows(pairs: Iterable[Pair], most: int = 30) -> str:
+    return show_all((f"{a} -> {b}" for a, b in pairs), most=most)
+
+
+def quoted(node: Node) -> str:
+    """The name as arrow text and knowledge files spell it."""
+    text = str(node)
+    if _BARE_NAME.fullmatch(text) and text.lower() not in KEYWORDS:
+        return text
+    return json.dumps(text, ensure_ascii=not text.isprintable())
+
+
+def suggestion(name: Node, known: Sequence[Node]) -> str:
+    """A sentence that offers the nearest known name, or else lists the names."""
+    by_text = {str(node).casefold(): node for node in known[:20_000]}
+    for close in difflib.get_close_matches(str(name).casefold()[:200], by_text, 1, 0.5):
+        nearest = by_text[close]
+        return f"Did you mean {repr(nearest) if str(nearest) == str(name) else show(nearest)}?"
+    return f"It has {show_all(known, most=12)}." if known else "It is empty."
+
+
+def _as_r_would_name(text: str) -> str:
+    if not re.match(r"[^\W\d_]|\.(?!\d)", text):
+        text = "X" + text
+    return text + "." if text in _R_RESERVED else re.sub(r"[^\w.]", ".", text)
+
+
+def _normal(node: Node) -> str:
+    return unicodedata.normalize("NFKC", str(node)).strip()
+
+
+class LooseNames:
+    """Finds a name again after a change of case, Unicode form, or R's `make.names`."""
+
+    def __init__(self, known: Iterable[Node], where: str) -> None:
+        self._where = where
+        self._by_key: dict[str, list[Node]] = defaultdict(list)
+        for node in known:
+            self._by_key[self._key(node)].append(node)
+
+    @staticmethod
+    def _key(node: Node) -> str:
+        return _as_r_would_name(_normal(node)).casefold()
+
+    def match(self, name: Node, place: str = "", ignore_case: bool = True) -> Node | None:
+        """The one known name that fits, with a note. None if there is none."""
+        candidates = self._by_key.get(self._key(name), [])
+        if same := [node for node in candidates if str(node) == str(name)]:
+            return same[0]
+        fold = str.casefold if ignore_case else str
+
+        def fits(a: str, b: str) -> bool:
+            # Two names that R would mangle alike, such as a+b and a-b, are still two names.
+            return fold(a) in (fold(b), fold(_as_r_would_name(b)))
+
+        mine = _normal(name)
+        found = [n for n in candidates if fits(mine, _normal(n)) or fits(_normal(n), mine)]
+        if len(found) > 1:
+            raise InputError(
+                f"{place}{show(name)} could be any of {show_all(found)} in {self._where}. "
+                "Spell it exactly as there."
+            )
+        if found:
+            note = f"{show(name)} is taken to be {show(found[0])} in {self._where}."
+            warnings.warn(note, MpdagWarning, stacklevel=2)
+        return found[0] if found else None

@@ -1,0 +1,37 @@
+"""Runs tasks in this process, or on any `concurrent.futures` executor."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future
+from typing import TypeVar
+
+from .errors import InputError
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+
+def run_tasks(
+    work: Callable[[Task], Outcome],
+    tasks: Iterable[Task],
+    executor: Executor | None,
+    ahead: int = max(256, 4 * (os.cpu_count() or 1)),
+) -> Iterator[Outcome]:
+    """Outcomes in the order of the tasks, with at most `ahead` of them waiting in memory."""
+    if executor is None:
+        yield from map(work, tasks)
+        return
+    if not hasattr(executor, "submit"):
+        raise InputError(f"executor must be a concurrent.futures executor, not {executor!r}.")
+    pending: deque[Future[Outcome]] = deque()
+    try:
+        for task in tasks:
+            pending.append(executor.submit(work, task))
+            if len(pending) >= ahead:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()

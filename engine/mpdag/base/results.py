@@ -1,0 +1,150 @@
+"""What all results share: a table, a text report, JSON and a notebook view."""
+
+import html
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from .names import show, show_all
+
+Row = dict[str, Any]
+
+_LARGEST_EXACT_IN_JSON = 2**53
+_ROWS_SHOWN = 60
+
+
+class LongCount(int):
+    """An integer that prints although it is past Python's limit of 4,300 digits."""
+
+    def __repr__(self) -> str:
+        return format(Decimal(self), "f")
+
+    __str__ = __repr__
+
+    def __format__(self, spec: str) -> str:
+        return format(Decimal(self), spec.removesuffix("d") or "f")
+
+
+def printable(count: int) -> int:
+    return LongCount(count) if count.bit_length() > 2000 else count
+
+
+def counted(count: int, noun: str) -> str:
+    number = f"{count:,}" if count < 10**18 else f"about {Decimal(count):.2e}"
+    return f"{number} {noun}{'' if count == 1 else 's'}"
+
+
+def jsonable(value: Any) -> Any:
+    """Plain JSON values. An integer that a double would round becomes a string of digits."""
+    if isinstance(value, Result):
+        return value.to_dict()
+    if isinstance(value, np.ndarray | np.generic):
+        return jsonable(value.tolist())
+    if isinstance(value, int) and abs(value) > _LARGEST_EXACT_IN_JSON:
+        return str(LongCount(value))
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | frozenset):
+        return [jsonable(item) for item in value]
+    return str(value)
+
+
+def cell_text(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        if value == 0:
+            return "0"
+        return f"{value:.3f}" if 0.01 <= abs(value) < 1e7 else f"{value:.2e}"
+    if isinstance(value, frozenset):
+        return show_all(value) or "nothing"
+    if isinstance(value, int) and not isinstance(value, bool):
+        return f"{value:,}" if value < 10**18 else f"{Decimal(value):.2e}"
+    return show(value)
+
+
+def text_table(rows: Sequence[Row], most: int = _ROWS_SHOWN) -> str:
+    if not rows:
+        return ""
+    shown = rows[:most]
+    columns = []
+    for name in dict.fromkeys(name for row in shown for name in row):
+        values = [row.get(name) for row in shown]
+        cells = [show(name), *map(cell_text, values)]
+        numeric = all(isinstance(value, int | float | None) for value in values)
+        width = max(map(len, cells))
+        columns.append([cell.rjust(width) if numeric else cell.ljust(width) for cell in cells])
+    lines = ["  ".join(cells).rstrip() for cells in zip(*columns)]
+    if len(rows) > most:
+        lines.append(f"... and {counted(len(rows) - most, 'more row')}")
+    return "\n".join(lines)
+
+
+def html_table(rows: Sequence[Row], most: int = _ROWS_SHOWN) -> str:
+    if not rows:
+        return ""
+    names = list(dict.fromkeys(name for row in rows[:most] for name in row))
+
+    def line(tag: str, values: Iterable[Any]) -> str:
+        cells = (f"<{tag}>{html.escape(cell_text(value))}</{tag}>" for value in values)
+        return f"<tr>{''.join(cells)}</tr>"
+
+    body = "".join(line("td", map(row.get, names)) for row in rows[:most])
+    more = f"<p>... and {counted(len(rows) - most, 'more row')}</p>" if len(rows) > most else ""
+    return f"<table><thead>{line('th', names)}</thead><tbody>{body}</tbody></table>{more}"
+
+
+class Result(ABC):
+    """An answer that prints as a report, and converts to a table or to JSON."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def _headline(self) -> str: ...
+
+    @abstractmethod
+    def _rows(self) -> list[Row]: ...
+
+    @abstractmethod
+    def _fields(self) -> Row: ...
+
+    def _shown_rows(self) -> list[Row]:
+        return self._rows()
+
+    def _notes(self) -> list[str]:
+        return []
+
+    def to_frame(self) -> Any:
+        """The result as a pandas DataFrame."""
+        import pandas as pd
+
+        rows = self._rows()
+        try:
+            return pd.DataFrame(rows)
+        except OverflowError:  # a count that no float holds
+            return pd.DataFrame(rows, dtype=object)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain values, as the command's `--json` prints it."""
+        return {key: jsonable(value) for key, value in self._fields().items()}
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._headline().rstrip('.')}>"
+
+    def __str__(self) -> str:
+        parts = [self._headline(), text_table(self._shown_rows()), "\n".join(self._notes())]
+        return "\n\n".join(filter(None, parts))
+
+    def _repr_html_(self) -> str:
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self._notes())
+        return (
+            f"<p><b>{html.escape(self._headline())}</b></p>{html_table(self._shown_rows())}{notes}"
+        )

@@ -1,0 +1,152 @@
+"""What all subcommands share: registration, output, errors and exit codes."""
+
+import functools
+import inspect
+import json
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
+from typing import Annotated, Any, NoReturn
+
+import typer
+
+from ..base.errors import (
+    InconsistentKnowledge,
+    LimitExceeded,
+    MpdagError,
+    MpdagWarning,
+    NotExtendable,
+)
+from ..base.progress import show_progress
+from ..base.results import Result, jsonable
+
+DISAGREEMENT, BAD_INPUT, CONTRADICTION, OVER_LIMIT, INTERRUPTED = 1, 2, 3, 4, 130
+
+app = typer.Typer(
+    name="mpdag",
+    help="Causal inference from a learned graph plus what you already know. Try: mpdag demo",
+    epilog="Exit codes: 1 verify disagreed, 2 bad input, 3 a contradiction, 4 past a limit.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"mpdag {version('mpdag')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Output:
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")] = False
+
+    def show(self, value: Any, text: str | None = None) -> None:
+        if self.as_json:
+            print(json.dumps(jsonable(value)))
+        else:
+            print(str(value) if text is None and isinstance(value, Result) else text)
+
+
+def _flattened(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    """Its parameters, with each dataclass of shared options replaced by its fields."""
+    found = []
+    for parameter in inspect.signature(function).parameters.values():
+        if is_dataclass(group := parameter.annotation):
+            found += _flattened(group)  # type: ignore[arg-type]
+        else:
+            found.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
+    return found
+
+
+def _call(function: Callable[..., Any], values: dict[str, Any]) -> Any:
+    parameters = inspect.signature(function).parameters.items()
+    return function(
+        **{
+            name: _call(p.annotation, values) if is_dataclass(p.annotation) else values[name]  # type: ignore[arg-type]
+            for name, p in parameters
+        }
+    )
+
+
+def command(name: str, panel: str, example: str) -> Callable[[Callable[..., None]], None]:
+    def register(function: Callable[..., None]) -> None:
+        @functools.wraps(function)
+        def run(**values: Any) -> None:
+            _guarded(lambda: _call(function, values), values["as_json"])
+
+        parameters = _flattened(function)
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        app.command(name, rich_help_panel=panel, epilog=f"Example: mpdag {name} {example}")(run)
+
+    return register
+
+
+def note(text: object) -> None:
+    print(text, file=sys.stderr)
+
+
+def _guarded(work: Callable[[], None], as_json: bool) -> None:
+    try:
+        with warnings.catch_warnings(), show_progress(sys.stderr.isatty()):
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("always", MpdagWarning)
+            once = functools.cache(note)
+            warnings.showwarning = lambda message, *_, **__: once(f"Note: {message}")
+            work()
+            sys.stdout.flush()
+    except MpdagError as error:
+        _fail(error, as_json)
+    except MemoryError:
+        _fail(LimitExceeded("There is not enough memory for this."), as_json)
+    except BrokenPipeError:
+        os._exit(0)  # an ordinary exit would try to flush the pipe again
+    except OSError as error:
+        note(f"Cannot write the output: {error.strerror or error}.")
+        os._exit(BAD_INPUT)
+    except KeyboardInterrupt:
+        import multiprocessing
+
+        for worker in multiprocessing.active_children():
+            worker.terminate()
+        os._exit(INTERRUPTED)  # an ordinary exit would wait for workers and solver threads
+
+
+def _fail(error: MpdagError, as_json: bool) -> NoReturn:
+    note(error)
+    details: dict[str, Any] = {"error": type(error).__name__, "message": str(error)}
+    code = OVER_LIMIT if isinstance(error, LimitExceeded) else BAD_INPUT
+    if isinstance(error, InconsistentKnowledge):
+        code, details["conflict"] = CONTRADICTION, [s.to_dict() for s in error.conflict]
+    elif isinstance(error, NotExtendable):
+        code, details["cycle"], details["nodes"] = CONTRADICTION, error.cycle, error.nodes
+    if as_json:
+        print(json.dumps(jsonable(details)))
+    raise typer.Exit(code)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    # Ending as on Ctrl-C removes a half-written draft.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    app(prog_name="mpdag")

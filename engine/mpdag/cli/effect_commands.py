@@ -1,0 +1,258 @@
+"""Subcommands that estimate effects."""
+
+import shlex
+import sys
+from collections.abc import Callable
+from itertools import islice, repeat
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from typer import Option
+
+from ..base.arguments import one_of
+from ..base.errors import InputError, MpdagError
+from ..base.results import Result, cell_text, text_table
+from ..effects.inquiry import questions
+from ..effects.learning import learn
+from ..effects.possible import ida
+from ..effects.resampling import bootstrap
+from ..effects.screening import EffectBounds, ida_matrix
+from ..effects.total import Effect, effect
+from ..formats.arrow_text import parse
+from ..formats.cells import csv_text
+from ..formats.files import replacing
+from ..formats.knowledge_text import parse_knowledge
+from ..formats.tables import read_data
+from ..model.graph import MPDAG
+from ..orientation.closure import orient
+from ..orientation.repairs import Repair, repair
+from ..views.charts import forest_plot
+from ..views.report import write_report
+from .app import Output, command
+from .options import (
+    ClassOptions,
+    DataOptions,
+    OutputPath,
+    QueryOptions,
+    Seed,
+    TimeLimit,
+    WorkerOptions,
+)
+
+_PANEL = "Effects"
+_OTHER_REPAIRS_TRIED = 50
+_DEMO_GRAPH = """disease -- limitation -- visits -- disease -- poor_health -- limitation"""
+_DEMO_TIERS = "disease < {limitation, poor_health} < visits"
+
+
+@command("demo", _PANEL, "")
+def _demo(output: Output) -> None:
+    """Run the main job on the RAND Health Insurance Experiment."""
+    from statsmodels.datasets import randhie
+
+    raw = randhie.load_pandas().data
+    data = {"disease": raw.disea, "limitation": raw.physlm, "visits": raw.mdvis}
+    data["poor_health"] = raw.hlthg + 2 * raw.hlthf + 3 * raw.hlthp
+    graph = parse(_DEMO_GRAPH)
+    before = effect(graph, "limitation", "visits", data)
+    after = effect(graph, "limitation", "visits", data, knowledge=parse_knowledge(_DEMO_TIERS))
+    paragraphs = [
+        "Does a physical limitation lead to more visits to a doctor?\n"
+        f"Data: the RAND Health Insurance Experiment, {len(raw):,} rows, as statsmodels ships it.\n"
+        f"GES learns this graph, and cannot direct any edge:\n  {graph}",
+        str(before),
+        f"Now add an assumption, which the data cannot test. These come in this order:\n  {_DEMO_TIERS}",
+        str(after),
+    ]
+    fields = {"without_knowledge": before, "assumption": _DEMO_TIERS, "with_knowledge": after}
+    output.show(fields, "\n\n".join(paragraphs))
+
+
+def _answer_key(result: Effect) -> list[Any]:
+    keys = [
+        (case.method, list(case.adjustment_set or ()))
+        if case.estimate is None
+        else [f"{value:.8g}" for value in np.ravel(case.estimate)]
+        for case in result.cases
+    ]
+    return sorted(map(str, keys))
+
+
+def _answer_text(result: Effect) -> str:
+    return "; ".join(
+        f"adjust for {case._adjustment_text()}"
+        if case.estimate is None
+        else ", ".join(map(cell_text, np.ravel(case.estimate).tolist()))
+        for case in result.cases[:8]
+    )
+
+
+def _doubts(best: Repair, result: Effect, estimate: Callable[[MPDAG], Effect]) -> list[str]:
+    """Whether another best repair would change the answer."""
+    others = list(islice(best.alternatives(), _OTHER_REPAIRS_TRIED + 1))
+    for number, other in enumerate(others[:_OTHER_REPAIRS_TRIED], 1):
+        advice = f"See `mpdag repair --keep {best.keep} --alternatives {number}`."
+        try:
+            rival = estimate(other.graph)
+        except MpdagError as error:
+            return [f"Warning: another best repair gives no answer: {error} {advice}"]
+        if _answer_key(rival) != _answer_key(result):
+            return [
+                f"Warning: another best repair changes the answer, to: {_answer_text(rival)}. {advice}"
+            ]
+    if len(others) > _OTHER_REPAIRS_TRIED:
+        return [
+            f"Warning: {_OTHER_REPAIRS_TRIED} other best repairs give this answer, but more are untried."
+        ]
+    return []
+
+
+def _flag(text: str, panel: str, *names: str, **more: Any) -> Any:
+    return Option(*names, help=text, rich_help_panel=panel, **more)
+
+
+@command("effect", _PANEL, "graph.txt data.csv -x smoking -y cancer -k knowledge.txt")
+def _effect(
+    given: ClassOptions,
+    data: DataOptions,
+    query: QueryOptions,
+    output: Output,
+    workers: WorkerOptions,
+    learner: Annotated[
+        str | None,
+        Option("--learn", metavar="pc|ges", help="Learn the graph. GRAPH is then the table."),
+    ] = None,
+    keep: Annotated[
+        str | None,
+        Option(
+            "--repair",
+            metavar="knowledge|graph",
+            help="On a contradiction, KEEP this one and change the other.",
+        ),
+    ] = None,
+    estimator: Annotated[str, _flag("adjustment or efficient.", "Estimation")] = "adjustment",
+    cov_type: Annotated[str, _flag("As in statsmodels, such as HC3.", "Estimation")] = "nonrobust",
+    cluster: Annotated[
+        str | None, _flag("Cluster the errors by this column.", "Estimation")
+    ] = None,
+    alpha: Annotated[float, _flag("Intervals have the level 1 - alpha.", "Estimation")] = 0.05,
+    resamples: Annotated[
+        int,
+        _flag(
+            "Bootstrap this often; with --learn, the graph too.", "Estimation", "--bootstrap", min=0
+        ),
+    ] = 0,
+    max_cases: Annotated[int, _flag("Refuse more cases than this.", "Estimation", min=1)] = 10_000,
+    seed: Seed = None,
+    report: Annotated[Path | None, Option(help="Write a self-contained HTML page.")] = None,
+    forest: Annotated[Path | None, Option(help="Draw the cases, as .svg, .png or .pdf.")] = None,
+    time_limit: TimeLimit = None,
+) -> None:
+    """Say whether an effect is identified, what to adjust for, and each value it can take."""
+    keep = keep and one_of(keep.removeprefix("keep-"), "--repair", ("knowledge", "graph"))
+    if cluster is not None and cov_type not in ("nonrobust", "cluster"):
+        raise InputError("--cluster sets the kind of standard error. Leave out --cov-type.")
+    sample, knowledge = data.read(), given.knowledge.read()
+    if learner is None:
+        learned = given.graph.read()
+    elif sample:
+        raise InputError("With --learn, give the table alone, in place of the graph.")
+    else:
+        sample = {"data": read_data(given.graph.source, decimal=data.decimal, sheet=data.sheet)}
+        variables = sample["data"]
+        if cluster in getattr(variables, "columns", ()):
+            variables = variables.drop(columns=cluster)
+        learned = learn(variables, learner, undecided=given.graph.undecided)
+    x, y = query.needed(learned)
+    errors = (
+        {"cov_type": "cluster", "cov_kwds": {"groups": cluster}}
+        if cluster
+        else {"cov_type": cov_type}
+    )
+    settings = (
+        sample
+        | errors
+        | {"n": data.n, "estimator": estimator, "alpha": alpha, "max_cases": max_cases}
+    )
+    mended = repair(learned, knowledge, keep=keep, time_limit=time_limit) if keep else None
+    graph = mended.graph if mended else orient(learned, knowledge, time_limit=time_limit)
+    result = effect(graph, x, y, **settings)
+    doubts = (
+        _doubts(mended, result, lambda other: effect(other, x, y, **settings)) if mended else []
+    )
+    extra: list[Result] = []
+    if resamples:
+        again: dict[str, Any] = (
+            {"learner": learner, "knowledge": knowledge, "keep": keep} if learner else {}
+        )
+        again |= {"resamples": resamples, "seed": seed, "estimator": estimator, "alpha": alpha}
+        if cluster is not None:
+            raise InputError("The bootstrap resamples single rows, so it cannot go with --cluster.")
+        with workers.executor() as executor:
+            extra.append(bootstrap(graph, x, y, sample.get("data"), executor=executor, **again))
+    if forest is not None:
+        forest_plot(result, forest)
+    if report is not None:
+        line = shlex.join(["mpdag", *sys.argv[1:]])
+        write_report(result, report, repair=mended, extra=extra, warnings=doubts, command=line)
+    fields = {"repair": mended, "warnings": doubts, "bootstrap": extra[0] if extra else None}
+    paragraphs = [*([mended] if mended else []), result, *doubts, *extra]
+    output.show(result.to_dict() | fields, "\n\n".join(map(str, paragraphs)))
+
+
+@command("ida", _PANEL, "graph.txt data.csv -x smoking -y cancer")
+def _ida(
+    given: ClassOptions,
+    data: DataOptions,
+    query: QueryOptions,
+    output: Output,
+    method: Annotated[
+        str | None, Option(help="local, optimal or global; rrc or mcd for several causes.")
+    ] = None,
+) -> None:
+    """Estimate an effect once for each parent set of the cause."""
+    graph = given.read()
+    output.show(ida(graph, *query.needed(graph), method=method, **data.read(needed=True)))
+
+
+@command("ida-matrix", _PANEL, "graph.txt data.csv --top 10")
+def _ida_matrix(
+    given: ClassOptions,
+    data: DataOptions,
+    query: QueryOptions,
+    output: Output,
+    workers: WorkerOptions,
+    top: Annotated[int, Option(min=0, help="How many of the strongest effects to show.")] = 20,
+    path: OutputPath = None,
+) -> None:
+    """Bound the effects of all pairs, and rank the strongest. -o writes all pairs as CSV."""
+    graph = given.read()
+    x, y = query.given(graph)
+    with workers.executor() as executor:
+        bounds = ida_matrix(
+            graph, causes=x or None, outcomes=y or None, executor=executor, **data.read(True)
+        )
+    if path is not None:
+        _write_bounds(bounds, path)
+    rows = bounds._strongest(top)
+    fields = {"strongest": rows, "dropped_rows": bounds.dropped_rows}
+    output.show(fields, "\n\n".join([bounds._headline(), text_table(rows, top), *bounds._notes()]))
+
+
+def _write_bounds(bounds: EffectBounds, path: Path) -> None:
+    outcomes = [str(node) for node in bounds.outcomes]
+    with replacing(path) as file:
+        file.write(csv_text([["cause", "outcome", "lower", "upper"]]).encode())
+        for cause, lower, upper in zip(bounds.causes, bounds.lower, bounds.upper):
+            rows = zip(repeat(str(cause)), outcomes, lower.tolist(), upper.tolist())
+            file.write(csv_text(rows).encode())
+
+
+@command("questions", _PANEL, "'A -- X -- Y -- A' -x X -y Y")
+def _questions(given: ClassOptions, data: DataOptions, query: QueryOptions, output: Output) -> None:
+    """Say which fact to find out next."""
+    graph = given.read()
+    result = questions(graph, *query.needed(graph), n=data.n, **data.read())
+    cases = "" if result.effect.identified else text_table(result.effect._shown_rows()) + "\n\n"
+    output.show(result, cases + str(result))

@@ -1,0 +1,194 @@
+"""Subcommands that count, list, sample and split the DAGs."""
+
+import json
+import os
+import stat
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from typer import Option
+
+from ..base import limits
+from ..base.errors import InputError
+from ..base.names import quoted, show, show_arrows
+from ..base.progress import track
+from ..base.results import counted, jsonable, printable, text_table
+from ..effects.possible import if_countable
+from ..formats.cells import csv_text
+from ..formats.files import file_errors
+from ..formats.graph_files import write_graph
+from ..members.counting import count_dags, edge_shares
+from ..members.listing import dag_batches
+from ..members.rows import Rows, class_and_columns, handy_batch_size
+from ..members.sampling import sample_batches
+from ..members.splitting import split
+from ..model.graph import MPDAG
+from .app import Output, command
+from .options import Backend, ClassOptions, Limit, OutputPath, Seed, TimeLimit
+from .streams import json_chunks, writer
+
+_PANEL = "The DAGs of a class"
+_MOST_TO_A_FILE_UNASKED = 1_000_000
+Budget = Annotated[int, Option(min=0, help="Steps allowed for a bucket's linear extensions.")]
+AsCsv = Annotated[bool, Option("--csv", help="A row of 0 and 1 for each DAG. The fastest.")]
+
+
+@command("count", _PANEL, "'A -- B -- C' --shares")
+def _count(
+    given: ClassOptions,
+    output: Output,
+    shares: Annotated[
+        bool, Option("--shares", help="Also how often each edge points each way.")
+    ] = False,
+    limit: Annotated[int | None, Option(min=0, help="Count no further than this.")] = None,
+    budget: Budget = limits.DOWN_SETS,
+    backend: Backend = None,
+    time_limit: TimeLimit = None,
+) -> None:
+    """Count the DAGs exactly."""
+    graph = given.read(time_limit)
+    if limit is None:
+        total = count_dags(graph, backend=backend, budget=budget, time_limit=time_limit)
+    else:
+        size = min(limit + 1, handy_batch_size(len(graph.undirected)))
+        batches = dag_batches(graph, size, backend=backend, time_limit=time_limit)
+        total = sum(map(len, track(_first_rows(batches, limit + 1), "Counting", limit, len)))
+    if limit is not None and total > limit:
+        output.show({"dags": None, "more_than": limit}, f"more than {limit}")
+    elif shares:
+        found = edge_shares(graph)
+        each = {arrow: printable(int(share * total)) for arrow, share in found.items()}
+        rows = [
+            {"arrow": show_arrows([a]), "DAGs": each[a], "share": float(found[a])} for a in found
+        ]
+        entries = [{"arrow": a, "dags": each[a], "share": float(found[a])} for a in found]
+        output.show(
+            {"dags": total, "shares": entries}, f"{total}\n\n{text_table(rows, len(rows))}".strip()
+        )
+    else:
+        output.show({"dags": total}, str(total))
+
+
+def _first_rows(batches: Iterable[Rows], limit: int | None) -> Iterator[Rows]:
+    for rows in batches if limit != 0 else ():
+        yield rows[:limit]
+        if limit is not None and (limit := limit - len(rows)) <= 0:
+            return
+
+
+def _lines(
+    graph: MPDAG, batches: Iterable[Rows], arrow: Callable[[Any, Any], str], between: str
+) -> Iterator[str]:
+    shared = [arrow(a, b) for a, b in graph.directed]
+    forward = np.array([arrow(a, b) for a, b in graph.undirected], dtype=object)
+    backward = np.array([arrow(b, a) for a, b in graph.undirected], dtype=object)
+    for rows in batches:
+        yield from (
+            between.join(shared + own) for own in np.where(rows, forward, backward).tolist()
+        )
+
+
+def _csv_chunks(graph: MPDAG, batches: Iterable[Rows]) -> Iterator[str]:
+    yield csv_text([[f"{a} -> {b}" for a, b in graph.undirected]])
+    for rows in batches:
+        cells = np.full((len(rows), max(2 * rows.shape[1], 1)), ord(","), np.uint8)
+        cells[:, :-1:2], cells[:, -1] = rows + np.uint8(ord("0")), ord("\n")
+        yield cells.tobytes().decode()
+
+
+def _write_dags(
+    graph: MPDAG,
+    batches: Iterable[Rows],
+    total: int | None,
+    output: Output,
+    as_csv: bool,
+    path: Path | None,
+) -> None:
+    if as_csv and output.as_json:
+        raise InputError("Choose one of --csv and --json.")
+    if path is not None or not sys.stdout.isatty():  # on the screen, the DAGs are the progress
+        batches = track(batches, "Writing DAGs", total, len)
+    chunks: Iterable[str]
+    if output.as_json:
+        lists = _lines(graph, batches, lambda a, b: json.dumps(jsonable([a, b])), ", ")
+        chunks = json_chunks({"nodes": graph.nodes}, "dags", (f"[{line}]" for line in lists))
+    elif as_csv:
+        chunks = _csv_chunks(graph, batches)
+    else:
+        lines = _lines(graph, batches, lambda a, b: f"{quoted(a)} -> {quoted(b)}", "; ")
+        chunks = (line + "\n" for line in lines)
+    with writer(path) as write:
+        for chunk in chunks:
+            write(chunk)
+
+
+def _stdout_is_a_file() -> bool:
+    with suppress(OSError, ValueError):
+        return stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
+    return False
+
+
+@command("dags", _PANEL, "'A -- B -- C' --limit 10")
+def _dags(
+    given: ClassOptions,
+    output: Output,
+    limit: Limit = None,
+    every: Annotated[bool, Option("--all", help="Write them all to a file, however many.")] = False,
+    as_csv: AsCsv = False,
+    path: OutputPath = None,
+    backend: Backend = None,
+    time_limit: TimeLimit = None,
+) -> None:
+    """List the DAGs, one a line."""
+    graph, total = given.read(time_limit), limit
+    must_ask = limit is None and not every and (path is not None or _stdout_is_a_file())
+    if must_ask or (sys.stderr.isatty() and (limit or 10**6) > 10**4):
+        total = if_countable(lambda: count_dags(graph, budget=limits.DOWN_SETS // 10))
+        total = min(filter(None, (total, limit)), default=None)
+    if must_ask and (total is None or total > _MOST_TO_A_FILE_UNASKED):
+        amount = "too many DAGs to count quickly" if total is None else counted(total, "DAG")
+        raise InputError(f"There are {amount}. To write them to a file, add --limit N or --all.")
+    size = min(limit or 1024, handy_batch_size(8 * len(graph.undirected), 1024))
+    batches = dag_batches(graph, size, backend=backend, time_limit=time_limit)
+    _write_dags(graph, _first_rows(batches, limit), total, output, as_csv, path)
+
+
+@command("sample", _PANEL, "'A -- B -- C' -n 5 --seed 1")
+def _sample(
+    given: ClassOptions,
+    output: Output,
+    count: Annotated[int, Option("--limit", "-n", min=0, help="How many to draw.")] = 1,
+    seed: Seed = None,
+    as_csv: AsCsv = False,
+    path: OutputPath = None,
+    budget: Budget = limits.DOWN_SETS,
+) -> None:
+    """Draw DAGs, each equally likely."""
+    graph, columns = class_and_columns(given.read())
+    _write_dags(
+        graph, sample_batches(graph, columns, count, seed, budget), count, output, as_csv, path
+    )
+
+
+@command("split", _PANEL, "'A -- B -- C -- D' --parts 2 -o parts")
+def _split(
+    given: ClassOptions,
+    output: Output,
+    parts: Annotated[int, Option(min=1, help="How many.")],
+    folder: Annotated[Path, Option("--output", "-o", help="The folder for their JSON files.")],
+) -> None:
+    """Split the class into graphs of near equal size, to list them in parallel."""
+    found = split(given.read(), parts)
+    with file_errors(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    files = [
+        folder / f"part-{number:0{len(str(parts))}}.json" for number in range(1, len(found) + 1)
+    ]
+    for part, file in zip(found, files):
+        write_graph(part, file)
+    rows = [{"file": show(file), "dags": count_dags(part)} for part, file in zip(found, files)]
+    output.show({"parts": rows}, text_table(rows))

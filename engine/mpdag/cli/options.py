@@ -1,0 +1,250 @@
+"""Options that several subcommands share. Each dataclass becomes a group of flags."""
+
+import os
+import re
+import signal
+import sys
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, Executor
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from ..base.arguments import optional_module
+from ..base.errors import InputError, LimitExceeded
+from ..base.names import LooseNames, Node, quoted, show
+from ..formats.arrow_text import parse
+from ..formats.files import decode
+from ..formats.graph_files import FORMATS, graph_in, read_graph
+from ..formats.knowledge_text import knowledge_in, read_knowledge
+from ..formats.tables import read_data
+from ..model.covariance import Covariance
+from ..model.graph import MPDAG, PDAG
+from ..model.knowledge import Knowledge
+from ..model.statements import Statement
+from ..orientation.closure import orient
+
+Texts = list[str] | None
+OutputPath = Annotated[Path | None, Option("--output", "-o", help="Write to this file.")]
+TargetFormat = Annotated[
+    str | None,
+    Option("--to", metavar="FORMAT", help="The format to write. Default: by the suffix."),
+]
+Backend = Annotated[str | None, Option(help="native, asp or sat.")]
+TimeLimit = Annotated[
+    float | None, Option(metavar="SECONDS", help="Give up on a solver after this.")
+]
+Seed = Annotated[int | None, Option(min=0, help="Makes the result repeatable.")]
+Limit = Annotated[int | None, Option(min=0, help="Stop after this many.")]
+
+
+def _knowledge_flag(name: str, metavar: str, text: str) -> Any:
+    return Option(*name.split(), metavar=metavar, help=text, rich_help_panel="Knowledge")
+
+
+@dataclass(frozen=True)
+class KnowledgeOptions:
+    files: Annotated[Texts, _knowledge_flag("--knowledge -k", "FILE", "Ours or Tetrad's.")] = None
+    require: Annotated[
+        Texts, _knowledge_flag("--require", "'A -> B'", "The DAG has this arrow.")
+    ] = None
+    forbid: Annotated[Texts, _knowledge_flag("--forbid", "'A -> B'", "It does not.")] = None
+    tiers: Annotated[Texts, _knowledge_flag("--tiers", "'A < B, C'", "Earliest first.")] = None
+    causes: Annotated[Texts, _knowledge_flag("--causes", "'A -> B'", "A directed path exists.")] = (
+        None
+    )
+    non_causes: Annotated[Texts, _knowledge_flag("--non-causes", "'A -> B'", "None exists.")] = None
+    any_of: Annotated[Texts, _knowledge_flag("--any-of", "'A -> C, B -> C'", "At least one.")] = (
+        None
+    )
+    max_parents: Annotated[Texts, _knowledge_flag("--max-parents", "N|A=N", "Of all, or of A.")] = (
+        None
+    )
+    rules: Annotated[Texts, _knowledge_flag("--rules", "ASP", "Constraints on the DAG.")] = None
+
+    def read(self) -> Knowledge:
+        parts = [read_knowledge(path) for path in self.files or ()]
+        parts += [knowledge_in(f"tiers: {text}", "--tiers", False) for text in self.tiers or ()]
+        for text in self.max_parents or ():
+            node, _, bound = text.rpartition("=")
+            subject = f"of {quoted(node.strip())}" if node else ""
+            parts.append(knowledge_in(f"max parents {subject}: {bound}", "--max-parents", False))
+        statements = [Statement("rules", (text,), "--rules") for text in self.rules or ()]
+        for flag, kind, texts in (
+            ("--require", "required", self.require),
+            ("--forbid", "forbidden", self.forbid),
+            ("--causes", "causes", self.causes),
+            ("--non-causes", "non_causes", self.non_causes),
+        ):
+            statements += [
+                replace(s, kind=kind) for text in texts or () for s in _arrows(text, flag)
+            ]
+        for text in self.any_of or ():
+            options = _arrows(text, "--any-of", also="any_of")
+            arrows = (a for s in options for a in (s.args if s.kind == "any_of" else [s.args]))
+            statements.append(Statement("any_of", tuple(arrows), "--any-of"))
+        return sum(parts, Knowledge._of(statements, loose_names=True))
+
+
+def _arrows(text: str, flag: str, also: str = "") -> list[Statement]:
+    problem = InputError(f"{flag} takes arrows, as in {flag} 'A -> B', not {show(repr(text))}.")
+    if not re.search("->|<-|[\u2190\u2192]", text):
+        raise problem
+    knowledge = knowledge_in(text, flag, False)
+    statements = list(knowledge._statements())
+    if (
+        knowledge.tiers
+        or not statements
+        or any(s.kind not in ("required", also) for s in statements)
+    ):
+        raise problem
+    return statements
+
+
+@dataclass(frozen=True)
+class GraphOptions:
+    source: Annotated[
+        str,
+        Argument(metavar="GRAPH", help="A file, - for standard input, or text such as 'A -- B'."),
+    ]
+    format: Annotated[
+        str | None,
+        Option(
+            "--from", metavar="FORMAT", help=f"Default: by content. One of {', '.join(FORMATS)}."
+        ),
+    ] = None
+    undecided: Annotated[
+        bool, Option("--undecided", help="Read a learner's <-> conflicts as undirected edges.")
+    ] = False
+
+    def read(self) -> PDAG:
+        if self.source == "-":
+            text = decode(sys.stdin.buffer.read(), "standard input")
+            return graph_in(text, "standard input", self.format, self.undecided)
+        is_text = re.search(r"->|<-|\so-|--(?![^.]*\.[a-z]+$)", self.source)
+        if is_text and not os.path.exists(self.source):
+            return parse(self.source, undecided=self.undecided)
+        return read_graph(self.source, self.format, undecided=self.undecided)
+
+
+@dataclass(frozen=True)
+class ClassOptions:
+    graph: GraphOptions
+    knowledge: KnowledgeOptions
+
+    def read(self, time_limit: float | None = None) -> MPDAG:
+        return orient(self.graph.read(), self.knowledge.read(), time_limit=time_limit)
+
+
+def find_nodes(graph: PDAG, texts: Texts, role: str) -> list[Node]:
+    """A flag holds one name, or several between commas. R's spelling of a name finds it too."""
+    spellings = LooseNames(graph.nodes, "the graph") if texts else None
+
+    def find(text: str) -> Node | None:
+        if text in graph._nodes or spellings is None:
+            return text
+        return spellings.match(text, f"{role}: ", ignore_case=False)
+
+    found = []
+    for text in texts or ():
+        whole = find(text)
+        parts = [text] if whole is not None else list(filter(None, map(str.strip, text.split(","))))
+        found += [part if (node := find(part)) is None else node for part in parts]
+    return list(graph._nodes.named(graph._nodes.numbers(found, role, allow_empty=True)))
+
+
+@dataclass(frozen=True)
+class QueryOptions:
+    x: Annotated[Texts, Option("--cause", "-x", metavar="NODE", help="Repeat it for several.")] = (
+        None
+    )
+    y: Annotated[Texts, Option("--outcome", "-y", metavar="NODE", help="The outcome.")] = None
+
+    def given(self, graph: PDAG) -> tuple[list[Node], list[Node]]:
+        """The flags, or else the graph's own marks."""
+        marked = graph.annotations.marked
+        x, y = find_nodes(graph, self.x, "-x"), find_nodes(graph, self.y, "-y")
+        return x or marked("exposure"), y or marked("outcome")
+
+    def needed(self, graph: PDAG) -> tuple[Any, Any]:
+        """A single node comes bare, so that results have no axis for it."""
+        x, y = self.given(graph)
+        if not x or not y:
+            raise InputError("Name the cause with -x, and the outcome with -y.")
+        return x[0] if len(x) == 1 else x, y[0] if len(y) == 1 else y
+
+
+def _data_flag(metavar: str, text: str, *names: str) -> Any:
+    return Option(*names, metavar=metavar, help=text, rich_help_panel="Data")
+
+
+@dataclass(frozen=True)
+class DataOptions:
+    table: Annotated[
+        str | None, Argument(metavar="[DATA]", help="A table, or a Tetrad covariance file.")
+    ] = None
+    data: Annotated[str | None, _data_flag("FILE", "The same as DATA.", "--data", "-d")] = None
+    cov: Annotated[str | None, _data_flag("FILE", "A covariance matrix instead.")] = None
+    n: Annotated[int | None, _data_flag("N", "The sample size behind --cov.", "--n")] = None
+    decimal: Annotated[str | None, _data_flag(".|,", "The decimal mark, if in doubt.")] = None
+    sheet: Annotated[str | None, _data_flag("NAME", "The sheet of a workbook.")] = None
+
+    def read(self, needed: bool = False) -> dict[str, Any]:
+        """`data` or `cov`, as a keyword argument."""
+        paths = [path for path in (self.table, self.data, self.cov) if path is not None]
+        if len(paths) > 1 or (needed and not paths):
+            raise InputError("Give one table after the graph, or one covariance with --cov.")
+        if self.n is not None and self.cov is None:
+            raise InputError("--n goes with --cov.")
+        if not paths:
+            return {}
+        found = read_data(paths[0], decimal=self.decimal, sheet=self.sheet)
+        if self.cov is None or isinstance(found, Covariance):
+            return {"data": found}
+        has_row_names = found.shape[1] == len(found) + 1
+        return {"cov": found.set_index(found.columns[0]) if has_row_names else found}
+
+
+def _ignore_interrupts() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+@dataclass(frozen=True)
+class WorkerOptions:
+    jobs: Annotated[int, Option("--jobs", "-j", min=1, max=1024, help="Processes to work in.")] = 1
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Work on the cluster of this Dask scheduler.")
+    ] = None
+
+    @contextmanager
+    def executor(self) -> Iterator[Executor | None]:
+        if self.scheduler is not None:
+            distributed = optional_module("distributed", "dask[distributed]", "--scheduler")
+            try:
+                client = distributed.Client(self.scheduler, timeout=10, set_as_default=False)
+            except (OSError, ValueError) as error:
+                raise InputError(f"No Dask scheduler at {show(self.scheduler)}: {error}") from None
+            with client:
+                yield client.get_executor(pure=False)
+        elif self.jobs > 1:
+            yield from self._processes()
+        else:
+            yield None
+
+    def _processes(self) -> Iterator[Executor]:
+        from concurrent.futures import ProcessPoolExecutor
+        from multiprocessing import get_context
+
+        for library in ("OMP", "OPENBLAS", "MKL"):  # or each worker starts a thread for each core
+            os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+        pool = ProcessPoolExecutor(self.jobs, get_context("spawn"), _ignore_interrupts)
+        try:
+            yield pool
+        except BrokenExecutor:
+            raise LimitExceeded(
+                "A worker died, perhaps for want of memory. Try fewer --jobs."
+            ) from None
+        pool.shutdown()

@@ -1,0 +1,1 @@
+"""Sizes of effects in linear models, from a table or a covariance."""

@@ -1,0 +1,57 @@
+"""Learns a graph from a table, with causal-learn."""
+
+import warnings
+from typing import Any
+
+from ..base.arguments import one_of, optional_module, share
+from ..base.errors import InputError, MpdagWarning
+from ..base.names import show
+from ..interop.incoming import as_graph
+from ..interop.outgoing import CAUSAL_LEARN
+from ..model.covariance import Covariance
+from ..model.graph import PDAG
+from .possible import dropped_note
+from .sample import Sample, as_table
+
+LEARNERS = ("pc", "ges")
+
+
+def learn(data: Any, method: str = "pc", *, alpha: float = 0.05, undecided: bool = False) -> PDAG:
+    """The graph that PC (Fisher's z) or GES (BIC) learns from all columns of a table.
+
+    The learner is not told the knowledge. It would bend to it silently, and not always fully.
+    `orient` adds the knowledge afterwards, and so shows where the data disagree.
+
+    Args:
+        data: A table with names, or an array, whose columns become the nodes 0, 1 and so on.
+        method: "pc" or "ges".
+        alpha: The level of PC's tests.
+        undecided: Take the learner's conflicts as undirected edges.
+
+    Raises:
+        MissingDependency: causal-learn is not installed.
+    """
+    path = {"pc": "ConstraintBased.PC", "ges": "ScoreBased.GES"}[one_of(method, "method", LEARNERS)]
+    module = optional_module(f"causallearn.search.{path}", CAUSAL_LEARN, "Learning a graph")
+    if isinstance(data, Covariance):
+        raise InputError("Learning a graph needs a table, not a covariance.")
+    if share(alpha, "alpha") in (0, 1):
+        raise InputError("alpha must lie strictly between 0 and 1.")
+    table = as_table(data)
+    names = list(getattr(table, "columns", range(table.shape[1])))
+    nodes, everything = PDAG(nodes=names)._nodes, range(len(names))
+    if len(nodes.names) < len(names) or len(names) < 2:
+        twice = [f", not two called {show(name)}" for name in names if names.count(name) > 1]
+        raise InputError(f"Learning needs two or more distinct columns{''.join(twice[:1])}.")
+    moments = Sample(nodes, table, None).moments(everything)
+    moments.regress(everything[:-1], everything[-1:])  # names the columns if they are collinear
+    moments.check_enough_rows(len(names))
+    for note in dropped_note(moments.dropped):
+        warnings.warn(f"For learning: {note}", MpdagWarning, stacklevel=2)
+    rows = moments.columns(everything)
+    rows /= rows.std(axis=0)
+    found = module.pc(rows, alpha, show_progress=False) if method == "pc" else module.ges(rows)
+    general = found.G if method == "pc" else found["G"]
+    for node, name in zip(general.get_nodes(), names):
+        node.set_name(name)
+    return as_graph(general, undecided=undecided)

@@ -1,0 +1,142 @@
+"""Edge lists, and bnlearn's arc lists and model strings."""
+
+import re
+import warnings
+
+from ..base.errors import InputError, MpdagWarning
+from ..base.names import show, show_all
+from ..model.builder import MARKS, GraphBuilder
+from ..model.graph import PDAG
+from ..model.statements import place_prefix
+from .cells import CellRow, csv_text, from_cell, grid_of
+
+_TAILS = ("from", "source", "tail", "parent", "cause", "node1", "src")
+_HEADS = ("to", "target", "head", "child", "effect", "node2", "dst")
+_KINDS = ("edge", "type", "mark", "interaction", "edge_type", "directed")
+_WORDS = {"directed": "->", "true": "->", "undirected": "--", "false": "--", "bidirected": "<->"}
+_FAMILY = re.compile(r"\s*\[([^\[\]|]+)(?:\|([^\[\]|]+))?\]")
+
+
+def _header(rows: list[CellRow]) -> tuple[int, int, int, int | None] | None:
+    """The header's position, and the columns of the tail, the head and the kind of edge."""
+    for position, row in enumerate(rows[:20]):
+        cells = [cell.lower() for cell in row.cells]
+        tail, head, kind = (
+            next((cells.index(name) for name in names if name in cells), None)
+            for names in (_TAILS, _HEADS, _KINDS)
+        )
+        if tail is not None and head is not None:
+            return position, tail, head, kind
+    return None
+
+
+def has_header(rows: list[CellRow]) -> bool:
+    found = _header(rows)
+    return found is not None and all(re.fullmatch(r"[\w .]*", c) for c in rows[found[0]].cells)
+
+
+def is_bare_list(rows: list[CellRow]) -> bool:
+    return bool(rows) and all(_bare_edge(row.cells) for row in rows)
+
+
+def _bare_edge(cells: list[str]) -> tuple[str, str, str] | None:
+    if len(cells) == 3 and from_cell(cells[1]) in MARKS:
+        return cells[0], from_cell(cells[1]), cells[2]
+    if len(cells) == 3 and from_cell(cells[2]) in MARKS:
+        return cells[0], from_cell(cells[2]), cells[1]
+    has_weight = len(cells) == 3 and re.fullmatch(r"\{.*\}|-?[0-9.,]+(e[-+]?[0-9]+)?", cells[2])
+    return (cells[0], "->", cells[1]) if len(cells) == 2 or has_weight else None
+
+
+def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
+    """A pair that is listed both ways is an undirected edge, as in bnlearn."""
+    rows = grid_of(text)
+    if (header := _header(rows)) is None:
+        _read_bare(rows, file, builder)
+        return builder.build(both_ways_is_undirected=True)
+    position, tail, head, kind = header
+    body, width = rows[position + 1 :], len(rows[position].cells)
+    has_row_names = bool(body) and all(len(row.cells) == width + 1 for row in body)
+    for number, cells in body:
+        place, cells = place_prefix(file, number), cells[has_row_names:]
+        if len(cells) > width:
+            raise InputError(f"{place}this row has {len(cells)} cells, and the header has {width}.")
+        cells = [*map(from_cell, cells), *[""] * width]
+        if cells[tail] and cells[head]:
+            mark = "->" if kind is None else _WORDS.get(cells[kind].lower(), cells[kind])
+            builder.add_edge(cells[tail], mark, cells[head], place)
+        elif cells[tail]:
+            builder.add_node(cells[tail])
+        else:
+            raise InputError(
+                f"{place}this row has no node under {show(rows[position].cells[tail])}."
+            )
+    return builder.build(both_ways_is_undirected=True)
+
+
+def _read_bare(rows: list[CellRow], file: str | None, builder: GraphBuilder) -> None:
+    for number, cells in rows:
+        place = place_prefix(file, number)
+        if (edge := _bare_edge(cells)) is None:
+            raise InputError(f"{place}expected the two nodes of an edge, or a header `from,to`.")
+        builder.add_edge(from_cell(edge[0]), edge[1], from_cell(edge[2]), place)
+    later = {cell for row in rows[1:] for cell in row.cells}
+    if later and later.isdisjoint(rows[0].cells):
+        note = (
+            f"{place_prefix(file, rows[0].line)}{show_all(rows[0].cells)} is read as an edge. "
+            "If it is a header, call the columns from and to."
+        )
+        warnings.warn(note, MpdagWarning, stacklevel=2)
+
+
+def write_edges(graph: PDAG) -> str:
+    rows = [(str(a), str(b), "directed") for a, b in graph.directed]
+    rows += [(str(a), str(b), "undirected") for a, b in graph.undirected]
+    return csv_text([("from", "to", "type"), *rows, *((str(v), "", "") for v in graph._isolated())])
+
+
+def write_arcs(graph: PDAG) -> str:
+    if isolated := graph._isolated():
+        raise InputError(
+            f"bnlearn's arc list cannot hold {show_all(isolated)}, which no edge touches. "
+            "Use the format edges or adjacency."
+        )
+    arcs = [*graph.directed, *(arc for a, b in graph.undirected for arc in ((a, b), (b, a)))]
+    return csv_text([("from", "to"), *((str(a), str(b)) for a, b in arcs)])
+
+
+def model_string_in(text: str) -> str | None:
+    """Without the `[1]` and the quotes that R prints around it."""
+    lines = [line for line in text.split("\n") if not line.lstrip().startswith("#")]
+    found = re.fullmatch(r'(?:\[1\]\s+(?="))?"?(\[.*\])"?', "".join(map(str.strip, lines)))
+    return found[1] if found else None
+
+
+def read_model_string(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
+    place, model = place_prefix(file, None), model_string_in(text)
+    if model is None or (rest := _FAMILY.sub("", model).strip()):
+        near = f" It goes wrong at {show(rest[:40])}." if model else ""
+        raise InputError(f"{place}a model string looks like [A][B|A][C|A:B].{near}")
+    families = _FAMILY.findall(model)
+    builder.declare((node.strip() for node, _ in families), place)
+    for node, parents in families:
+        for parent in map(str.strip, parents.split(":") if parents else ()):
+            if parent not in builder.nodes:
+                raise InputError(f"{place}the parent {show(parent)} has no [...] of its own.")
+            builder.add_edge(parent, "->", node.strip(), place)
+    return builder.build()
+
+
+def write_model_string(graph: PDAG) -> str:
+    if graph.undirected or not graph.nodes:
+        raise InputError("A model string holds a DAG only. Use the format arcs, or extension().")
+    parents = (
+        ":".join(map(str, graph._nodes.named(graph._native.parents(v))))
+        for v in range(len(graph.nodes))
+    )
+    return (
+        "".join(
+            f"[{node}|{own}]" if own else f"[{node}]" for node, own in zip(graph.nodes, parents)
+        )
+        + "\n"
+    )

@@ -1,0 +1,150 @@
+"""Adjacency matrices, in three conventions. A transposed matrix would reverse every arrow."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..base.errors import InputError
+from ..base.names import LooseNames, show
+from ..model.builder import GraphBuilder, mark_of_endpoints
+from ..model.graph import PDAG
+from ..model.statements import place_prefix
+from .cells import CellRow, csv_text, from_cell, grid_of
+
+# What our own files carry in their corner, so that they need no question.
+CORNERS = {"adjacency": "from\\to", "pcalg": "to\\from", "causal-learn": "causal-learn"}
+
+
+class Matrix(NamedTuple):
+    names: list[str]
+    values: NDArray[np.float64]
+    lines: list[int]
+    corner: str
+
+
+def _value(cell: str) -> float | None:
+    try:
+        value = float(
+            {"true": "1", "false": "0"}.get(
+                cell.lower(), cell.replace(",", ".").replace("\u2212", "-")
+            )
+        )
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
+
+
+def find_matrix(rows: list[CellRow], file: str | None) -> Matrix | None:
+    """The square block of numbers that ends the rows, with the names above and beside it."""
+    width = len(rows[-1].cells) if rows else 0
+    for size in (width - 1, width):
+        body = rows[len(rows) - size :]
+        if not 0 < size <= len(rows) or any(len(row.cells) != width for row in body):
+            continue
+        above = rows[-size - 1].cells if len(rows) > size else []
+        values = [[_value(cell) for cell in row.cells[-size:]] for row in body]
+        if any(None in row for row in values) or (len(rows) > size + 20):
+            continue
+        if size < width and (len(above) not in (size, width) or _is_numeric_row(above, body)):
+            continue
+        beside = [from_cell(row.cells[0]) for row in body] if size < width else []
+        names = [from_cell(cell) for cell in above[-size:]] if len(above) in (size, width) else []
+        corner = above[0] if len(above) > size else ""
+        matrix = Matrix(
+            names or [f"X{i + 1}" for i in range(size)],
+            np.array(values),
+            [r.line for r in body],
+            corner,
+        )
+        return _in_column_order(matrix, beside, file)
+    return None
+
+
+def _is_numeric_row(above: list[str], body: list[CellRow]) -> bool:
+    """Whether what looks like names is only the first row and column of a larger matrix."""
+    return len(above) > len(body) and all(
+        _value(c) is not None for c in [*above, *(r.cells[0] for r in body)]
+    )
+
+
+def _in_column_order(matrix: Matrix, beside: list[str], file: str | None) -> Matrix:
+    size = len(beside)
+    if not beside or beside == matrix.names:
+        return matrix
+    if set(beside) != set(matrix.names):
+        if beside in ([str(i) for i in range(size)], [str(i + 1) for i in range(size)]):
+            return matrix
+        columns = LooseNames(matrix.names, "the header")
+        beside = [str(columns.match(name) or name) for name in beside]
+    if sorted(beside) != sorted(matrix.names):
+        raise InputError(
+            f"{place_prefix(file, None)}the matrix's rows and columns have different names."
+        )
+    position = {name: i for i, name in enumerate(beside)}
+    order = [position[name] for name in matrix.names]
+    return matrix._replace(values=matrix.values[order], lines=[matrix.lines[i] for i in order])
+
+
+def convention_of(matrix: Matrix, file: str | None) -> str:
+    values, names = matrix.values, matrix.names
+    for convention, corner in CORNERS.items():
+        if matrix.corner == corner:
+            return convention
+    one_way = np.argwhere((values != 0) & (values.T == 0))
+    if not len(one_way):
+        return "causal-learn" if (values == -1).any() else "adjacency"
+    row, column = (show(names[i]) for i in one_way[0])
+    raise InputError(
+        f"{place_prefix(file, None)}this matrix can be read in two ways. Its entry in row {row} "
+        f"and column {column} means\n"
+        f"  {row} -> {column} in the format adjacency, as in networkx and bnlearn, but\n"
+        f"  {column} -> {row} in the format pcalg.\n"
+        'Say which, with --from on the command line, or with format="..." in Python.'
+    )
+
+
+def read(convention: str, text: str, file: str | None, builder: GraphBuilder) -> PDAG:
+    if (matrix := find_matrix(grid_of(text), file)) is None:
+        raise InputError(f"{place_prefix(file, None)}expected a square matrix of numbers.")
+    if matrix.corner in CORNERS.values() and matrix.corner != CORNERS[convention]:
+        raise InputError(
+            f"{place_prefix(file, None)}its corner says {matrix.corner}, which is not {convention}."
+        )
+    values = matrix.values.T if convention == "pcalg" else matrix.values
+    builder.declare(matrix.names, place_prefix(file, None))
+    for i, j in np.argwhere(np.triu((values != 0) | (values.T != 0))).tolist():
+        a, b, place = matrix.names[i], matrix.names[j], place_prefix(file, matrix.lines[i])
+        there, back = values[i, j], values[j, i]
+        if convention == "causal-learn":
+            mark = mark_of_endpoints(there, back)
+        else:
+            mark = (
+                "->"
+                if back == 0 or i == j
+                else "<-"
+                if there == 0
+                else "--"
+                if there == back == 1
+                else None
+            )
+        if mark is None:
+            raise InputError(
+                f"{place}the entries {there:g} and {back:g} for {show(a)} and {show(b)} are no edge in "
+                f"the format {convention}. pcalg's 2 and 3 mark a conflict, or a PAG, which allows "
+                "hidden confounding."
+            )
+        builder.add_edge(a, mark, b, place)
+    return builder.build()
+
+
+def write(convention: str, graph: PDAG) -> str:
+    values = graph.to_adjacency().astype(np.int8)
+    if convention == "causal-learn":
+        values = np.where(values == 1, np.int8(-1), values.T)
+    rows = (values.T if convention == "pcalg" else values).tolist()
+    names = [str(node) for node in graph.nodes]
+    return csv_text(
+        [[CORNERS[convention], *names], *([name, *row] for name, row in zip(names, rows))]
+    )

@@ -1,0 +1,87 @@
+"""Numbers as people type them: decimal commas, grouped thousands, and marks for missing values."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from ..base.errors import InputError
+from ..base.names import show
+
+MISSING = (
+    "",
+    "NA",
+    "N/A",
+    "n/a",
+    "na",
+    "#N/A",
+    "<NA>",
+    "NaN",
+    "nan",
+    "NULL",
+    "null",
+    "None",
+    "*",
+    "?",
+    ".",
+)
+_NUMERAL = re.compile(
+    r"[-+\u2212]?(?:[0-9][0-9.,' \u00a0\u202f]*|[.,][0-9]+)(?:[eE][-+\u2212]?[0-9]+)?"
+)
+_TIDY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "'": " "})
+
+
+def _pattern(decimal: str) -> re.Pattern[str]:
+    point, group = re.escape(decimal), "[, ]" if decimal == "." else "[. ]"
+    whole = rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+)"
+    return re.compile(rf"[-+]?(?=.*[0-9]){whole}(?:{point}[0-9]*)?(?:[eE][-+]?[0-9]+)?")
+
+
+_WITH = {decimal: _pattern(decimal) for decimal in ".,"}
+
+
+def looks_numeric(cell: str) -> bool:
+    return _NUMERAL.fullmatch(cell) is not None
+
+
+def decimal_mark(cells: Iterable[tuple[str, str]], delimiter: str) -> str | None:
+    """From (place, cell) pairs. None if no cell has a comma or a point."""
+    shown: dict[str, tuple[str, str]] = {}
+    for place, cell in cells:
+        fits = "".join(mark for mark in ".," if _WITH[mark].fullmatch(cell.translate(_TIDY)))
+        if fits and ("," in cell or "." in cell):
+            shown.setdefault(
+                fits if len(fits) == 1 else "1,234" if "," in cell else "1.234", (place, cell)
+            )
+    if "." in shown and "," in shown:
+        return "." if delimiter == "," else ","  # the other cells stay text, or are read later
+    for mark in ".,":
+        if mark in shown:
+            return mark
+    if "1,234" in shown and (delimiter != ";" or "1.234" in shown):
+        place, cell = shown["1,234"]
+        raise InputError(
+            f"{place}in {show(cell)}, the comma may mark decimals or thousands. "
+            'Say which mark is the decimal one, with --decimal or decimal="...".'
+        )
+    return "," if "1,234" in shown else "." if shown else None
+
+
+def as_numbers(column: Any, decimal: str) -> Any:
+    """The text column as numbers if each of its cells is one, and otherwise as trimmed text."""
+    import pandas as pd
+
+    text = column.map(lambda cell: str(cell).strip(), na_action="ignore").astype(object)
+    text = text.mask(text.isin(MISSING))
+    distinct = text.dropna().unique()
+    # A column may have its own mark, unless it holds a number such as 1.234 that either would fit.
+    for mark in (decimal, "," if decimal == "." else "."):
+        tidy = [cell.translate(_TIDY) for cell in distinct]
+        if all(_WITH[mark].fullmatch(cell) for cell in tidy):
+            group = "," if mark == "." else "."
+            plain = (c.replace(" ", "").replace(group, "").replace(mark, ".") for c in tidy)
+            values = pd.to_numeric(
+                pd.Series(list(plain), index=distinct, dtype=object), errors="coerce"
+            )
+            return text.map(values).astype(float)
+    truth = text.map(lambda cell: {"true": 1.0, "false": 0.0}.get(cell.lower()), na_action="ignore")
+    return truth.astype(float) if truth.notna().equals(text.notna()) else text

@@ -1,0 +1,221 @@
+"""Tables, however they were saved."""
+
+import io
+import re
+import warnings
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from ..base.arguments import one_of
+from ..base.errors import InputError
+from ..base.names import show
+from ..model.statements import place_prefix
+from . import tetrad_covariance
+from .cells import (
+    WHITESPACE,
+    CellRow,
+    cell_rows,
+    find_delimiter,
+    from_cell,
+    is_workbook,
+    split_line,
+    workbook_text,
+)
+from .files import FilePath, decode, read_bytes, wide_encoding
+from .numerals import MISSING, as_numbers, decimal_mark, looks_numeric
+
+_TABLE_BYTES = 1 << 35
+_SAMPLE_LINES = 200
+
+
+def read_data(path: FilePath, *, decimal: str | None = None, sheet: str | None = None) -> Any:
+    """A table as a pandas DataFrame, or a Tetrad covariance file as a `Covariance`.
+
+    It reads delimited text, xlsx, Parquet and Stata, and tells them apart by content.
+
+    Args:
+        path: The file.
+        decimal: "." or ",". Needed only where the numbers leave it open, as 1,234 does.
+        sheet: The sheet of a workbook. By default, the first with values.
+    """
+    raw, file = read_bytes(path, _TABLE_BYTES), str(path)
+    if decimal is not None:
+        one_of(decimal, "decimal", (".", ","))
+    is_old_stata = re.match(rb"[\x66-\x73][\x01\x02]\x01\x00", raw) and file.lower().endswith(
+        ".dta"
+    )
+    if raw.startswith((b"PAR1", b"<stata_dta>")) or is_old_stata:
+        return _read_binary(raw, file)
+    if is_workbook(raw):
+        raw = workbook_text(raw, file, sheet).encode()
+    elif wide_encoding(raw) or not raw.isascii() or b"\0" in raw or raw.endswith(b"\x1a"):
+        raw = decode(raw, file).encode(errors="replace")
+    elif re.search(rb"\r(?!\n)", raw[:100_000].removesuffix(b"\r")):
+        raw = decode(raw, file).encode()
+    stream = io.BytesIO(raw)
+    head = [stream.readline() for _ in range(_SAMPLE_LINES)]
+    lines = [line.decode().rstrip("\r\n") for line in head]
+    if tetrad_covariance.recognises(lines):
+        return tetrad_covariance.read(decode(raw, file), file)
+    layout = _Layout.of(lines, file)
+    stream.seek(sum(map(len, head[: layout.header.line])))
+    return layout.read(stream, decimal)
+
+
+def _read_binary(raw: bytes, file: str) -> Any:
+    import pandas as pd
+
+    try:
+        if raw.startswith(b"PAR1"):
+            frame = pd.read_parquet(io.BytesIO(raw))
+        else:
+            frame = pd.read_stata(io.BytesIO(raw), convert_categoricals=False)
+    except Exception as error:  # their readers let many kinds out for a damaged file
+        raise InputError(f"{show(file)} is damaged or cut short: {show(error)[:200]}") from None
+    return frame.rename(columns=lambda name: name.strip() if isinstance(name, str) else name)
+
+
+def _is_data(row: CellRow) -> bool:
+    return 2 * sum(looks_numeric(cell) or cell in MISSING for cell in row.cells) > len(row.cells)
+
+
+@dataclass(frozen=True)
+class _Layout:
+    file: str
+    delimiter: str
+    header: CellRow
+    sample: list[CellRow]
+    width: int
+
+    @classmethod
+    def of(cls, lines: list[str], file: str) -> "_Layout":
+        delimiter = find_delimiter(lines)
+        if not (rows := cell_rows(lines, delimiter)):
+            raise InputError(f"{show(file)} is empty.")
+        later = rows[len(rows) // 2 :]
+        width = Counter(len(row.cells) for row in reversed(later)).most_common(1)[0][0]
+        used = len({i for row in later for i, cell in enumerate(row.cells[:width]) if cell})
+        # A title is shorter than the header, which may lack a name for the row names.
+        full = [i for i, row in enumerate(rows) if row.filled >= max(used - 1, min(used, 2))] or [0]
+        at = full[0]
+        while (
+            delimiter == WHITESPACE or lines[rows[at].line - 1].startswith("#")
+        ) and at + 2 < len(rows):
+            if _is_data(rows[at + 1]) or not any(map(_is_data, rows[at + 2 : at + 8])):
+                break
+            at += 1  # words alone can be as many as the columns
+        header = rows[at]
+        if header.cells[0].startswith("#") and len(header.cells[0]) > 1:  # as numpy writes it
+            header.cells[0] = header.cells[0][1:].strip()
+        elif header.cells[0] == "#" and len(header.cells) > width:
+            del header.cells[0]
+        layout = cls(file, delimiter, header, rows[at + 1 :], width)
+        layout._check_header(has_title=at > 0)
+        return layout
+
+    def _check_header(self, has_title: bool) -> None:
+        names, place = (
+            [cell for cell in self.header.cells if cell],
+            place_prefix(self.file, self.header.line),
+        )
+        counting = ([str(i + start) for i in range(len(names))] for start in (0, 1))
+        is_marked = not self.header.cells[0] and not has_title
+        if (
+            all(looks_numeric(n) or n in MISSING for n in names)
+            and names not in counting
+            and not is_marked
+        ):
+            raise InputError(
+                f"{place}expected a header that names all {self.width} columns, but found numbers. "
+                "Add one, or check that its delimiter is that of the rows."
+            )
+        for name, count in Counter(names).items():
+            if count > 1:
+                raise InputError(f"{place}there are two columns called {show(name)}.")
+
+    def _names(self) -> list[str]:
+        """One for each cell of a row. R's write.table has no name over the row names."""
+        names = [from_cell(cell) for cell in self.header.cells]
+        if self.width == len(names) + 1 and any(
+            any(row.cells[len(names) :]) for row in self.sample
+        ):
+            if len({row.cells[0] for row in self.sample}) == len(self.sample):
+                return ["", *names]
+            return names
+        return names + [""] * (self.width - len(names))
+
+    def _check_row(self, row: CellRow, names: list[str]) -> None:
+        named = max(i for i, name in enumerate(names) if name) + 1
+        is_long = len(row.cells) > len(names) or any(
+            row.cells[max(named, len(self.header.cells)) :]
+        )
+        if is_long or len(row.cells) < named:
+            raise InputError(
+                f"{place_prefix(self.file, row.line)}this row has {len(row.cells)} cells, "
+                f"and the header has {len(self.header.cells)}."
+            )
+
+    def read(self, stream: io.BytesIO, decimal: str | None) -> Any:
+        names, start = self._names(), stream.tell()
+        for row in self.sample:
+            self._check_row(row, names)
+        cells = (
+            (place_prefix(self.file, row.line), cell) for row in self.sample for cell in row.cells
+        )
+        mark = decimal or decimal_mark(cells, self.delimiter)
+        frame = self._parse(stream, len(names), mark or ".")
+        if frame.iloc[len(self.sample) :, -1].isna().any():  # pandas fills a short row silently
+            self._check_all_rows(stream, start, names)
+        text_columns = [i for i, kind in enumerate(frame.dtypes) if kind.kind not in "fiub"]
+        if mark is None:
+            later = (
+                (f"{show(self.file)}: ", str(v).strip())
+                for i in text_columns
+                for v in frame[i].dropna()
+            )
+            mark = decimal_mark(later, self.delimiter)
+        for i in text_columns:
+            frame[i] = as_numbers(frame[i], mark or ".")
+        if frame[0].isna().any():
+            frame = frame.dropna(how="all").reset_index(drop=True)
+        if not all(names):
+            frame = frame[[i for i, name in enumerate(names) if name]]
+        frame.columns = list(filter(None, names))
+        return frame
+
+    def _check_all_rows(self, stream: io.BytesIO, start: int, names: list[str]) -> None:
+        stream.seek(start)
+        separator = None if self.delimiter == WHITESPACE else self.delimiter.encode()
+        quotes = 0
+        for number, line in enumerate(stream, self.header.line + 1):
+            was_in_quotes, quotes = quotes % 2, quotes + line.count(b'"')
+            if len(line.split(separator)) != len(names) and not (was_in_quotes or quotes % 2):
+                row = CellRow(number, split_line(line.decode().rstrip("\r\n"), self.delimiter))
+                if row.filled:
+                    self._check_row(row, names)
+
+    def _parse(self, stream: io.BytesIO, width: int, decimal: str) -> Any:
+        import pandas as pd
+
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+                warnings.simplefilter("error", pd.errors.ParserWarning)
+                return pd.read_csv(
+                    stream,
+                    sep=r"\s+" if self.delimiter == WHITESPACE else self.delimiter,
+                    names=range(width),
+                    index_col=False,
+                    decimal="." if decimal == self.delimiter else decimal,
+                    na_values=MISSING,
+                    keep_default_na=False,
+                    skipinitialspace=self.delimiter != "\t",
+                )
+        except (ValueError, OverflowError, pd.errors.ParserWarning) as error:
+            problem = re.sub(
+                r"in line (\d+)", lambda m: f"in line {int(m[1]) + self.header.line}", str(error)
+            )
+            raise InputError(
+                f"{show(self.file)}: {show(problem.split('C error: ')[-1].strip())}."
+            ) from None

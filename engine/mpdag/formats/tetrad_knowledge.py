@@ -1,0 +1,106 @@
+"""Tetrad's knowledge files."""
+
+import re
+from collections.abc import Iterator
+
+from ..base import limits
+from ..base.errors import InputError, LimitExceeded
+from ..base.names import show
+from ..model.knowledge import Knowledge
+from ..model.statements import Statement, Tier, Wildcard, place_prefix
+
+_SECTION = re.compile(
+    r"(addtemporal|forbiddirect|requiredirect|forbiddengroup|requiredgroup|tierstructure(?=\s|$))"
+    r"(?:(?<=structure).*)?",
+    re.IGNORECASE,
+)
+_START = re.compile(
+    r"^[^\S\n]*(/knowledge\b|addtemporal\s*$|(forbid|require)direct\s*$|(forbidden|required)group\s*$)",
+    re.I | re.M,
+)
+_TIER = re.compile(r"([0-9]{1,5})([*-]*)(?:[\s,]+(.*))?")
+Line = tuple[int, str]
+
+
+def recognises(text: str) -> bool:
+    return _START.search(text) is not None
+
+
+def read(text: str, file: str | None) -> Knowledge:
+    start = _START.search(text)
+    assert start is not None
+    skipped = text.count("\n", 0, start.start())  # a title, or the matrix of a covariance file
+    lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if n > skipped]
+    lines = [(n, line) for n, line in lines if line and not line.startswith(("//", "#"))]
+    reader = _Reader(file, by_commas=bool(re.match(r"/knowledge\s+comma", lines[0][1], re.I)))
+    sections: list[tuple[str, list[Line]]] = []
+    for number, line in lines[lines[0][1].startswith("/") :]:
+        if heading := _SECTION.fullmatch(line):
+            sections.append((heading[1].lower(), []))
+        elif sections:
+            sections[-1][1].append((number, line))
+        else:
+            raise InputError(
+                f"{place_prefix(file, number)}expected addtemporal, forbiddirect or requiredirect, "
+                f"but found {show(line[:60])}."
+            )
+    temporal = [line for name, body in sections if name == "addtemporal" for line in body]
+    structures = [temporal, *(body for name, body in sections if name == "tierstructure")]
+    statements = [s for name, body in sections for s in reader.statements(name, body)]
+    return Knowledge._of(statements, map(reader.tiers, structures), loose_names=True)
+
+
+class _Reader:
+    def __init__(self, file: str | None, by_commas: bool) -> None:
+        self._file = file
+        self._name = re.compile(r'\s*(?:"([^"]*)"|([^,]+))' if by_commas else r'"([^"]*)"|(\S+)')
+
+    def _names(self, text: str) -> list[str]:
+        names = (quoted or bare.strip().rstrip(",") for quoted, bare in self._name.findall(text))
+        return [Wildcard(name) if "*" in name else name for name in names if name]
+
+    def tiers(self, lines: list[Line]) -> list[Tier]:
+        """Numbers that are left out become empty tiers, so that "the next tier" keeps its meaning."""
+        found: dict[int, tuple[int, str, list[str]]] = {}
+        for number, line in lines:
+            if not (match := _TIER.fullmatch(line)):
+                raise InputError(
+                    f"{place_prefix(self._file, number)}a tier starts with its number, as in "
+                    f"`1 age sex`, but this line is {show(line[:60])}."
+                )
+            first, flags, names = found.get(int(match[1]), (number, "", []))
+            found[int(match[1])] = first, flags + match[2], names + self._names(match[3] or "")
+        tiers = []
+        for label, (number, flags, names) in sorted(found.items()):
+            tiers.append(Tier(names, "*" in flags, "-" in flags)._at(self._file, number, label))
+            if "-" in flags and label + 1 not in found:
+                tiers.append(Tier([])._at(self._file, number, label + 1))
+        return tiers
+
+    def statements(self, section: str, lines: list[Line]) -> Iterator[Statement]:
+        kind = "required" if section.startswith("require") else "forbidden"
+        if section.endswith("direct"):
+            for number, line in lines:
+                yield Statement(kind, self._arrow(number, line), self._file, number)
+        elif section.endswith("group"):
+            if len(lines) % 2:
+                place = place_prefix(self._file, lines[-1][0])
+                raise InputError(f"{place}a group needs a line of tails and then a line of heads.")
+            for (number, first), (_, second) in zip(lines[::2], lines[1::2]):
+                tails, heads = self._names(first), self._names(second)
+                if len(tails) * len(heads) > limits.EXPANDED_PAIRS:
+                    place = place_prefix(self._file, number)
+                    raise LimitExceeded(f"{place}this is over {limits.EXPANDED_PAIRS:,} pairs.")
+                pairs = ((a, b) for a in tails for b in heads if a != b or isinstance(a, Wildcard))
+                yield from (Statement(kind, pair, self._file, number) for pair in pairs)
+
+    def _arrow(self, number: int, line: str) -> tuple[str, ...]:
+        names, place = self._names(line), place_prefix(self._file, number)
+        if len(names) != 2:
+            raise InputError(
+                f"{place}expected two names, but found {len(names)}. "
+                "A name with a space needs double quotes."
+            )
+        if names[0] == names[1] and not isinstance(names[0], Wildcard):
+            raise InputError(f"{place}this is a self-loop at {show(names[0])}.")
+        return tuple(names)

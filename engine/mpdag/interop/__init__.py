@@ -1,0 +1,1 @@
+"""Graphs and knowledge of networkx, causal-learn and pgmpy, in and out."""

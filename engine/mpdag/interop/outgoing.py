@@ -1,0 +1,77 @@
+"""Our graphs as other libraries' objects."""
+
+import warnings
+from typing import Any
+
+from ..base.arguments import optional_module
+from ..base.errors import InputError, MpdagWarning
+from ..base.names import show_all, show_arrows
+from ..model.graph import PDAG
+from .incoming import ROLES, as_graph
+
+CAUSAL_LEARN = "causal-learn"
+
+
+def warn_of_lost_constraints(graph: PDAG, target: str) -> None:
+    if graph.constraints:
+        warnings.warn(
+            f"{target} cannot hold the graph's constraints, so they are left out and it admits "
+            f"more DAGs: {show_all(graph.constraints, '; ', 5)}. The json format keeps them.",
+            MpdagWarning,
+            stacklevel=3,
+        )
+
+
+def refuse_opposite_arrows(graph: PDAG, target: str) -> None:
+    arrows = set(graph.directed)
+    if both := [(a, b) for a, b in graph.directed if (b, a) in arrows]:
+        raise InputError(f"{target} would read {show_arrows(both[:2])} as an undirected edge.")
+
+
+def _exported(graph: Any, target: str) -> PDAG:
+    pdag = as_graph(graph)
+    warn_of_lost_constraints(pdag, target)
+    refuse_opposite_arrows(pdag, target)
+    return pdag
+
+
+def to_networkx(graph: Any) -> Any:
+    """A `networkx.DiGraph`, with an undirected edge as two opposite arrows. DoWhy takes a DAG so."""
+    import networkx as nx
+
+    pdag = _exported(graph, "networkx")
+    result = nx.DiGraph()
+    result.add_nodes_from(pdag.nodes)
+    for role in ROLES:
+        result.add_nodes_from(pdag.annotations.marked(role), **{role: True})
+    result.add_edges_from([*pdag.directed, *pdag.undirected])
+    result.add_edges_from((b, a) for a, b in pdag.undirected)
+    return result
+
+
+def to_causallearn(graph: Any) -> Any:
+    """A causal-learn `GeneralGraph`. Its names are text."""
+    pdag = _exported(graph, CAUSAL_LEARN)
+
+    def load(name: str) -> Any:
+        module = optional_module(f"causallearn.graph.{name}", CAUSAL_LEARN, "to_causallearn")
+        return getattr(module, name)
+
+    nodes = {node: load("GraphNode")(str(node)) for node in pdag.nodes}
+    result, edge, end = load("GeneralGraph")(list(nodes.values())), load("Edge"), load("Endpoint")
+    for pairs, head in ((pdag.directed, end.ARROW), (pdag.undirected, end.TAIL)):
+        for a, b in pairs:
+            result.add_edge(edge(nodes[a], nodes[b], end.TAIL, head))
+    return result
+
+
+def to_pgmpy(graph: Any) -> Any:
+    """A pgmpy `PDAG`, or a pgmpy `DAG` if all edges are directed and there is no cycle."""
+    base = optional_module("pgmpy.base", "pgmpy", "to_pgmpy")
+    pdag = _exported(graph, "pgmpy")
+    is_dag = not pdag.undirected and not pdag._native.find_cycle()
+    result = base.DAG(pdag.directed) if is_dag else base.PDAG(pdag.directed, pdag.undirected)
+    result.add_nodes_from(pdag.nodes)
+    for role in ROLES:
+        setattr(result, f"{role}s", set(pdag.annotations.marked(role)))
+    return result

@@ -1,0 +1,1 @@
+"""The DAGs of a class: listing, counting, sampling and splitting."""

@@ -1,0 +1,144 @@
+"""Exact numbers of DAGs."""
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+from mpdag_solvers.problem import Clock
+
+from .. import _core
+from ..base import limits
+from ..base.arguments import whole_number
+from ..base.errors import LimitExceeded
+from ..base.names import Pair
+from ..base.progress import track
+from ..base.results import printable
+from ..model.graph import MPDAG
+from ..orientation.blocks import Block, Buckets, block_around, constrained_blocks
+from ..orientation.closure import oriented
+from ..orientation.solving import chosen_backend, clock_for, problem_of, solver_errors, solver_for
+
+
+def checked_budget(budget: Any) -> int:
+    return min(whole_number(budget, "budget"), 2**62)
+
+
+@contextmanager
+def within_budget(block: Block, budget: int) -> Iterator[None]:
+    try:
+        yield
+    except OverflowError as error:
+        bucket = sorted(block.nodes[v] for v in Buckets(block.native).around(error.args))
+        raise LimitExceeded(
+            f"The DAGs cannot be counted within the budget of {budget:,} steps. The bucket of "
+            f"{block.names.listed(bucket)} has a large clique whose arrows leave too many orders "
+            "open. Raise `budget`, or add knowledge there. Listing does not need the count."
+        ) from None
+
+
+class BlockCounter:
+    """Counts a block's orientations, as the sum over its pieces."""
+
+    def __init__(self, block: Block, clock: Clock, budget: int = limits.DOWN_SETS) -> None:
+        self.block = block
+        self._budget = budget
+        self.pieces = [block.native]
+        if block.is_constrained:
+            found = track(block.pieces(clock), "Splitting by the constraints")
+            self.pieces = list(islice(found, limits.PIECES + 1))
+        if len(self.pieces) > limits.PIECES:
+            raise LimitExceeded(
+                f"The constraints on {block.names.listed(block.nodes)} split the class into over "
+                f"{limits.PIECES:,} pieces, so an exact count is out of reach. "
+                "Listing does not need it."
+            )
+
+    def sizes(self, arcs: Iterable[int] = ()) -> list[int]:
+        """For each piece, how many of its orientations have these arcs of the whole graph."""
+        inner = self.block.inner(arcs)
+        with within_budget(self.block, self._budget):
+            parts = (piece.assuming(inner) if inner else piece for piece in self.pieces)
+            return [_core.count(part, self._budget) if part else 0 for part in parts]
+
+    def count(self, arcs: Iterable[int] = ()) -> int:
+        return sum(self.sizes(arcs))
+
+
+def free_block(graph: MPDAG) -> Block:
+    """All that no constraint touches."""
+    taken = {v for block in constrained_blocks(graph) for v in block.nodes}
+    return Block(graph, (v for v in range(len(graph.nodes)) if v not in taken))
+
+
+def count_dags(
+    graph: Any,
+    *,
+    backend: str | None = None,
+    budget: int = limits.DOWN_SETS,
+    time_limit: float | None = None,
+) -> int:
+    """The exact number of DAGs in the class.
+
+    The native backend does not list them. It uses Clique-Picking (Wienöbst, Bannach and
+    Liśkiewicz 2023), extended to arrows inside a bucket (Sharma 2023). The solvers list them.
+
+    Args:
+        graph: The class.
+        backend: "native", "asp" or "sat".
+        budget: How many down-sets a bucket may need for its cliques' linear extensions.
+        time_limit: Seconds for a solver.
+
+    Raises:
+        LimitExceeded: A bucket passes the budget, or constraints split it too finely.
+
+    Examples:
+        >>> count_dags(parse("A -- B -- C"))
+        3
+    """
+    mpdag, clock, budget = oriented(graph), clock_for(time_limit), checked_budget(budget)
+    if (backend := chosen_backend(backend)) != "native":
+        with solver_errors():
+            found = solver_for(problem_of(mpdag), clock, backend).dags()
+            return sum(1 for _ in track(found, "Counting"))
+    if not mpdag.constraints:
+        try:
+            return printable(_core.count(mpdag._native, budget))
+        except OverflowError:
+            with within_budget(free_block(mpdag), budget):
+                raise
+    blocks = [free_block(mpdag), *constrained_blocks(mpdag)]
+    return printable(math.prod(BlockCounter(block, clock, budget).count() for block in blocks))
+
+
+def counts_given(graph: MPDAG, nodes: list[int], choices: Iterable[list[int]]) -> list[int]:
+    """For each choice of open arcs at these nodes, the number of DAGs that have them."""
+    counter = BlockCounter(block_around(graph, nodes), Clock())
+    elsewhere = count_dags(graph) // counter.count()
+    return [printable(elsewhere * counter.count(arcs)) for arcs in track(choices, "Counting")]
+
+
+def edge_shares(graph: Any) -> dict[Pair, Fraction]:
+    """For both directions of each undirected edge, the exact share of DAGs that have it.
+
+    A share is a probability only if one assumes that all DAGs are equally likely. It costs one
+    count of the edge's bucket.
+
+    Examples:
+        >>> edge_shares(parse("A -- B -- C"))["A", "B"]
+        Fraction(1, 3)
+    """
+    mpdag = oriented(graph)
+    edges = mpdag._native.open_edges()
+    counters: dict[int, tuple[BlockCounter, int]] = {}
+    shares = {}
+    for edge, (a, b) in track(zip(edges, mpdag.undirected), "Counting by edge", len(edges)):
+        if (v := mpdag._nodes.index[a]) not in counters:
+            counter = BlockCounter(block_around(mpdag, [v]), Clock())
+            counters.update(dict.fromkeys(counter.block.nodes, (counter, counter.count())))
+        counter, total = counters[v]
+        shares[a, b] = Fraction(counter.count([2 * edge]), total)
+        shares[b, a] = 1 - shares[a, b]
+    return shares

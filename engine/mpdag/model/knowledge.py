@@ -1,0 +1,220 @@
+"""Background knowledge, apart from any graph."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, Self
+
+from ..base.arguments import in_stable_order, whole_number
+from ..base.errors import InputError
+from ..base.names import Node, Pair, show
+from ..base.results import Result, Row, counted
+from .nodes import as_pairs
+from .statements import Statement, Tier, Wildcard, place_prefix
+
+Ordering = tuple[Tier, ...]
+
+
+class Knowledge(Result):
+    """What the analyst knows. `a + b` holds the statements of both.
+
+    Args:
+        required: Arrows that the DAG has.
+        forbidden: Arrows that it does not have.
+        tiers: Lists of nodes, earliest first. No arrow runs from a later tier to an earlier one,
+            and nodes in no tier are free.
+        causes: Pairs (a, b) with a directed path from a to b.
+        non_causes: Pairs with no such path.
+        any_of: Lists of arrows. The DAG has at least one of each list.
+        max_parents: A bound for all nodes, or a mapping from nodes to bounds.
+        rules: ASP constraints over `node/1`, `adjacent/2`, `arrow/2` and `ancestor/2`.
+
+    Examples:
+        >>> Knowledge(required=[("A", "B")], tiers=[["A"], ["B", "C"]])
+        <Knowledge: 1 statement and 2 tiers>
+    """
+
+    __slots__ = ("_forbidden", "_loose_names", "_orderings", "_required", "_rich", "_written")
+
+    def __init__(
+        self,
+        required: Iterable[Pair] = (),
+        forbidden: Iterable[Pair] = (),
+        tiers: Iterable[Any] = (),
+        causes: Iterable[Pair] = (),
+        non_causes: Iterable[Pair] = (),
+        any_of: Iterable[Iterable[Pair]] = (),
+        max_parents: int | Mapping[Any, int] | None = None,
+        rules: str = "",
+    ) -> None:
+        # Arrows stay bare pairs, since there can be millions. The rest are Statements.
+        self._required = as_pairs(required, "required")
+        self._forbidden = as_pairs(forbidden, "forbidden")
+        self._orderings: tuple[Ordering, ...] = tuple(filter(None, [as_ordering(tiers)]))
+        self._rich = tuple(_rich_statements(causes, non_causes, any_of, max_parents, rules))
+        self._written: dict[tuple[str, Pair], Statement] = {}
+        # Names from a file are text, and may be spelled a little differently from the graph's.
+        self._loose_names = False
+
+    @classmethod
+    def _of(
+        cls,
+        statements: Iterable[Statement],
+        orderings: Iterable[Sequence[Tier]] = (),
+        loose_names: bool = False,
+    ) -> Self:
+        self = cls()
+        rich = []
+        for statement in statements:
+            if statement.kind in ("required", "forbidden", "tier"):
+                kind = "required" if statement.kind == "required" else "forbidden"
+                self._written.setdefault((kind, statement.args), statement)
+            else:
+                rich.append(statement)
+        self._required = tuple(pair for kind, pair in self._written if kind == "required")
+        self._forbidden = tuple(pair for kind, pair in self._written if kind == "forbidden")
+        self._rich = tuple(dict.fromkeys(rich))
+        self._orderings = tuple(filter(None, map(as_ordering, orderings)))
+        self._loose_names = loose_names
+        return self
+
+    @property
+    def required(self) -> tuple[Pair, ...]:
+        return self._required
+
+    @property
+    def forbidden(self) -> tuple[Pair, ...]:
+        return self._forbidden
+
+    @property
+    def tiers(self) -> tuple[Tier, ...]:
+        """The first ordering. A sum of two `Knowledge`s keeps and applies those of both."""
+        return self._orderings[0] if self._orderings else ()
+
+    @property
+    def causes(self) -> tuple[Pair, ...]:
+        return self._args_of("causes")
+
+    @property
+    def non_causes(self) -> tuple[Pair, ...]:
+        return self._args_of("non_causes")
+
+    @property
+    def any_of(self) -> tuple[tuple[Pair, ...], ...]:
+        return self._args_of("any_of")
+
+    @property
+    def max_parents(self) -> int | dict[Node, int] | None:
+        """As given. Beside bounds by node, the bound for all nodes has the key None."""
+        bounds: dict[Node, int] = {}
+        for bound, *node in self._args_of("max_parents"):
+            key = node[0] if node else None
+            bounds[key] = min(bound, bounds.get(key, bound))
+        return bounds if bounds.keys() - {None} else bounds.get(None)
+
+    @property
+    def rules(self) -> str:
+        return "\n".join(program for (program,) in self._args_of("rules"))
+
+    def _args_of(self, kind: str) -> tuple[Any, ...]:
+        return tuple(statement.args for statement in self._rich if statement.kind == kind)
+
+    def _statement(self, kind: str, pair: Pair) -> Statement:
+        return self._written.get((kind, pair)) or Statement(kind, pair)
+
+    def _statements(self) -> Iterator[Statement]:
+        """All but the tiers, which become statements only on a graph's edges."""
+        yield from (self._statement("required", pair) for pair in self._required)
+        yield from (self._statement("forbidden", pair) for pair in self._forbidden)
+        yield from self._rich
+
+    def __add__(self, other: "Knowledge") -> "Knowledge":
+        if not isinstance(other, Knowledge):
+            return NotImplemented
+        return Knowledge._of(
+            [*self._statements(), *other._statements()],
+            self._orderings + other._orderings,
+            self._loose_names or other._loose_names,
+        )
+
+    def __bool__(self) -> bool:
+        return bool(self._required or self._forbidden or self._orderings or self._rich)
+
+    def _key(self) -> tuple[Any, ...]:
+        orderings = frozenset(
+            tuple((frozenset(t), t.no_arrows_within, t.only_into_next) for t in ordering)
+            for ordering in self._orderings
+        )
+        return *map(frozenset, (self._required, self._forbidden, self._rich)), orderings
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Knowledge) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _headline(self) -> str:
+        statements = len(self._required) + len(self._forbidden) + len(self._rich)
+        tiers = sum(map(len, self._orderings))
+        return f"{counted(statements, 'statement')} and {counted(tiers, 'tier')}"
+
+    def _rows(self) -> list[Row]:
+        tiers = [
+            {"kind": "tier", "statement": f"{rank}: {', '.join(map(show, tier))}"}
+            for ordering in self._orderings
+            for rank, tier in enumerate(ordering, 1)
+        ]
+        return tiers + [{"kind": s.kind, "statement": str(s)} for s in self._statements()]
+
+    def _fields(self) -> Row:
+        return {"statements": [s.to_dict() for s in self._statements()], "tiers": self._orderings}
+
+
+def as_ordering(tiers: Any) -> Ordering:
+    if isinstance(tiers, set | frozenset | Mapping):
+        raise InputError("tiers must be a list of tiers, earliest first.")
+    ordering = tuple(map(_as_tier, in_stable_order(tiers, "tiers")))
+    rank_of: dict[Node, int] = {}
+    for rank, tier in enumerate(ordering):
+        for node in tier:
+            try:
+                first = rank_of.setdefault(node, rank)
+            except TypeError:
+                raise InputError(f"tiers must hold nodes, not {node!r}.") from None
+            if first != rank and not isinstance(node, Wildcard):
+                raise InputError(
+                    f"{place_prefix(tier._file, tier._line)}{show(node)} is in two tiers, "
+                    f"{tier_label(ordering, first)} and {tier_label(ordering, rank)}. Keep one."
+                )
+    return ordering
+
+
+def tier_label(ordering: Ordering, rank: int) -> int:
+    label = ordering[rank]._label
+    return rank + 1 if label is None else label
+
+
+def _as_tier(tier: Any) -> Tier:
+    if isinstance(tier, Tier):
+        return tier
+    is_one_node = isinstance(tier, str | bytes) or not isinstance(tier, Iterable)
+    return Tier([tier] if is_one_node else in_stable_order(tier, "a tier"))
+
+
+def _rich_statements(
+    causes: Any, non_causes: Any, any_of: Any, max_parents: Any, rules: Any
+) -> Iterator[Statement]:
+    for kind, pairs in (("causes", causes), ("non_causes", non_causes)):
+        yield from (Statement(kind, pair) for pair in as_pairs(pairs, kind))
+    for options in in_stable_order(any_of, "any_of"):
+        if not (arrows := as_pairs(options, "each list of any_of")):
+            raise InputError("any_of has an empty list. Each needs at least one arrow.")
+        yield Statement("any_of", arrows)
+    if isinstance(max_parents, Mapping):
+        for node, bound in max_parents.items():
+            bound = whole_number(bound, f"max_parents of {show(node)}")
+            yield Statement("max_parents", (bound,) if node is None else (bound, node))
+    elif max_parents is not None:
+        yield Statement("max_parents", (whole_number(max_parents, "max_parents"),))
+    if not isinstance(rules, str):
+        raise InputError(f"rules must be text, not {rules!r}.")
+    if rules.strip():
+        yield Statement("rules", (rules,))

@@ -1,0 +1,127 @@
+"""One statement of background knowledge, and where the user wrote it."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from typing import Any, Self
+
+from ..base.names import Node, quoted, show
+
+ARROW_KINDS = frozenset({"required", "forbidden", "tier"})
+PAIR_KINDS = ARROW_KINDS | {"causes", "non_causes"}
+_WORDING = {
+    "required": "{} -> {}",
+    "forbidden": "not {} -> {}",
+    "tier": "not {} -> {}",
+    "causes": "{} causes {}",
+    "non_causes": "{} does not cause {}",
+}
+
+
+def place_prefix(file: str | None, line: int | None) -> str:
+    parts = [show(file) if file else "", f"line {line}" if line else ""]
+    return ", ".join(filter(None, parts)) + ": " if any(parts) else ""
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A single piece of knowledge, as conflicts, repairs and `.constraints` report it.
+
+    Attributes:
+        kind: The field of `Knowledge` that it belongs to, or "tier" for an arrow that tiers ban.
+        args: `(a, b)` for an arrow, a ban or a path; the arrows for "any_of"; `(bound,)` or
+            `(bound, node)` for "max_parents"; and `(program,)` for "rules".
+        file: The file that it was read from, if any.
+        line: Its line there, or in the text of `rules`.
+        text: How it was written, where that differs from how mpdag would write it.
+    """
+
+    kind: str
+    args: tuple[Any, ...]
+    file: str | None = field(default=None, compare=False)
+    line: int | None = field(default=None, compare=False)
+    text: str | None = field(default=None, compare=False)
+
+    def __str__(self) -> str:
+        return show(self.text or self._syntax())
+
+    def __repr__(self) -> str:
+        return f"<Statement {self._located()}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The statement as plain values."""
+        fields = {"kind": self.kind, "args": self.args, "file": self.file, "line": self.line}
+        return fields | {"text": str(self)}
+
+    def _located(self, with_file: bool = True) -> str:
+        return place_prefix(self.file if with_file else None, self.line) + str(self)
+
+    def _syntax(self) -> str:
+        if self.kind in PAIR_KINDS:
+            return _WORDING[self.kind].format(*map(quoted, self.args))
+        if self.kind == "any_of":
+            return " or ".join(f"{quoted(a)} -> {quoted(b)}" for a, b in self.args)
+        if self.kind == "max_parents":
+            bound, *nodes = self.args
+            return f"max parents{''.join(f' of {quoted(node)}' for node in nodes)}: {bound}"
+        return "rule: " + " ".join(self.args[0].split())
+
+    def _renamed(self, rename: Callable[[Node], Node]) -> Self:
+        if self.kind in PAIR_KINDS:
+            return replace(self, args=tuple(map(rename, self.args)))
+        if self.kind == "any_of":
+            return replace(self, args=tuple((rename(a), rename(b)) for a, b in self.args))
+        if self.kind == "max_parents":
+            return replace(self, args=(self.args[0], *map(rename, self.args[1:])))
+        return self
+
+
+class Tier(tuple[Node, ...]):
+    """A tier with Tetrad's options. A plain list of nodes is a tier without them.
+
+    Args:
+        nodes: The nodes of the tier.
+        no_arrows_within: Bans arrows between its nodes, as Tetrad's `*` does.
+        only_into_next: Bans arrows that skip the next tier, as Tetrad's `-` does.
+    """
+
+    no_arrows_within = False
+    only_into_next = False
+    _file: str | None = None
+    _line: int | None = None
+    _label: int | None = None
+
+    def __new__(
+        cls, nodes: Iterable[Node], no_arrows_within: bool = False, only_into_next: bool = False
+    ) -> Self:
+        self = super().__new__(cls, nodes)
+        self.no_arrows_within = no_arrows_within
+        self.only_into_next = only_into_next
+        return self
+
+    def _at(self, file: str | None, line: int | None, label: int | None = None) -> Self:
+        self._file, self._line, self._label = file, line, label
+        return self
+
+    def _with_nodes(self, nodes: Iterable[Node]) -> "Tier":
+        tier = Tier(nodes, self.no_arrows_within, self.only_into_next)
+        return tier._at(self._file, self._line, self._label)
+
+
+class Wildcard(str):
+    """A name from a Tetrad file in which `*` stands for any run of characters."""
+
+    __slots__ = ()
+
+    def matches(self, name: str) -> bool:
+        return fnmatchcase(name, re.sub(r"([?\[])", r"[\1]", self))
+
+
+class NamePattern(Wildcard):
+    """A regular expression that matches the start of a name, as in causal-learn."""
+
+    __slots__ = ()
+
+    def matches(self, name: str) -> bool:
+        return re.match(self, name) is not None

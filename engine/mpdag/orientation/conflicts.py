@@ -1,0 +1,118 @@
+"""Finds a minimal set of statements that cannot hold together, and says why."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from mpdag_solvers.problem import Clock
+
+from ..base.errors import InconsistentKnowledge
+from ..base.names import show, show_arrows
+from ..model.graph import MPDAG
+from ..model.knowledge import Knowledge
+from ..model.statements import ARROW_KINDS, Statement
+from .binding import demanded_arc, statements_on
+from .blocks import find_dag, rules_among
+from .demands import demands_of
+from .steps import Derivation, Step
+
+T = TypeVar("T")
+
+_LINES_SHOWN = 20
+
+
+def minimal_failing(items: Sequence[T], fits: Callable[[list[T]], bool]) -> list[T]:
+    """QuickXplain (Junker 2004). `items` do not fit, and no part of the result fails."""
+
+    def shrink(kept: list[T], suspects: list[T]) -> list[T]:
+        if len(suspects) <= 1:
+            return suspects
+        early, late = suspects[: len(suspects) // 2], suspects[len(suspects) // 2 :]
+        from_late = shrink(kept + early, late) if fits(kept + early) else []
+        return (shrink(kept + from_late, early) if fits(kept + from_late) else []) + from_late
+
+    return shrink([], list(items))
+
+
+def minimal_conflict(graph: MPDAG, statements: list[Statement], clock: Clock) -> list[Statement]:
+    arrows = [(s, demanded_arc(s, graph)) for s in statements if s.kind in ARROW_KINDS]
+    if absent := [s for s, arc in arrows if arc is None and s.kind == "required"]:
+        return absent[:1]
+    present = [(s, arc) for s, arc in arrows if arc is not None]
+    if positions := graph._native.minimal_conflict([arc for _, arc in present]):
+        statements = [present[position][0] for position in positions]
+        if not graph.constraints:
+            return statements
+    demands = {statement: demands_of([statement], graph) for statement in statements}
+
+    def fits(some: list[Statement]) -> bool:
+        wanted = [demand for statement in some for demand in demands[statement]]
+        return find_dag(graph, clock, wanted, rules_among(some)) is not None
+
+    return minimal_failing(statements, fits)
+
+
+def conflict_error(graph: MPDAG, knowledge: Knowledge, clock: Clock) -> InconsistentKnowledge:
+    conflict = minimal_conflict(graph, statements_on(knowledge, graph), clock)
+    first = "Remove it" if len(conflict) == 1 else "Remove one"
+    advice = f"{first}, or run `mpdag repair` to see the smallest change that fits."
+    return described(conflict, "contradicts the graph", [*_reasons(graph, conflict), advice])
+
+
+def described(conflict: list[Statement], verdict: str, closing: list[str]) -> InconsistentKnowledge:
+    files = {statement.file for statement in conflict}
+    file = files.pop() if len(files) == 1 else None
+    subject = {1: "This statement cannot hold", 2: "These two statements cannot both hold"}.get(
+        len(conflict), f"These {len(conflict)} statements cannot all hold"
+    )
+    lines = [f"{show(file or 'The knowledge')} {verdict}. {subject}:"]
+    in_order = sorted(conflict, key=lambda s: (s.file or "", s.line or 0))
+    lines += _capped([f"  {s._located(with_file=file is None)}" for s in in_order])
+    return InconsistentKnowledge("\n".join(lines + closing), in_order)
+
+
+def _capped(lines: list[str]) -> list[str]:
+    extra = len(lines) - _LINES_SHOWN
+    return lines if extra <= 0 else [*lines[:_LINES_SHOWN], f"  ... and {extra} more"]
+
+
+def _reasons(graph: MPDAG, conflict: list[Statement]) -> list[str]:
+    if all(statement.kind in ARROW_KINDS for statement in conflict):
+        arcs = [arc for s in conflict if (arc := demanded_arc(s, graph)) is not None]
+        if not arcs:
+            return ["The graph has no edge between {} and {}.".format(*map(show, conflict[0].args))]
+        if graph._native.assuming(arcs) is None:
+            return _clash_of_arrows(graph, arcs)
+    lines = [line for statement in conflict if (line := _meaning(graph, statement))]
+    among = "that the graph's constraints allow" if graph.constraints else "of the graph"
+    what = "it" if len(conflict) == 1 else "them together"
+    return [*_capped(lines), f"No DAG {among} satisfies {what}."]
+
+
+def _clash_of_arrows(graph: MPDAG, arcs: list[int]) -> list[str]:
+    goal = arcs[-1] ^ 1
+    if len(arcs) == 1:
+        drawn = graph._history is None or graph._history.source.direction(goal) > 0
+        arrow = show_arrows(graph._named_arcs([goal]))
+        return [f"The graph has {arrow}." if drawn else f"{arrow} follows from the graph's arrows."]
+    if goal in arcs:
+        a, b = map(show, graph._named_arcs([goal])[0])
+        return [f"The graph has an edge between {a} and {b}, and they leave it no direction."]
+    derivation = Derivation(graph, graph._native, arcs[:-1])
+
+    def stated(arc: int) -> Step | None:
+        return None if derivation.rule_of(arc) else Step(graph._named_arcs([arc])[0], "", "")
+
+    forced = [f"  {step}" for step in derivation.steps(goal, stated) if step.rule][:-1]
+    ending = f"Together they make {derivation.trouble(goal)}."
+    return ["They force:", *_capped(forced), ending] if forced else [ending]
+
+
+def _meaning(graph: MPDAG, statement: Statement) -> str | None:
+    """What a statement about paths asks of the arrows."""
+    if statement.kind not in ("causes", "non_causes"):
+        return None
+    arcs = demands_of([statement], graph)[0].arcs
+    if not arcs:
+        return "The graph allows no directed path from {} to {}.".format(*map(show, statement.args))
+    amount = "" if len(arcs) == 1 else "one of " if statement.kind == "causes" else "all of "
+    return f'"{statement}" needs {amount}{show_arrows(graph._named_arcs(arcs))}.'

@@ -1,0 +1,79 @@
+"""Chains of reasoning that end in an arrow."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from .. import _core
+from ..base.names import Pair, show, show_arrows
+from ..model.graph import PDAG
+from ..model.statements import Statement
+
+
+@dataclass(frozen=True)
+class Step:
+    """One arrow and its reason.
+
+    Attributes:
+        arrow: The arrow, as (tail, head).
+        rule: "graph", "knowledge", or one of Meek's rules "R1" to "R4".
+        reason: The reason in words.
+        premises: Arrows of earlier steps that the rule uses.
+        statements: The knowledge that the step uses.
+    """
+
+    arrow: Pair
+    rule: str
+    reason: str
+    premises: tuple[Pair, ...] = ()
+    statements: tuple[Statement, ...] = ()
+
+    def __str__(self) -> str:
+        return f"{show_arrows([self.arrow])}: {self.reason}"
+
+
+class Derivation:
+    """Replays the propagator on a graph and some assumed arcs, and keeps its reasons."""
+
+    def __init__(self, graph: PDAG, start: _core.Graph, assumed: Sequence[int]) -> None:
+        self._graph = graph
+        self._reasons = {arc: reason for arc, *reason in start.deductions(assumed)}
+
+    def rule_of(self, arc: int) -> int | None:
+        """0 if the arc was assumed, and None if the graph had it."""
+        return self._reasons[arc][0] if arc in self._reasons else None
+
+    def _premises(self, arc: int) -> list[int]:
+        (a, b), (rule, c, d) = self._graph._native.arc_ends(arc), self._reasons[arc]
+        pairs = {1: [(c, a)], 2: [(a, c), (c, b)], 3: [(c, b), (d, b)], 4: [(c, d), (d, b)]}[rule]
+        return [self._graph._native.find_arc(*pair) for pair in pairs]
+
+    def trouble(self, arc: int) -> str:
+        """What the reverse of a derived arc would make."""
+        rule, *others = self._reasons[arc]
+        numbers = (*self._graph._native.arc_ends(arc), *others)
+        a, b, c, d = (show(self._graph.nodes[v]) for v in numbers)
+        if rule == 1:
+            return f"the collider {c} -> {a} <- {b}, which the graph does not have"
+        if rule == 2:
+            return f"the cycle {a} -> {c} -> {b} -> {a}"
+        return f"a cycle, or else the new collider {c} -> {a} <- {d if rule == 3 else b}"
+
+    def steps(self, goal: int, basic: Callable[[int], Step | None]) -> Iterator[Step]:
+        """Premises first. `basic` gives the step of each arc that needs no rule."""
+        done: set[int] = set()
+        stack = [(goal, False)]
+        while stack:
+            arc, premises_done = stack.pop()
+            if arc in done:
+                continue
+            if premises_done:
+                arrow, *premises = self._graph._named_arcs([arc, *self._premises(arc)])
+                rule = f"R{self.rule_of(arc)}"
+                reason = f"the reverse would make {self.trouble(arc)} (Meek's rule {rule})"
+                yield Step(arrow, rule, reason, tuple(premises))
+            elif (step := basic(arc)) is not None:
+                yield step
+            else:
+                stack += [(arc, True), *((p, False) for p in reversed(self._premises(arc)))]
+                continue
+            done.add(arc)

@@ -1,0 +1,198 @@
+"""The adjustment criterion for MPDAGs (Perković, Kalisch and Maathuis 2017, section 4.1).
+
+It is exact under constraints too. An amenable graph has the same valid sets in all its DAGs. In
+any other, both directions of the offending edge remain, and no set serves both.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from mpdag_solvers.problem import Clock
+
+from .. import _core
+from ..base import limits
+from ..base.errors import InputError, LimitExceeded
+from ..base.names import Node, NodeSet, show
+from ..base.results import Result, Row
+from ..model.graph import MPDAG
+from ..orientation.closure import oriented, some_dag
+from ..orientation.solving import arcs_of, chosen_backend, clock_for, problem_of, solver_errors
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict(Result):
+    """True if the set is valid in every DAG of the class.
+
+    Attributes:
+        condition: The one that fails: "amenability", "forbidden" or "blocking". None if valid.
+        reason: The failed condition and its witness, in words. None if valid.
+        witness: The offending path or the forbidden nodes. From a solver, a DAG in which it fails.
+    """
+
+    condition: str | None = None
+    reason: str | None = None
+    witness: tuple[Node, ...] | MPDAG | None = None
+
+    def __bool__(self) -> bool:
+        return self.condition is None
+
+    def _headline(self) -> str:
+        return "The set is valid." if self else f"The set is not valid. {self.reason}"
+
+    def _rows(self) -> list[Row]:
+        return [self._fields()]
+
+    def _shown_rows(self) -> list[Row]:
+        return []
+
+    def _fields(self) -> Row:
+        return {"valid": bool(self)} | vars(self)
+
+
+def amenable_forbidden(native: _core.Closed, x: list[int], y: list[int]) -> list[int]:
+    """The forbidden set of an amenable graph. In other graphs this can miss nodes."""
+    return native.possibly_reached(native.causal_path_starts(x, y), True, [])
+
+
+def backdoor_graph(graph: MPDAG, x: list[int], y: list[int]) -> _core.Graph:
+    """Blocking is d-separation in the proper back-door graph of any one DAG of the class."""
+    return some_dag(graph).proper_backdoor_graph(x, y)
+
+
+def not_amenable(graph: MPDAG, path: list[int]) -> str:
+    return (
+        f"The graph is not amenable: the path {graph._path_text(path)} may be causal or not, "
+        "because its first edge is undirected."
+    )
+
+
+def judge(graph: MPDAG, x: list[int], y: list[int], z: list[int]) -> Verdict:
+    """Theorem 4.4: amenable, nothing forbidden, and every non-causal path blocked."""
+    native, nodes = graph._native, graph._nodes
+    if path := native.shortest_offending_path(x, y):
+        return Verdict("amenability", not_amenable(graph, path), nodes.named(path))
+    if z and (forbidden := sorted(set(z).intersection(amenable_forbidden(native, x, y)))):
+        reason = (
+            f"It meets the forbidden set at {nodes.listed(forbidden)}, which may lie on or "
+            "descend from a causal path."
+        )
+        return Verdict("forbidden", reason, nodes.named(forbidden))
+    if path := backdoor_graph(graph, x, y).open_path(x, y, z):
+        reason = f"Blocking fails: the non-causal path {graph._path_text(path)} stays open."
+        return Verdict("blocking", reason, nodes.named(path))
+    return Verdict()
+
+
+def check_adjustment(
+    graph: Any,
+    x: Any,
+    y: Any,
+    z: Any = (),
+    *,
+    backend: str | None = None,
+    time_limit: float | None = None,
+) -> Verdict:
+    """Whether adjusting for z gives the effect of x on y in every DAG of the class.
+
+    Args:
+        graph: The class.
+        x: The cause, or several.
+        y: The outcome, or several.
+        z: The nodes to adjust for.
+        backend: "native" uses the graphical criterion. "asp" searches for a DAG in which the set
+            fails, and uses no theorem about MPDAGs.
+        time_limit: Seconds for the solver.
+
+    Examples:
+        >>> graph = parse("X <- Z -> Y; X -> Y")
+        >>> bool(check_adjustment(graph, "X", "Y", ["Z"]))
+        True
+        >>> check_adjustment(graph, "X", "Y", []).reason
+        'Blocking fails: the non-causal path X <- Z -> Y stays open.'
+    """
+    mpdag = oriented(graph)
+    xs, ys = mpdag._nodes.numbers(x, "x"), mpdag._nodes.numbers(y, "y")
+    zs = mpdag._nodes.numbers(z, "z", allow_empty=True)
+    mpdag._nodes.check_disjoint(x=xs, y=ys, z=zs)
+    if (backend := chosen_backend(backend)) == "sat":
+        raise InputError('The "sat" backend cannot check adjustment. Use "asp" or "native".')
+    if backend == "asp":
+        return _judge_by_solver(mpdag, xs, ys, zs, clock_for(time_limit))
+    return judge(mpdag, xs, ys, zs)
+
+
+def _judge_by_solver(
+    graph: MPDAG, x: list[int], y: list[int], z: list[int], clock: Clock
+) -> Verdict:
+    from mpdag_solvers.adjustment import refute
+
+    with solver_errors():
+        refutation = refute(problem_of(graph), x, y, z, clock)
+    if refutation is None:
+        return Verdict()
+    native = graph._native.assuming(arcs_of(graph._native, refutation.arrows))
+    assert native is not None
+    dag = MPDAG._like(graph, native)
+    failure = {"forbidden": "It meets the forbidden set", "blocking": "Blocking fails"}
+    text = show(dag)
+    where = f"the DAG {text}" if len(text) < 300 else "the DAG in .witness"
+    return Verdict(refutation.condition, f"{failure[refutation.condition]} in {where}.", dag)
+
+
+def is_amenable(graph: Any, x: Any, y: Any) -> bool:
+    """Whether every proper, possibly causal path from x to y starts with an arrow.
+
+    The effect is identified exactly then (Perković 2020).
+    """
+    mpdag = oriented(graph)
+    return not mpdag._native.shortest_offending_path(*mpdag._nodes.cause_and_outcome(x, y))
+
+
+def forbidden_set(graph: Any, x: Any, y: Any) -> NodeSet:
+    """The possible descendants of the nodes outside x on proper, possibly causal paths to y.
+
+    It speaks of the drawn graph, and follows the definition whether or not that is amenable.
+
+    Raises:
+        LimitExceeded: The graph is not amenable, and its paths are too many to search.
+
+    Examples:
+        >>> forbidden_set(parse("X -> M -> Y; M -> D"), "X", "Y")
+        frozenset({'M', 'Y', 'D'})
+    """
+    mpdag = oriented(graph)
+    native, (xs, ys) = mpdag._native, mpdag._nodes.cause_and_outcome(x, y)
+    forbidden = set(amenable_forbidden(native, xs, ys))
+    if native.shortest_offending_path(xs, ys):
+        for source in xs:
+            _add_later_path_nodes(native, source, xs, ys, forbidden)
+    return mpdag._nodes.named_set(forbidden)
+
+
+def _add_later_path_nodes(
+    native: _core.Closed, source: int, x: list[int], y: list[int], forbidden: set[int]
+) -> None:
+    """Descent is not transitive, so a later node of a path can add descendants of its own.
+
+    Only nodes in the source's bucket can. The way to one can be taken without chords.
+    """
+    bucket = native.bucket_labels()
+    usable = {v for v in native.possibly_reached(y, False, x) if bucket[v] == bucket[source]}
+    usable.intersection_update(native.possibly_reached([source], True, []))
+    most = forbidden.union(native.possibly_reached(list(usable), True, []))
+    paths = [[source]]
+    for _ in range(limits.PATH_SEARCH_STEPS):
+        if not paths or len(forbidden) == len(most):
+            return
+        path = paths.pop()
+        behind = [*x, *path, *(parent for v in path for parent in native.parents(v))]
+        onwards = usable.intersection(native.possibly_reached(y, False, behind))
+        for arc in native.arcs_from(path[-1]):
+            v = native.arc_ends(arc)[1]
+            if v in onwards and all(native.find_arc(earlier, v) < 0 for earlier in path[:-1]):
+                forbidden.update(native.possibly_reached([v], True, []))
+                paths.append([*path, v])
+    raise LimitExceeded(
+        f"The forbidden set needs a search of over {limits.PATH_SEARCH_STEPS:,} paths here. "
+        "The graph is not amenable, so there is no adjustment set in any case."
+    )

@@ -1,0 +1,1 @@
+"""Simulation, and the study of Perković, Kalisch and Maathuis (2017)."""

@@ -1,0 +1,84 @@
+"""The forest plot of an effect, and the figures of the study."""
+
+import textwrap
+from typing import Any
+
+from ..base.errors import InputError, LimitExceeded
+from ..base.names import show, show_arrows
+from ..effects.total import Effect
+from ..formats.files import FilePath
+from ..research.paper_study import SHARES, VALUE_GROUPS, Study
+from .pictures import Picture, picture_of_figure
+
+MOST_FOREST_ROWS = 100
+_BLUE, _ORANGE = "#0b5cad", "#c2570c"
+
+
+def _axes(height: float) -> Any:
+    from matplotlib.figure import Figure
+
+    axes = Figure(figsize=(6, height)).subplots()
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes
+
+
+def forest_plot(effect: Effect, path: FilePath | None = None) -> Picture:
+    """Each case's estimate with its interval. An effect that is exactly 0 is an open circle.
+
+    Args:
+        effect: What `effect` returned, with data.
+        path: Where to save it, as .svg, .png or .pdf.
+    """
+    if not isinstance(effect, Effect):
+        raise InputError("forest_plot takes what effect() returned.")
+    rows = [row for row in effect._rows() if row["estimate"] is not None]
+    if not rows or any(c.estimate is None and c.method != "unmeasured" for c in effect.cases):
+        raise InputError("A forest plot needs estimates. Give effect() a table or a covariance.")
+    if len(rows) > MOST_FOREST_ROWS:
+        raise LimitExceeded(f"A forest plot has at most {MOST_FOREST_ROWS} rows, not {len(rows)}.")
+    axes, labels = _axes(0.7 + 0.55 * len(rows)), []
+    axes.axvline(0, color="0.75", linewidth=1)
+    for position, row in enumerate(rows):
+        case = effect.cases[row["case"] - 1]
+        if row["lower"] is not None:
+            axes.hlines(position, row["lower"], row["upper"], color=_BLUE, linewidth=2)
+        face = "white" if row["estimate"] == 0 else _BLUE
+        axes.plot(row["estimate"], position, "o", color=_BLUE, markerfacecolor=face)
+        cause = f"{show(row['cause'])}, " if len(effect.x) > 1 else ""
+        lines = [
+            f"{cause}case {row['case']}: {case.reason or 'adjust for ' + case._adjustment_text()}"
+        ]
+        lines += [show_arrows(case.given)] if case.given else []
+        labels.append("\n".join(textwrap.shorten(line, 70) for line in lines))
+    axes.set_yticks(range(len(rows)), labels, fontsize=9, parse_math=False)
+    axes.set_ylim(len(rows) - 0.5, -0.5)
+    level = f", with {100 * (1 - effect.alpha):g}% intervals" if effect.n else ""
+    axes.set_xlabel(f"Total {effect._subject()}{level}", parse_math=False)
+    return picture_of_figure(axes.figure, path)
+
+
+def study_plots(study: Study) -> tuple[Picture, Picture]:
+    """The paper's two figures: effects that adjustment identifies, and numbers of IDA values."""
+    table = study.to_frame()
+    identified, values = _axes(3.6), _axes(3.6)
+    for name, colour, marker in (("all", _BLUE, "o"), ("non-zero", _ORANGE, "s")):
+        identified.errorbar(
+            SHARES,
+            table[name],
+            table[f"{name} s.e."],
+            color=colour,
+            marker=marker,
+            markersize=4,
+            label=name,
+        )
+    identified.set_ylabel("Share identified by adjustment")
+    identified.legend(title="True effect", frameon=False, loc="lower right")
+    bottom = 0
+    for group, shade in zip(VALUE_GROUPS, ("#dbe9f6", "#9ecae1", "#4f9bcb", "#1b69af", "#08306b")):
+        values.bar(SHARES, table[group], 0.08, bottom, color=shade, label=group)
+        bottom = bottom + table[group]
+    values.set_ylabel("CPDAGs that had several values")
+    values.legend(title="IDA values", frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+    for axes in (identified, values):
+        axes.set_xlabel("Share of undirected edges revealed")
+    return picture_of_figure(identified.figure), picture_of_figure(values.figure)

@@ -1,0 +1,42 @@
+// Conversions between Python objects and the core's types. They need the interpreter lock.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+
+#include "arithmetic.hpp"
+#include "graph.hpp"
+
+namespace mpdag {
+
+namespace nb = nanobind;
+
+template <class T>
+using Array = nb::ndarray<nb::numpy, T, nb::ndim<1>, nb::c_contig>;
+
+template <class T>
+Array<T> to_array(std::vector<T> values) {
+  auto held = std::make_unique<std::vector<T>>(std::move(values));
+  held->reserve(1);  // numpy wants an address even for no items
+  const nb::capsule owner(held.get(),
+                          [](void* p) noexcept { delete static_cast<std::vector<T>*>(p); });
+  auto* items = held.release();
+  return {items->data(), {items->size()}, owner};
+}
+
+// The numbers that `index` gives to the names in a tuple of 2-tuples, flattened. A new name gets
+// the next number if `grow`, and -1 otherwise.
+Nodes number_pairs(const nb::tuple& pairs, const nb::dict& index, bool grow);
+
+// Whether every item is a plain tuple of two different values.
+bool are_proper_pairs(const nb::tuple& items);
+
+nb::tuple name_arcs(const Graph& graph, const Arcs& arcs, const nb::tuple& names);
+
+// Runs the part of the program that the `wanted` numbers depend on.
+std::vector<nb::object> evaluate(const Arithmetic& arithmetic, const std::vector<Number>& wanted);
+
+// Most significant first.
+std::vector<std::uint64_t> to_limbs(nb::handle integer);
+
+}  // namespace mpdag

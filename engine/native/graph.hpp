@@ -1,0 +1,123 @@
+// A partially directed graph on the nodes 0..n-1, in flat arrays.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace mpdag {
+
+using Node = std::int32_t;
+// Edges are numbered in the order of their (lower, higher) ends.
+using Edge = std::int32_t;
+// An edge with a direction: 2e runs from the lower end of e to the higher, and 2e + 1 runs back.
+using Arc = std::int32_t;
+using Nodes = std::vector<Node>;
+using Arcs = std::vector<Arc>;
+using Flags = std::vector<std::uint8_t>;
+
+constexpr std::int32_t kNone = -1;
+
+constexpr Edge edge_of(Arc arc) { return arc >> 1; }
+constexpr Arc reversed(Arc arc) { return arc ^ 1; }
+constexpr Arc arc_of(Edge edge, bool upwards) { return 2 * edge + (upwards ? 0 : 1); }
+
+template <class Container>
+std::int32_t size_of(const Container& items) {
+  return static_cast<std::int32_t>(items.size());
+}
+
+struct Neighbour {
+  Node node;
+  Arc arc;  // towards `node`
+};
+
+// A self-loop, or a pair given both as an arrow and as an undirected edge.
+struct BadEdge {
+  Node first, second;
+};
+
+// The adjacencies. Every orientation of a graph shares one skeleton, which never changes.
+class Skeleton {
+ public:
+  // `ends` holds distinct (lower, higher) pairs in increasing order, flattened.
+  Skeleton(Node node_count, Nodes ends);
+
+  Node node_count() const { return size_of(offsets_) - 1; }
+  const Nodes& ends() const { return ends_; }
+  std::span<const Neighbour> around(Node v) const {
+    return {neighbours_.data() + offsets_[v], neighbours_.data() + offsets_[v + 1]};
+  }
+
+  Arc find_arc(Node from, Node to) const {
+    if (!table_.empty()) return table_[static_cast<std::size_t>(from) * node_count() + to];
+    const bool swap = around(from).size() > around(to).size();
+    if (swap) std::swap(from, to);
+    const auto row = around(from);
+    const auto found = std::ranges::lower_bound(row, to, {}, &Neighbour::node);
+    if (found == row.end() || found->node != to) return kNone;
+    return swap ? reversed(found->arc) : found->arc;
+  }
+
+ private:
+  Nodes ends_;                         // ends_[arc] is the arc's tail
+  std::vector<std::int32_t> offsets_;  // where each node's neighbours start
+  std::vector<Neighbour> neighbours_;  // sorted within each node
+  Arcs table_;                         // n by n; only if that is a small multiple of the edges
+};
+
+class Graph {
+ public:
+  // Takes flattened pairs in any order. Repeats merge. Throws BadEdge.
+  static Graph from_pairs(Node node_count, std::span<const Node> arrows,
+                          std::span<const Node> undirected);
+
+  Node node_count() const { return skeleton_->node_count(); }
+  Edge edge_count() const { return size_of(marks_); }
+  const Nodes& ends() const { return skeleton_->ends(); }
+  const Flags& marks() const { return marks_; }
+
+  Node tail(Arc arc) const { return ends()[arc]; }
+  Node head(Arc arc) const { return ends()[reversed(arc)]; }
+  std::span<const Neighbour> around(Node v) const { return skeleton_->around(v); }
+  Arc find_arc(Node from, Node to) const { return skeleton_->find_arc(from, to); }
+  bool adjacent(Node a, Node b) const { return find_arc(a, b) != kNone; }
+
+  bool is_arrow(Arc arc) const { return (marks_[edge_of(arc)] >> (arc & 1)) & 1; }
+  bool is_open(Arc arc) const { return marks_[edge_of(arc)] == 0; }
+  bool has_arrow(Node from, Node to) const {
+    const Arc arc = find_arc(from, to);
+    return arc != kNone && is_arrow(arc);
+  }
+
+  void set_arrow(Arc arc) { marks_[edge_of(arc)] = static_cast<std::uint8_t>(1 << (arc & 1)); }
+  void set_open(Arc arc) { marks_[edge_of(arc)] = 0; }
+
+  Arcs arrows() const;
+  std::vector<Edge> open_edges() const;
+  Nodes parents(Node v) const;
+  Nodes siblings(Node v) const;
+  Flags flags_of(const Nodes& nodes) const;
+
+  // The subgraph on sorted, distinct `nodes`, and the number here of each of its edges.
+  std::pair<Graph, std::vector<Edge>> induced(const Nodes& nodes) const;
+
+ private:
+  Graph(Node node_count, Nodes ends, Flags marks)
+      : skeleton_(std::make_shared<Skeleton>(node_count, std::move(ends))),
+        marks_(std::move(marks)) {}
+
+  std::shared_ptr<const Skeleton> skeleton_;
+  Flags marks_;  // per edge: bit 0 if arc 2e is an arrow, bit 1 if arc 2e + 1 is
+};
+
+// The flagged nodes, in increasing order.
+Nodes flagged(const Flags& flags);
+
+// For each node, the lowest node of its bucket: its component of the undirected edges.
+Nodes bucket_labels(const Graph& graph);
+
+}  // namespace mpdag

@@ -1,0 +1,76 @@
+// Counts the orders of a clique's subsets that agree with its arrows: their linear extensions.
+#pragma once
+
+#include <unordered_map>
+
+#include "arithmetic.hpp"
+#include "clique_tree.hpp"
+
+namespace mpdag {
+
+// Thrown with a node of the bucket whose orders need more table entries than were allowed.
+struct OverBudget {
+  Node node;
+};
+
+// How the orders of one set break down. Counting and sampling both read these.
+struct OrderSplit {
+  enum class Kind {
+    kFree,      // no arrows: `members` in any order
+    kParallel,  // no arrows between the parts: interleave them
+    kSeries,    // each part precedes the next
+    kFirst,     // members[i] comes first, then parts[i]
+  };
+  Kind kind;
+  std::int32_t size;
+  std::vector<Member> members;
+  std::vector<std::int32_t> parts;  // into the bucket's table
+  std::vector<Number> cumulative;   // for kFirst: the orders that start with members[0..i]
+  Number count;
+};
+
+class CliqueOrders {
+ public:
+  // What the cliques of one bucket share.
+  struct Context {
+    Arithmetic& arithmetic;
+    std::vector<OrderSplit>& table;
+    std::size_t budget;
+    Pulse& pulse;
+  };
+
+  // The graph is closed, so the arrows in a clique are transitive.
+  CliqueOrders(const Graph& graph, const CliqueTree& tree, Clique clique);
+
+  bool has_arrows() const { return has_arrows_; }
+  // Whether no arrow enters `prefix` from the rest of `whole`, leaving `base` aside.
+  bool can_start_with(Members whole, Members prefix, Members base) const;
+  // The table entry for `whole` less `removed`. Throws OverBudget.
+  std::int32_t solve(Members whole, Members removed, Context& context);
+
+ private:
+  using Bits = std::vector<std::uint64_t>;
+  struct Hash {
+    std::size_t operator()(const Bits& bits) const;
+  };
+  struct Frame {
+    Bits set;
+    OrderSplit split;
+    std::vector<Bits> parts;
+  };
+
+  Bits to_bits(Members whole, Members removed) const;
+  std::vector<Bits> connected_parts(Bits set, bool by_arrows) const;
+  Frame decompose(Bits set) const;
+  static void combine(OrderSplit& split, Context& context);
+
+  Node any_node_;
+  bool has_arrows_ = false;
+  Members members_;
+  std::vector<Member> by_bit_;        // in a topological order
+  std::vector<std::int32_t> bit_of_;  // by position in members_
+  std::vector<Bits> parents_, related_;
+  std::unordered_map<Bits, std::int32_t, Hash> solved_;
+};
+
+}  // namespace mpdag

@@ -1,0 +1,66 @@
+// Ancestry in an MPDAG: searches along unshielded, possibly causal paths.
+#pragma once
+
+#include "graph.hpp"
+#include "interrupt.hpp"
+
+namespace mpdag {
+
+enum class Direction { kDown, kUp };
+
+// Breadth-first over (previous, current) pairs. A step follows an arrow or an open edge to a node
+// that is not adjacent to the previous one. Each arc is taken at most once, and is looked at again
+// only for a triangle that it lies in, so a hub costs no more than its edges.
+class UnshieldedSearch {
+ public:
+  struct Step {
+    Node from, to;
+    Arc arc;                // kNone at a source
+    std::int32_t previous;  // index into steps()
+  };
+
+  // The search acts as if the nodes in `without` were deleted.
+  UnshieldedSearch(const Graph& graph, Direction direction, const Nodes& without);
+
+  void start_at(Node source);
+  void start_along(Arc arc);
+  void run();
+  // Forgets the search, in time proportional to what it touched.
+  void reset();
+
+  const std::vector<Step>& steps() const { return steps_; }
+  Nodes reached() const;
+  Nodes path_to(std::int32_t step) const;
+
+ private:
+  struct Range {
+    std::int32_t begin = kNone, end = kNone;
+  };
+  Range& untaken_from(Node v);
+
+  const Graph& graph_;
+  Direction direction_;
+  Flags deleted_;
+  std::vector<Step> steps_;
+  std::vector<Range> untaken_;  // into pool_; filled on a node's first visit
+  std::vector<Neighbour> pool_;
+  Pulse pulse_;
+};
+
+// Possible descendants or ancestors, the sources included.
+Nodes possibly_reached(const Graph& graph, const Nodes& sources, Direction direction,
+                       const Nodes& without);
+
+// Descendants or ancestors along arrows alone, the sources included.
+Flags reached_by_arrows(const Graph& graph, const Nodes& sources, Direction direction,
+                        const Nodes& without);
+
+// The arcs out of x that begin an unshielded, possibly causal path to y. In every DAG of the
+// class, x is an ancestor of y exactly when one of them is an arrow (Fang, Zhao, Liu and He).
+Arcs critical_arcs(const Graph& graph, Node x, Node y);
+
+// The possible descendants of x, grouped by the open arcs out of x that lead to them.
+// The first group has no arcs: its nodes descend from x in any case.
+std::vector<std::pair<Arcs, Nodes>> descendants_by_route(const Graph& graph, const Nodes& x);
+
+}  // namespace mpdag
