@@ -7,4 +7,5 @@
 parent(P,X) :- cause(X), arrow(P,X).
 
 #project parent/2.
+#project cause/1.  % or clingo projects on all that is shown, where no parent is possible
 #show parent/2.

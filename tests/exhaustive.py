@@ -52,7 +52,9 @@ def check_class(graph, dags, backends):
     for backend in backends:
         assert Counter(generators.arrows_of(mpdag.dags(graph, backend=backend))) == Counter(dags)
         assert mpdag.count_dags(graph, backend=backend) == len(dags)
-    assert set(generators.arrows_of([mpdag.extension(graph), *mpdag.sample_dags(graph, 3, 0)])) <= set(dags)
+    assert set(
+        generators.arrows_of([mpdag.extension(graph), *mpdag.sample_dags(graph, 3, 0)])
+    ) <= set(dags)
 
 
 def check_causes(graph, dags, x, backends):
@@ -74,7 +76,9 @@ def check_adjustment(graph, dags, x, y, backends):
     assert Counter(mpdag.adjustment_sets(graph, x, y)) == Counter(valid)
     assert Counter(mpdag.adjustment_sets(graph, x, y, minimal=True)) == Counter(minimal)
     smallest = {z for z in valid if len(z) == min(map(len, valid))}
-    for kind, allowed in zip(("canonical", "optimal", "minimal", "minimum"), (valid, valid, minimal, smallest)):
+    for kind, allowed in zip(
+        ("canonical", "optimal", "minimal", "minimum"), (valid, valid, minimal, smallest)
+    ):
         assert mpdag.adjustment_set(graph, x, y, kind) in (allowed or {None})
     sets = list(oracle.subsets(v for v in graph.nodes if v not in (*x, *y)))
     for backend in set(backends) - {"sat"}:

@@ -111,9 +111,13 @@ def test_real_counts_and_costs(shared):
         assert expected == {
             "dags": dags,
             "dags_with_knowledge": count_or_zero(graph, knowledge),
-            "fewest_statements_dropped": mpdag.repair(graph, knowledge, keep="graph").cost if dags else None,
+            "fewest_statements_dropped": mpdag.repair(graph, knowledge, keep="graph").cost
+            if dags
+            else None,
             "collider_changes_without_knowledge": mpdag.repair(graph, keep="knowledge").cost,
-            "collider_changes_with_knowledge": mpdag.repair(graph, knowledge, keep="knowledge").cost,
+            "collider_changes_with_knowledge": mpdag.repair(
+                graph, knowledge, keep="knowledge"
+            ).cost,
         }, path
 
 
@@ -128,7 +132,9 @@ def test_real_commands(shared, run):
         else:
             conflict = run("orient", *files, "--json", code=3)["conflict"]
             dags = oracle.extensions(graph.directed, graph.undirected)
-            holds = [[oracle.satisfies(d, s["kind"], tuple(s["args"])) for s in conflict] for d in dags]
+            holds = [
+                [oracle.satisfies(d, s["kind"], tuple(s["args"])) for s in conflict] for d in dags
+            ]
             assert not any(map(all, holds))
             assert all(any(all(h[:i] + h[i + 1 :]) for h in holds) for i in range(len(conflict)))
             assert all(statement["line"] for statement in conflict)
@@ -152,7 +158,17 @@ def test_real_files_load(shared):
 def test_from_a_table_to_a_report(shared, run, tmp_path):
     folder = shared / "real" / "auto-mpg"
     options = "--learn", "pc", "--repair", "knowledge", "--report", "out.html"
-    text = run("effect", folder / "data.txt", "-k", folder / "knowledge.txt", "-x", "weight", "-y", "mpg", *options)
+    text = run(
+        "effect",
+        folder / "data.txt",
+        "-k",
+        folder / "knowledge.txt",
+        "-x",
+        "weight",
+        "-y",
+        "mpg",
+        *options,
+    )
     assert text.index("repair keeps the knowledge") < text.index("effect of weight on mpg")
     assert "changes 4 colliders" in (tmp_path / "out.html").read_text()
     learned = mpdag.learn(mpdag.read_data(folder / "data.txt"))

@@ -22,6 +22,7 @@ VOCABULARY: dict[Signature, str] = {
     ("ancestor", 2): "{0}ancestor(A,B) :- ancestor(I,J), label(I,A), label(J,B).",
 }
 MOST_DEPTH = 100
+MOST_OPERATORS = 1000
 MOST_LENGTH = 1_000_000
 
 # clingo opens an included file while it parses, and cuts other characters in half in its messages.
@@ -90,13 +91,21 @@ def _complaint(messages: list[str]) -> BadRule:
     return BadRule(int(found[1]), found[2].split("\n")[0]) if found else BadRule(1, "syntax error")
 
 
+def _check_term_sizes(text: str) -> None:
+    """clingo recurses over a term, so a very long one would overflow the stack."""
+    operators = 0
+    for token in re.finditer(r'"(?:[^"\\\n]|\\.)*+"|%(?!\*).*|(\.\.|[-(+*/|~^&?\\])|(\.)', text):
+        operators = 0 if token[2] else operators + bool(token[1])
+        if operators > MOST_OPERATORS:
+            line = text.count("\n", 0, token.end()) + 1
+            raise BadRule(line, f"the rule has over {MOST_OPERATORS:,} brackets and operators")
+
+
 def _parse(text: str) -> list[ast.AST]:
     text = _masked(text.replace("\r\n", "\n"))
     if len(text) > MOST_LENGTH:
         raise BadRule(1, f"the rules are longer than {MOST_LENGTH:,} characters")
-    for sentence in re.finditer(r"[^.]{5000}", text):  # clingo's parser recurses on long terms
-        if len(re.findall(r"[-(+*/|~^&?\\]", sentence[0])) > 1000:
-            raise BadRule(text.count("\n", 0, sentence.end()) + 1, "the rule is too long")
+    _check_term_sizes(text)
     statements: list[ast.AST] = []
     messages: list[str] = []
     try:

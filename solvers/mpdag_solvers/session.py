@@ -55,7 +55,7 @@ class Session:
         watch_grounding: bool = False,
     ) -> None:
         self._clock = clock
-        self.control = clingo.Control(["--warn=none", *options])
+        self.control = clingo.Control(["--warn=none", *options], logger=lambda *_: None)
         self.dependencies = Dependencies()
         if watch_grounding:
             self.control.register_observer(self.dependencies)

@@ -72,8 +72,8 @@ class Questions(Result):
         return iter(self.ranked)
 
     def _headline(self) -> str:
-        if self.effect.identified:
-            return f"The {self.effect._subject()} is identified. There is nothing to ask."
+        if not self.ranked:
+            return f"The {self.effect._subject()} is the same in all DAGs. There is nothing to ask."
         a, b = map(show, self.ranked[0].edge)
         cases = counted(len(self.effect.cases), "case")
         return f"The {self.effect._subject()} has {cases}. Ask first which way {a} -- {b} points."
@@ -89,7 +89,7 @@ class Questions(Result):
         ]
 
     def _notes(self) -> list[str]:
-        if self.effect.identified:
+        if not self.ranked:
             return []
         edges = show_all(f"{a} -- {b}" for a, b in self.settling_edges)
         return [
@@ -131,7 +131,7 @@ def questions(
 
 def questions_about(found: Effect) -> Questions:
     graph = found.graph
-    if found.identified:
+    if len(found.cases) == 1:
         return Questions(found, (), (), ())
     x = graph._nodes.numbers(list(found.x), "x")
     block = block_around(graph, x)
@@ -202,7 +202,7 @@ def _settle_by_listing(found: Effect, block: Block) -> tuple[list[int], list[int
         differences = (rows ^ rows[twin])[labels != labels[twin]]
         if not len(differences):
             return None
-        return np.flatnonzero(differences[differences.sum(axis=1).argmin()]).tolist()  # type: ignore[no-any-return]
+        return np.flatnonzero(differences[differences.sum(axis=1).argmin()]).tolist()
 
     ends = found.graph._native.ends().reshape(-1, 2)[edges]
     at = {int(v): np.flatnonzero((ends == v).any(axis=1)).tolist() for v in np.unique(ends)}

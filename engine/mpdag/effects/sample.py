@@ -157,7 +157,7 @@ class Sample:
             block = self.cov.take(positions, 0).take(positions, 1)
             return Moments.of_covariance(self.nodes, numbers, block, self.n)
         values = self.columns(numbers)
-        complete: NDArray[np.bool_] = ~np.isnan(values).any(axis=1)
+        complete = np.asarray(~np.isnan(values).any(axis=1))
         for column in np.flatnonzero(np.isnan(values).all(axis=0) & bool(len(values)))[:1]:
             raise InputError(f"The column {show(self.nodes.names[numbers[column]])} is empty.")
         kept = values if complete.all() else values[complete]

@@ -95,8 +95,8 @@ class Effect(Result):
 
     @property
     def identified(self) -> bool:
-        """Whether the effect is the same in all DAGs."""
-        return len(self.cases) == 1
+        """Whether the effect is the same in all DAGs, and needs no latent node."""
+        return len(self.cases) == 1 and self.cases[0].method != "unmeasured"
 
     @property
     def dags(self) -> int:
@@ -115,6 +115,8 @@ class Effect(Result):
         among = "a class too hard to count" if total is None else counted(total, "DAG")
         if self.identified:
             return f"The {self._subject()} is identified in {among}."
+        if len(self.cases) == 1:
+            return f"The {self._subject()} is the same in {among}, but it needs a latent node."
         return f"The {self._subject()} is not identified: {len(self.cases)} cases in {among}."
 
     def _rows(self) -> list[Row]:
@@ -138,7 +140,7 @@ class Effect(Result):
             interval = f"{cell_text(row['lower'])} to {cell_text(row['upper'])}"
             shown.append(
                 {
-                    "Case": None if self.identified else row["case"],
+                    "Case": row["case"] if len(self.cases) > 1 else None,
                     "Cause": row["cause"] if len(self.x) > 1 else None,
                     "DAGs": row["dags"],
                     "Adjust for": case._adjustment_text(),

@@ -80,6 +80,17 @@ def _is_data(row: CellRow) -> bool:
     return 2 * sum(looks_numeric(cell) or cell in MISSING for cell in row.cells) > len(row.cells)
 
 
+def _header_position(rows: list[CellRow], columns: int, by_words: bool) -> int:
+    """A title is shorter than the header, which may itself lack a name for the row names."""
+    least = max(columns - 1, min(columns, 2))
+    at = next((i for i, row in enumerate(rows) if row.filled >= least), 0)
+    while any(map(_is_data, rows[at + 2 : at + 8])) and not _is_data(rows[at + 1]):
+        if not (by_words or rows[at].filled < columns or rows[at].cells[0].startswith("#")):
+            break
+        at += 1
+    return at
+
+
 @dataclass(frozen=True)
 class _Layout:
     file: str
@@ -96,15 +107,7 @@ class _Layout:
         later = rows[len(rows) // 2 :]
         width = Counter(len(row.cells) for row in reversed(later)).most_common(1)[0][0]
         used = len({i for row in later for i, cell in enumerate(row.cells[:width]) if cell})
-        # A title is shorter than the header, which may lack a name for the row names.
-        full = [i for i, row in enumerate(rows) if row.filled >= max(used - 1, min(used, 2))] or [0]
-        at = full[0]
-        while (
-            delimiter == WHITESPACE or lines[rows[at].line - 1].startswith("#")
-        ) and at + 2 < len(rows):
-            if _is_data(rows[at + 1]) or not any(map(_is_data, rows[at + 2 : at + 8])):
-                break
-            at += 1  # words alone can be as many as the columns
+        at = _header_position(rows, used, by_words=delimiter == WHITESPACE)
         header = rows[at]
         if header.cells[0].startswith("#") and len(header.cells[0]) > 1:  # as numpy writes it
             header.cells[0] = header.cells[0][1:].strip()

@@ -123,7 +123,7 @@ def _with_rich_knowledge(graph: MPDAG, rich: list[Statement], clock: Clock) -> M
             return None
         arcs += shared
     closed = native.assuming(arcs)
-    settled = closed and propagate(closed, demands)
+    settled = propagate(closed, demands) if closed else None
     assert settled is not None
     native, demands = settled
     binding = {demand.statement for demand in demands if _can_fail(demand, native)}

@@ -36,9 +36,11 @@ def chosen_backend(backend: Any) -> str:
 
 
 def clock_for(time_limit: Any) -> Clock:
-    if time_limit is not None and not (isinstance(time_limit, numbers.Real) and time_limit > 0):  # type: ignore[operator]
+    if time_limit is None:
+        return Clock()
+    if not (isinstance(time_limit, numbers.Real) and float(time_limit) > 0):
         raise InputError(f"time_limit must be a positive number of seconds, not {time_limit!r}.")
-    return Clock(time_limit)
+    return Clock(float(time_limit))
 
 
 def solver_for(problem: Problem, clock: Clock, backend: str | None = None) -> Solver:

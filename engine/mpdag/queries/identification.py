@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+from ..base.errors import InputError
 from ..base.names import Node, quoted, show, show_all
 from ..base.results import Result, Row
 from ..model.graph import MPDAG
 from ..orientation.closure import extension, oriented
+from .adjustment import latent_nodes
 from .cases import causal_buckets, identified_parts
 
 _LATEX_ESCAPES = str.maketrans(
@@ -101,6 +103,12 @@ def identify(graph: Any, x: Any, y: Any) -> Identification:
             named(xs), named(ys), witnesses=tuple(extension(p.graph) for p in parts)
         )
     buckets = causal_buckets(mpdag, xs, ys)
+    used = {v for members, parents in buckets for v in (*members, *parents)}
+    if hidden := sorted(used.intersection(latent_nodes(mpdag))):
+        raise InputError(
+            f"The formula needs {mpdag._nodes.listed(hidden)}, which the graph marks as latent. "
+            "mpdag does not search for formulas around latent nodes, but an adjustment set may exist."
+        )
     factors = tuple((named(members), named(parents)) for members, parents in buckets)
     summed = named(v for members, _ in buckets for v in members if v not in ys)
     return Identification(named(xs), named(ys), factors, summed)

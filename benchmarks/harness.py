@@ -1,0 +1,81 @@
+"""Times two ways to do one piece of work, after checking that they agree."""
+
+import gc
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Any
+
+Work = Callable[[], Any]
+
+
+@dataclass(frozen=True)
+class Row:
+    work: str
+    ours: str
+    peer: str = ""
+    theirs: str = ""
+    ratio: str = ""
+    target: str = ""
+    is_met: bool = True
+
+    def markdown(self) -> str:
+        target = self.target if self.is_met else f"**{self.target}: missed**"
+        return (
+            f"| {' | '.join((self.work, self.ours, self.peer, self.theirs, self.ratio, target))} |"
+        )
+
+
+def timed(work: Work, seconds: float = 1.0) -> tuple[float, Any]:
+    """The least time of as many runs as fit `seconds`, and at least two unless one takes five."""
+    times: list[float] = []
+    gc.collect()
+    while sum(times) < seconds or (len(times) < 2 and times[0] < 5):
+        result = None
+        start = perf_counter()
+        result = work()
+        times.append(perf_counter() - start)
+    return min(times), result
+
+
+def duration(seconds: float) -> str:
+    scale, unit = (1, "s") if seconds >= 1 else (1e3, "ms") if seconds >= 1e-3 else (1e6, "µs")
+    return f"{short(seconds * scale)} {unit}"
+
+
+def short(number: float) -> str:
+    return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
+
+
+def compare(
+    work: str,
+    ours: Work,
+    peer: str,
+    theirs: Work,
+    agree: Callable[[Any, Any], bool] | None = operator.eq,
+    target: float | None = 1,
+) -> Row:
+    """`agree` is None only where the peer is a yardstick that computes something else."""
+    (our_time, our_answer), (their_time, their_answer) = timed(ours), timed(theirs)
+    if agree is not None and not agree(our_answer, their_answer):
+        raise SystemExit(f"mpdag and {peer} disagree on: {work}")
+    ratio = their_time / our_time
+    goal = "" if target is None else f"at least {target:.3g}"
+    return Row(
+        work,
+        duration(our_time),
+        peer,
+        duration(their_time),
+        short(ratio),
+        goal,
+        ratio >= (target or 0),
+    )
+
+
+def alone(work: str, ours: Work, check: Callable[[Any], bool], within: float | None = None) -> Row:
+    seconds, answer = timed(ours)
+    if not check(answer):
+        raise SystemExit(f"mpdag is wrong on: {work}")
+    goal = "" if within is None else f"under {within:g} s"
+    return Row(work, duration(seconds), target=goal, is_met=within is None or seconds < within)

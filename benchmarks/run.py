@@ -1,0 +1,39 @@
+"""Runs the benchmarks and prints a Markdown table. Name groups to run only those."""
+
+import os
+import sys
+import warnings
+
+for library in ("OMP", "OPENBLAS", "MKL"):
+    os.environ[f"{library}_NUM_THREADS"] = "1"
+
+GROUPS = (
+    "graphs.orientation",
+    "graphs.adjustment",
+    "members.listing",
+    "members.counting",
+    "members.counting_with_knowledge",
+    "solvers.listing",
+    "solvers.repairs",
+    "solvers.ancestral_knowledge",
+    "effects.ida",
+    "effects.ida_matrix",
+    "effects.loading",
+    "growth.growth",
+    "growth.shapes",
+)
+
+
+def main(wanted: list[str]) -> None:
+    warnings.simplefilter("ignore", FutureWarning)
+    chosen = [group for group in GROUPS if not wanted or {group, group.split(".")[0]} & {*wanted}]
+    if not chosen:
+        raise SystemExit(f"The groups are: {', '.join(GROUPS)}")
+    print("| Work | mpdag | Beside | Its time | Ratio | Target |\n|---|---|---|---|---|---|")
+    for module, function in (group.split(".") for group in chosen):
+        for row in getattr(__import__(f"bench_{module}"), function)():
+            print(row.markdown(), flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,106 @@
+import mpdag
+import numpy as np
+import pandas as pd
+import pytest
+from mpdag import InputError, read_data
+
+TABLE = pd.DataFrame(
+    {"größe": [1.5, -2.25, 1234.5], "len-beam": [3, 4, 5], "a b": [0.5, np.nan, 7]}
+)
+CLEAN = "größe,len-beam,a b\n1.5,3,0.5\n-2.25,4,\n1234.5,5,7\n"
+SAVED = {
+    "clean": CLEAN,
+    "tabs": CLEAN.replace(",", "\t"),
+    "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".", ","),
+    "tabs and decimal commas": CLEAN.replace(",", "\t").replace(".", ","),
+    "quoted decimal commas": 'größe,len-beam,a b\n"1,5",3,"0,5"\n"-2,25",4,\n"1.234,5",5,7',
+    "thousands": CLEAN.replace("1234.5", '"1,234.5"').replace("-2", "\u22122"),
+    "excel hint": "sep=;\n" + CLEAN.replace(",", ";"),
+    "title": "Results, spring 2024\n\n" + CLEAN,
+    "padded title": "Results,,\n,,\n" + CLEAN + ",,\n,,\n",
+    "empty rows": CLEAN.replace("\n", "\n\n"),
+    "stray spaces": CLEAN.replace(",", " , ").replace("\n", " \n"),
+    "trailing delimiter": CLEAN.replace("\n", ",\n"),
+    "write.csv": '"","größe","len-beam","a b"\n"1",1.5,3,0.5\n"2",-2.25,4,NA\n"3",1234.5,5,7',
+    "write.table": '"größe" "len-beam" "a b"\n"1" 1.5 3 0.5\n"2" -2.25 4 NA\n"3" 1234.5 5 7',
+    "aligned, with a title of as many words": 'My new data\n größe len-beam "a b"\n   1.5  3  0.5\n -2.25  4  *\n1234.5  5  7',
+    "numpy": "# " + CLEAN,
+}
+
+
+def assert_is_the_table(found):
+    pd.testing.assert_frame_equal(found.astype(float), TABLE.astype(float), check_column_type=False)
+
+
+@pytest.mark.parametrize("form", SAVED)
+@pytest.mark.parametrize(
+    ("encoding", "newline"),
+    [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r"), ("cp1252", "\r\n")],
+)
+def test_as_people_save_it(form, encoding, newline, tmp_path):
+    text = SAVED[form].replace("\u2212", "-") if encoding == "cp1252" else SAVED[form]
+    (tmp_path / "t").write_bytes(text.replace("\n", newline).encode(encoding))
+    assert_is_the_table(read_data(tmp_path / "t"))
+
+
+def test_binary_formats(tmp_path):
+    TABLE.to_parquet(tmp_path / "p")
+    assert_is_the_table(read_data(tmp_path / "p"))
+    with pd.ExcelWriter(tmp_path / "w.xlsx") as book:
+        pd.DataFrame([["A title"]]).to_excel(book, sheet_name="main", index=False, header=False)
+        TABLE.to_excel(book, sheet_name="main", index=False, startrow=2, startcol=1)
+        TABLE[:1].to_excel(book, sheet_name="other", index=False)
+    with pytest.warns(mpdag.MpdagWarning, match="the first of main, other"):
+        assert_is_the_table(read_data(tmp_path / "w.xlsx"))
+    assert len(read_data(tmp_path / "w.xlsx", sheet="other")) == 1
+    for version in (114, 118):
+        TABLE.set_axis(list("abc"), axis=1).to_stata(
+            tmp_path / "s.dta", version=version, write_index=False
+        )
+        assert_is_the_table(read_data(tmp_path / "s.dta").set_axis(TABLE.columns, axis=1))
+
+
+def test_a_decimal_comma_far_down_the_file(tmp_path):
+    (tmp_path / "t").write_text("a;b\n" + "1;2\n" * 500 + "1,25;3\n")
+    assert read_data(tmp_path / "t").a.iloc[-1] == 1.25
+
+
+def test_a_comma_that_could_be_either(tmp_path):
+    (tmp_path / "t").write_text("a\tb\n1,234\t2\n5,678\t3\n")
+    with pytest.raises(
+        InputError, match="line 2: in 1,234, the comma may mark decimals or thousands"
+    ):
+        read_data(tmp_path / "t")
+    assert [read_data(tmp_path / "t", decimal=mark).a[0] for mark in ".,"] == [1234, 1.234]
+
+
+def test_a_covariance_file(tmp_path):
+    (tmp_path / "c").write_text(
+        "/covariance\n162\nA B C\n1.0\n .62 1.0\n-.10\t.25 2\n\n/knowledge\n"
+    )
+    found = read_data(tmp_path / "c")
+    assert (found.n, found.names) == (162, tuple("ABC"))
+    assert found.matrix.tolist() == [[1, 0.62, -0.1], [0.62, 1, 0.25], [-0.1, 0.25, 2]]
+    (case,) = mpdag.effect(mpdag.parse("A -> B"), "A", "B", found).cases
+    assert (case.estimate, case.std_error) == pytest.approx((0.62, ((1 - 0.62**2) / 160) ** 0.5))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "empty"),
+        (b"1.5,2\n3,4\n", "expected a header"),
+        (b"a,a\n1,2\n", "two columns called a"),
+        (b"a,b\n1,2\n3,4,5\n6,7\n8,9\n", "line 3: this row has 3 cells"),
+        (b"a b c\n" + b"1 2 3\n" * 300 + b"1 3\n", "line 302: this row has 2 cells"),
+        (b"a,b\n" + b"1,2\n" * 300 + b"1,2,3\n", "line 302"),
+        (b"\x1f\x8b\x08\x00\x00\x81\x8d", "compressed"),
+        (b"PAR1 cut", "damaged"),
+        (b"PK\x03\x04 cut", "xlsx"),
+        (b"10\nA B C\n1\n.5 1\n.1 x 1", "line 5: x is not a number"),
+    ],
+)
+def test_bad_tables(content, message, tmp_path):
+    (tmp_path / "t").write_bytes(content)
+    with pytest.raises(InputError, match=message):
+        read_data(tmp_path / "t")
