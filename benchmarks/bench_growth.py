@@ -20,27 +20,21 @@ def _steps(dag: Arrows, knowledge: mpdag.Knowledge) -> Iterator[tuple[str, Calla
     yield "`cpdag`", lambda: mpdag.cpdag(truth)
     essential = mpdag.cpdag(truth)
     yield "`orient`", lambda: mpdag.orient(essential, knowledge)
-    graph, x, y = mpdag.orient(essential, knowledge), truth.nodes[::100], dag[-1][1]
-    yield "ancestry", lambda: mpdag.possible_descendants(graph, list(x))
-    cause, outcome = dag[0]
-    z = mpdag.adjustment_set(truth, cause, outcome)
-    yield (
-        "adjustment",
-        lambda: (
-            mpdag.adjustment_set(graph, cause, y),
-            mpdag.check_adjustment(graph, cause, outcome, z),
-        ),
-    )
+    # A hundredth of the nodes, so that the answers grow with the graph.
+    graph, many = mpdag.orient(essential, knowledge), list(truth.nodes[50::100])
+    yield "`possible_descendants`", lambda: mpdag.possible_descendants(graph, many)
+    cause = next(v for v in truth.nodes[:50] if mpdag.adjustment_set(graph, v, many) is not None)
+    yield "`adjustment_set`", lambda: mpdag.adjustment_set(graph, cause, many)
 
 
 def _measure(size: int) -> tuple[dict[str, float], int, int]:
     """In a process of its own: each step's time, the input's memory, and the peak."""
-    # Built in pieces, so that making the input leaves no peak that would hide ours.
+    # Making the input takes more memory than the work does, so another process makes it.
     with ProcessPoolExecutor(1, get_context("spawn")) as maker:
         dag = maker.submit(sparse, size, 4).result()
     knowledge = mpdag.Knowledge(required=reveal(dag, 0.3))
     before = int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
-    times = {name: timed(step)[0] for name, step in _steps(dag, knowledge)}
+    times = {name: timed(step, 3)[0] for name, step in _steps(dag, knowledge)}
     return times, before, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 

@@ -11,6 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import combinations, permutations
 
+import clingo
 import generators
 import mpdag
 import numpy as np
@@ -81,9 +82,25 @@ def check_adjustment(graph, dags, x, y, backends):
     ):
         assert mpdag.adjustment_set(graph, x, y, kind) in (allowed or {None})
     sets = list(oracle.subsets(v for v in graph.nodes if v not in (*x, *y)))
-    for backend in set(backends) - {"sat"}:
-        for z in sets if backend == "native" or len(sets) <= 8 else [*sets[:2], *minimal]:
-            assert bool(mpdag.check_adjustment(graph, x, y, z, backend=backend)) == (z in valid)
+    for z in sets:
+        assert bool(mpdag.check_adjustment(graph, x, y, z)) == (z in valid)
+    if "asp" in backends:
+        assert sets_refuted_by_clingo(graph, x, y) == set(sets) - valid
+        z = sets[len(dags) % len(sets)]
+        assert bool(mpdag.check_adjustment(graph, x, y, z, backend="asp")) == (z in valid)
+
+
+def sets_refuted_by_clingo(graph, x, y):
+    """The encoding behind backend="asp", asked about all sets at once."""
+    control = clingo.Control(["0", "--project=project", "--warn=none"])
+    control.load(str(mpdag.encodings_path() / "adjustment.lp"))
+    control.add(mpdag.to_asp(graph, x=x, y=y))
+    control.add("{ adjusted(Z) } :- node(Z), not cause(Z), not outcome(Z). #project adjusted/1.")
+    control.ground()
+    atoms = control.symbolic_atoms.by_signature("adjusted", 1)
+    literals = {graph.nodes[atom.symbol.arguments[0].number]: atom.literal for atom in atoms}
+    with control.solve(yield_=True) as models:
+        return {frozenset(v for v in literals if m.is_true(literals[v])) for m in models}
 
 
 def rounded(values):
@@ -92,7 +109,7 @@ def rounded(values):
 
 def check_effects(graph, dags, x, y, cov):
     nodes = list(graph.nodes)
-    expected = Counter(rounded(oracle.joint_effect(dag, nodes, cov, x, y)) for dag in dags)
+    expected = Counter(map(rounded, oracle.joint_effects(dags, nodes, cov, x, y)))
     for method in ("rrc", "mcd", *(("local", "optimal", "global") if len(x) == 1 else ())):
         result, found = mpdag.ida(graph, x, y, cov=cov, method=method), Counter()
         for values, count in zip(result.values, result.dags):
@@ -122,7 +139,7 @@ def check_small(size, edges):
     return size * (size - 1)
 
 
-def check_random(seed, sizes=(6, 7), solver_every=20):
+def check_random(seed, sizes=(6, 7), solver_every=50, effects_every=5):
     """One query with sets of causes and outcomes. Every other graph has rich knowledge."""
     problem = generators.problem(seed, sizes=sizes, rich=seed % 2 == 1)
     backends = ("native", "asp", "sat") if seed // 2 % solver_every == 0 else ("native",)
@@ -131,8 +148,9 @@ def check_random(seed, sizes=(6, 7), solver_every=20):
         check_class(graph, problem.dags, backends)
         check_causes(graph, problem.dags, x, backends)
         check_adjustment(graph, problem.dags, x, y, backends)
-        cov = oracle.covariance(problem.dags[0], problem.nodes, random.Random(seed))
-        check_effects(graph, problem.dags, x, y[0], cov)
+        if seed % effects_every == 0:
+            cov = oracle.covariance(problem.dags[0], problem.nodes, random.Random(seed))
+            check_effects(graph, problem.dags, x, y[0], cov)
     except AssertionError as error:
         raise AssertionError(f"seed {seed}: {graph}, x={x}, y={y}") from error
     return len(problem.dags)

@@ -3,7 +3,7 @@
 A DAG is a frozenset of (tail, head) pairs.
 """
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import chain, combinations, pairwise, permutations
 
 import numpy as np
@@ -152,14 +152,19 @@ def covariance(dag, nodes, random):
     return mixing @ np.diag([random.uniform(0.5, 1.5) for _ in nodes]) @ mixing.T
 
 
-def joint_effect(dag, nodes, cov, x, y):
-    """Fits the DAG's equations to the covariance, cuts those of x, and solves."""
-    weights = np.zeros_like(cov)
-    for v in set(nodes) - set(x):
-        i, own = nodes.index(v), [nodes.index(p) for p in parents(dag, v)]
-        weights[i, own] = np.linalg.solve(cov[np.ix_(own, own)], cov[own, i])
+def joint_effects(dags, nodes, cov, x, y):
+    """Fits each DAG's equations to the covariance, cuts those of x, and solves."""
+
+    @cache
+    def equation(v, own):
+        weights, at = np.zeros(len(nodes)), [nodes.index(p) for p in own]
+        if v not in x:
+            weights[at] = np.linalg.solve(cov[np.ix_(at, at)], cov[at, nodes.index(v)])
+        return weights
+
+    weights = np.array([[equation(v, parents(dag, v)) for v in nodes] for dag in dags])
     total = np.linalg.inv(np.eye(len(nodes)) - weights)
-    return total[nodes.index(y), [nodes.index(v) for v in x]]
+    return total[:, nodes.index(y), [nodes.index(v) for v in x]]
 
 
 def best_dags_keeping_knowledge(directed, undirected, statements):

@@ -12,4 +12,9 @@ def test_every_small_mpdag(size, part):
 @pytest.mark.parametrize("start", range(0, 800, 100))
 def test_random_classes(start):
     seeds = range(start, start + 100)
-    assert sum(exhaustive.check_random(seed, (4, 7), solver_every=4) for seed in seeds) > 200
+    assert (
+        sum(
+            exhaustive.check_random(seed, (4, 7), solver_every=4, effects_every=1) for seed in seeds
+        )
+        > 200
+    )

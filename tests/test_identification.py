@@ -77,9 +77,8 @@ def test_questions_against_brute_force(rich):
         problem = generators.problem(seed, sizes=(4, 6), rich=rich)
         graph, (x, (y, *_)) = problem.oriented(), generators.query(seed, problem.nodes)
         cov = oracle.covariance(problem.dags[0], problem.nodes, random.Random(seed))
-        values = {
-            d: rounded(oracle.joint_effect(d, problem.nodes, cov, x, y)) for d in problem.dags
-        }
+        effects = oracle.joint_effects(problem.dags, problem.nodes, cov, x, y)
+        values = dict(zip(problem.dags, map(rounded, effects)))
         found = mpdag.questions(graph, x, y, cov=cov)
         if len(set(values.values())) == 1:
             assert not (found.ranked or found.settling_edges)

@@ -126,7 +126,9 @@ def test_dowhy_takes_a_case(data):
     model = CausalModel(data, "A", "D", graph=mpdag.to_networkx(case.dag))
     estimand = model.identify_effect()
     estimand.set_backdoor_variables(list(case.adjustment_set), key="backdoor")
-    found = model.estimate_effect(estimand, method_name="backdoor.linear_regression", effect_modifiers=[])
+    found = model.estimate_effect(
+        estimand, method_name="backdoor.linear_regression", effect_modifiers=[]
+    )
     assert case.adjustment_set == {"B"}
     assert found.value == pytest.approx(case.estimate)
 

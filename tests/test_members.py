@@ -121,6 +121,18 @@ def flip_coins(graph, source):
             workloads.complete(6),
             Knowledge(required=[(0, 2), (1, 2), (1, 3)]),
         ),  # neither series nor parallel
+        (
+            workloads.complete(7),
+            Knowledge(tiers=[[0, 1, 2, 3], [4]], required=[(2, 5), (3, 5), (2, 6), (3, 6)]),
+        ),
+        (
+            workloads.complete(7),
+            Knowledge(tiers=[[4], [0, 1, 2, 3]], required=[(5, 2), (5, 3), (6, 3)]),
+        ),
+        (
+            workloads.complete(6),
+            Knowledge(required=[(0, 4), (1, 4), (2, 4), (2, 5), (3, 5), (1, 5)]),
+        ),
         ([*workloads.complete(5), (3, 5), (4, 5), (5, 6)], Knowledge(required=[(0, 3), (1, 2)])),
         (workloads.chordal(7, 3, 2), Knowledge(any_of=[[(0, 1), (2, 0)]], max_parents={3: 1})),
     ],
@@ -144,6 +156,21 @@ def test_a_seed_fixes_the_sample():
     """Pinned, so that another platform or release that draws otherwise is noticed."""
     rows = mpdag.sample_batch(PDAG(undirected=workloads.chordal(12, 3)), 2, seed=7)
     assert np.packbits(rows).tobytes().hex() == "ffeefbf7e7c0"
+
+
+def test_two_overlapping_sets_of_tiers_stay_cheap():
+    a, b, c, d = (range(20 * k, 20 * k + 20) for k in range(4))
+    knowledge = Knowledge(tiers=[[*a, *b], c]) + Knowledge(tiers=[b, d])
+    # Orders of the four groups as chains, by how many of each are placed.
+    ways = Counter({(0, 0, 0, 0): 1})
+    for _ in range(80):
+        before, ways = ways, Counter()
+        for (i, j, k, m), count in before.items():
+            for step in ((i + 1, j, k, m), (i, j + 1, k, m), (i, j, k + 1, m), (i, j, k, m + 1)):
+                if max(step) <= 20 and (not step[2] or i == j == 20) and (not step[3] or j == 20):
+                    ways[step] += count
+    graph = orient(PDAG(undirected=workloads.complete(80)), knowledge)
+    assert count_dags(graph, budget=5000) == ways.total() * math.factorial(20) ** 4
 
 
 def test_the_budget_names_the_bucket():

@@ -83,6 +83,8 @@ Nodes open_path(const Graph& dag, const Nodes& x, const Nodes& y, const Nodes& z
     visits.push_back({source, false, kNone});
   }
   for (std::int32_t index = 0; index < size_of(visits); ++index) {
+    dag.prefetch_edges_and_marks(index, visits.size(),
+                                 [&](std::size_t i) { return visits[i].node; });
     const Visit visit = visits[index];
     if (is_outcome[visit.node]) {
       Nodes path;

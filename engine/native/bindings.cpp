@@ -134,10 +134,7 @@ void bind_graph(nb::module_& m) {
           "find_arcs",
           [](const Graph& g, const Ints& ends) {
             check_nodes(g, view(ends));
-            Arcs arcs(ends.size() / 2);
-            for (std::size_t i = 0; i < arcs.size(); ++i)
-              arcs[i] = g.find_arc(ends(2 * i), ends(2 * i + 1));
-            return arcs;
+            return g.find_arcs(view(ends));
           },
           Unlocked())
       .def("arc_ends",
@@ -230,9 +227,10 @@ void bind_graph(nb::module_& m) {
         return Graph::from_pairs(static_cast<Node>(node_count), view(arrows), view(undirected));
       },
       Unlocked());
-  m.def("number_pairs", [](const nb::tuple& pairs, const nb::dict& index, bool grow) {
-    return to_array(number_pairs(pairs, index, grow));
-  });
+  m.def("number_pairs",
+        [](const nb::tuple& pairs, const nb::dict& index, const Array<Node>& by_value, bool grow) {
+          return to_array(number_pairs(pairs, index, {by_value.data(), by_value.size()}, grow));
+        });
   m.def("are_proper_pairs", &are_proper_pairs);
 }
 

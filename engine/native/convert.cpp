@@ -3,6 +3,8 @@
 namespace mpdag {
 namespace {
 
+constexpr std::size_t kPairsThatFitTheCache = 30'000;
+
 nb::object own(PyObject* result) {
   if (result == nullptr) throw nb::python_error();
   return nb::steal(result);
@@ -26,21 +28,43 @@ nb::object apply(Arithmetic::Operator op, nb::handle a, nb::handle b) {
 
 }  // namespace
 
-Nodes number_pairs(const nb::tuple& pairs, const nb::dict& index, bool grow) {
-  Nodes numbers;
-  numbers.reserve(2 * pairs.size());
-  for (nb::handle pair : pairs) {
-    if (!is_pair(pair)) throw nb::type_error("expected a tuple of two nodes");
-    check_signals_at(numbers.size(), 1 << 16);
-    for (const int side : {0, 1}) {
-      const nb::handle name = PyTuple_GET_ITEM(pair.ptr(), side);
-      if (const nb::handle known = PyDict_GetItemWithError(index.ptr(), name.ptr())) {
-        numbers.push_back(nb::cast<Node>(known));
-        continue;
+Nodes number_pairs(const nb::tuple& pairs, const nb::dict& index, std::span<Node> by_value,
+                   bool grow) {
+  const auto look_up = [&](nb::handle name) {
+    if (const nb::handle known = PyDict_GetItemWithError(index.ptr(), name.ptr())) {
+      return nb::cast<Node>(known);
+    }
+    if (PyErr_Occurred()) throw nb::python_error();
+    const Node number = grow ? size_of(index) : kNone;
+    if (grow) index[name] = number;
+    return number;
+  };
+  const auto slot_of = [&](PyObject* name) -> Node* {
+    int overflow = 0;
+    const long value = PyLong_CheckExact(name) ? PyLong_AsLongAndOverflow(name, &overflow) : -1;
+    return value >= 0 && static_cast<std::size_t>(value) < by_value.size() ? &by_value[value]
+                                                                           : nullptr;
+  };
+  const auto pair_at = [&](std::size_t i) { return PyTuple_GET_ITEM(pairs.ptr(), i); };
+
+  const std::size_t count = pairs.size();
+  Nodes numbers(2 * count);
+  for (std::size_t i = 0; i < count; ++i) {
+    if (!is_pair(pair_at(i))) throw nb::type_error("expected a tuple of two nodes");
+    check_signals_at(i, 1 << 16);
+    if (count > kPairsThatFitTheCache && i + 24 < count && is_pair(pair_at(i + 16)) &&
+        is_pair(pair_at(i + 8))) {
+      prefetch(pair_at(i + 24));
+      for (const int side : {0, 1}) {
+        prefetch(PyTuple_GET_ITEM(pair_at(i + 16), side));
+        prefetch(slot_of(PyTuple_GET_ITEM(pair_at(i + 8), side)));
       }
-      if (PyErr_Occurred()) throw nb::python_error();
-      numbers.push_back(grow ? size_of(index) : kNone);
-      if (grow) index[name] = numbers.back();
+    }
+    for (const int side : {0, 1}) {
+      PyObject* name = PyTuple_GET_ITEM(pair_at(i), side);
+      Node* slot = slot_of(name);
+      numbers[2 * i + side] = slot != nullptr && *slot > 0 ? *slot - 1 : look_up(name);
+      if (slot != nullptr) *slot = static_cast<Node>(numbers[2 * i + side] + 1LL);
     }
   }
   return numbers;

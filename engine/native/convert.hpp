@@ -17,16 +17,18 @@ using Array = nb::ndarray<nb::numpy, T, nb::ndim<1>, nb::c_contig>;
 template <class T>
 Array<T> to_array(std::vector<T> values) {
   auto held = std::make_unique<std::vector<T>>(std::move(values));
-  held->reserve(1);  // numpy wants an address even for no items
   const nb::capsule owner(held.get(),
                           [](void* p) noexcept { delete static_cast<std::vector<T>*>(p); });
   auto* items = held.release();
-  return {items->data(), {items->size()}, owner};
+  // numpy wants an address even for no items.
+  return {items->empty() ? static_cast<void*>(items) : items->data(), {items->size()}, owner};
 }
 
 // The numbers that `index` gives to the names in a tuple of 2-tuples, flattened. A new name gets
-// the next number if `grow`, and -1 otherwise.
-Nodes number_pairs(const nb::tuple& pairs, const nb::dict& index, bool grow);
+// the next number if `grow`, and -1 otherwise. `by_value` remembers one more than the number of
+// each name that is a small integer, which spares most look-ups.
+Nodes number_pairs(const nb::tuple& pairs, const nb::dict& index, std::span<Node> by_value,
+                   bool grow);
 
 // Whether every item is a plain tuple of two different values.
 bool are_proper_pairs(const nb::tuple& items);

@@ -44,7 +44,7 @@ struct ClassTables {
   Number count;
 };
 
-// `budget` bounds the down-sets of each bucket's linear extensions. Throws OverBudget.
+// `budget` bounds the steps of each bucket's linear extensions. Throws OverBudget.
 ClassTables count_class(const Graph& graph, std::size_t budget, bool keep_buckets);
 
 }  // namespace mpdag

@@ -17,14 +17,17 @@ class SinkElimination {
   }
 
   Nodes run() {
-    Nodes sinks, waiting;
-    for (Node start = graph_.node_count(); start-- > 0;) {
-      for (waiting.push_back(start); !waiting.empty();) {
-        const Node v = waiting.back();
-        waiting.pop_back();
-        if (!can_be_sink(v)) continue;
-        sinks.push_back(v);
-        remove(v, start, waiting);
+    Nodes sinks;
+    for (Node v = graph_.node_count(); v-- > 0;) enqueue(v);
+    for (Nodes round; !waiting_.empty(); round.clear()) {
+      std::swap(round, waiting_);
+      for (std::size_t i = 0; i < round.size(); ++i) {
+        graph_.prefetch_edges_and_marks(i, round.size(), [&](std::size_t j) { return round[j]; });
+        if (i + 2 < round.size()) prefetch_states(round[i + 2]);
+        state_[round[i]].is_waiting = false;
+        if (!can_be_sink(round[i])) continue;
+        sinks.push_back(round[i]);
+        remove(round[i]);
       }
     }
     return sinks;
@@ -34,7 +37,7 @@ class SinkElimination {
   struct State {
     std::int32_t degree = 0, children = 0, siblings = 0;  // among the nodes that are left
     std::int32_t sibling = 0, other = 0;  // the first pair of neighbours not yet found adjacent
-    bool removed = false;
+    bool removed = false, is_waiting = false;
     bool in_one_clique = false;
   };
 
@@ -62,8 +65,18 @@ class SinkElimination {
     return true;
   }
 
-  // Nodes below `start` have their turn still to come.
-  void remove(Node v, Node start, Nodes& waiting) {
+  void enqueue(Node v) {
+    if (state_[v].children > 0 || std::exchange(state_[v].is_waiting, true)) return;
+    waiting_.push_back(v);
+  }
+
+  void prefetch_states(Node v) const {
+    const auto row = graph_.around(v);
+    prefetch(&state_[v]);
+    for (Neighbour w : row.first(std::min<std::size_t>(row.size(), 8))) prefetch(&state_[w.node]);
+  }
+
+  void remove(Node v) {
     const State gone = state_[v];
     state_[v].removed = true;
     for (auto [w, arc] : graph_.around(v)) {
@@ -72,12 +85,13 @@ class SinkElimination {
       if (gone.in_one_clique && state.degree == gone.degree) state.in_one_clique = true;
       --state.degree;
       --(graph_.is_open(arc) ? state.siblings : state.children);
-      if (state.children == 0 && w > start) waiting.push_back(w);
+      enqueue(w);
     }
   }
 
   const Graph& graph_;
   std::vector<State> state_;
+  Nodes waiting_;
   Pulse pulse_;
 };
 
@@ -122,18 +136,27 @@ Nodes find_cycle(const Graph& graph) {
 Graph pattern(const Graph& dag, const Arcs& kept) {
   Graph result = dag;
   Pulse pulse;
-  std::vector<Neighbour> parents;
+  // Each node's parents side by side, so that the tails to come can be fetched ahead.
+  std::vector<std::int32_t> start(dag.node_count() + 1);
+  std::vector<Neighbour> parents(dag.edge_count() + 1);
   for (Node v = 0; v < dag.node_count(); ++v) {
-    parents.clear();
-    for (Neighbour w : dag.around(v)) {
-      if (dag.is_arrow(reversed(w.arc))) parents.push_back(w);
+    std::int32_t end = start[v];
+    for (Neighbour w : dag.around(v)) {  // without a branch, the loads of the marks overlap
+      parents[end] = w;
+      end += dag.is_arrow(reversed(w.arc));
     }
-    for (Neighbour p : parents) {
-      pulse.beat(parents.size());
-      const auto shields = [&](Neighbour q) {
-        return q.node == p.node || dag.adjacent(p.node, q.node);
+    start[v + 1] = end;
+  }
+  for (Node v = 0; v < dag.node_count(); ++v) {
+    const auto family = std::span(parents).subspan(start[v], start[v + 1] - start[v]);
+    for (std::size_t i = start[v]; i < start[v] + family.size(); ++i) {
+      dag.prefetch_edges(i, parents.size(), [&](std::size_t j) { return parents[j].node; });
+      pulse.beat(family.size());
+      const auto shields = [&, p = parents[i].node](Neighbour q) {
+        return q.node == p || dag.adjacent(p, q.node);
       };
-      if (std::ranges::all_of(parents, shields)) result.set_open(p.arc);
+      if (i + 12 < parents.size()) prefetch(&result.marks()[edge_of(parents[i + 12].arc)]);
+      if (std::ranges::all_of(family, shields)) result.set_open(parents[i].arc);
     }
   }
   for (Arc arc : kept) result.set_arrow(arc);

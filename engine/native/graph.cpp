@@ -1,5 +1,6 @@
 #include "graph.hpp"
 
+#include <cstring>
 #include <numeric>
 
 namespace mpdag {
@@ -10,6 +11,10 @@ Skeleton::Skeleton(Node node_count, Nodes ends)
   std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
   std::vector<std::int32_t> next(offsets_);
   for (Arc arc = 0; arc < size_of(ends_); ++arc) {
+    if (arc + 32 < size_of(ends_)) {
+      prefetch(&next[ends_[arc + 32]]);
+      prefetch(neighbours_.data() + next[ends_[arc + 16]]);
+    }
     neighbours_[next[ends_[arc]]++] = {ends_[reversed(arc)], arc};
   }
   const std::size_t n = node_count;
@@ -65,6 +70,15 @@ Graph Graph::from_pairs(Node node_count, std::span<const Node> arrows,
     }
   }
   return {node_count, std::move(ends), std::move(marks)};
+}
+
+Arcs Graph::find_arcs(std::span<const Node> pairs) const {
+  Arcs arcs(pairs.size() / 2);
+  for (std::size_t i = 0; i < 2 * arcs.size(); i += 2) {
+    prefetch_edges(i / 2, arcs.size(), [&](std::size_t j) { return pairs[2 * j]; });
+    arcs[i / 2] = find_arc(pairs[i], pairs[i + 1]);
+  }
+  return arcs;
 }
 
 Arcs Graph::arrows() const {
@@ -126,7 +140,9 @@ std::pair<Graph, std::vector<Edge>> Graph::induced(const Nodes& nodes) const {
 Nodes flagged(const Flags& flags) {
   Nodes nodes;
   for (Node v = 0; v < size_of(flags); ++v) {
-    if (flags[v]) nodes.push_back(v);
+    const void* next = std::memchr(&flags[v], 1, flags.size() - v);
+    if (next == nullptr) break;
+    nodes.push_back(v = static_cast<Node>(static_cast<const std::uint8_t*>(next) - flags.data()));
   }
   return nodes;
 }

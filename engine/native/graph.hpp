@@ -30,6 +30,13 @@ std::int32_t size_of(const Container& items) {
   return static_cast<std::int32_t>(items.size());
 }
 
+// On a graph of a million nodes, nearly all time goes into waiting for memory.
+inline void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address);
+#endif
+}
+
 struct Neighbour {
   Node node;
   Arc arc;  // towards `node`
@@ -52,9 +59,12 @@ class Skeleton {
     return {neighbours_.data() + offsets_[v], neighbours_.data() + offsets_[v + 1]};
   }
 
+  const std::int32_t* offset_address(Node v) const { return &offsets_[v]; }
+
   Arc find_arc(Node from, Node to) const {
     if (!table_.empty()) return table_[static_cast<std::size_t>(from) * node_count() + to];
-    const bool swap = around(from).size() > around(to).size();
+    // A short list is searched without a look at the other node, which may be far in memory.
+    const bool swap = around(from).size() > 16 && around(from).size() > around(to).size();
     if (swap) std::swap(from, to);
     const auto row = around(from);
     const auto found = std::ranges::lower_bound(row, to, {}, &Neighbour::node);
@@ -96,6 +106,27 @@ class Graph {
   void set_arrow(Arc arc) { marks_[edge_of(arc)] = static_cast<std::uint8_t>(1 << (arc & 1)); }
   void set_open(Arc arc) { marks_[edge_of(arc)] = 0; }
 
+  // For a loop at step `i` of `count`, that will come to `node_at(j)` at step j. Each load on the
+  // way to a node's edges waits for the last, so they are started in stages.
+  template <class NodeAt>
+  bool prefetch_edges(std::size_t i, std::size_t count, NodeAt node_at) const {
+    if (marks_.size() < kEdgesThatFitTheCache || i + 24 >= count) return false;
+    prefetch(skeleton_->offset_address(node_at(i + 24)));
+    prefetch(around(node_at(i + 12)).data());
+    return true;
+  }
+
+  template <class NodeAt>
+  void prefetch_edges_and_marks(std::size_t i, std::size_t count, NodeAt node_at) const {
+    if (!prefetch_edges(i, count, node_at)) return;
+    const auto row = around(node_at(i + 4));
+    for (Neighbour w : row.first(std::min<std::size_t>(row.size(), 8))) {
+      prefetch(&marks_[edge_of(w.arc)]);
+    }
+  }
+
+  // The arc for each of the flattened pairs, or kNone.
+  Arcs find_arcs(std::span<const Node> pairs) const;
   Arcs arrows() const;
   std::vector<Edge> open_edges() const;
   Nodes parents(Node v) const;
@@ -106,6 +137,8 @@ class Graph {
   std::pair<Graph, std::vector<Edge>> induced(const Nodes& nodes) const;
 
  private:
+  static constexpr std::size_t kEdgesThatFitTheCache = 30'000;
+
   Graph(Node node_count, Nodes ends, Flags marks)
       : skeleton_(std::make_shared<Skeleton>(node_count, std::move(ends))),
         marks_(std::move(marks)) {}
@@ -114,7 +147,7 @@ class Graph {
   Flags marks_;  // per edge: bit 0 if arc 2e is an arrow, bit 1 if arc 2e + 1 is
 };
 
-// The flagged nodes, in increasing order.
+// The nodes whose flag is 1, in increasing order.
 Nodes flagged(const Flags& flags);
 
 // For each node, the lowest node of its bucket: its component of the undirected edges.

@@ -62,14 +62,17 @@ CliqueOrders::CliqueOrders(const Graph& graph, const CliqueTree& tree, Clique cl
     by_bit_.push_back(members_[order[bit]]);
   }
   parents_.assign(size, Bits((size + 63) / 64));
-  related_ = parents_;
+  children_ = related_ = parents_;
   for (std::int32_t i = 0; i < size; ++i) {
     for (auto j : parents[i]) {
       flip(parents_[bit_of_[i]], bit_of_[j]);
+      flip(children_[bit_of_[j]], bit_of_[i]);
       flip(related_[bit_of_[i]], bit_of_[j]);
       flip(related_[bit_of_[j]], bit_of_[i]);
     }
   }
+  const Bits all = to_bits(members_, {});
+  from_the_start_ = twins_at_end(all, true).size() <= twins_at_end(all, false).size();
 }
 
 CliqueOrders::Bits CliqueOrders::to_bits(Members whole, Members removed) const {
@@ -113,9 +116,28 @@ std::vector<CliqueOrders::Bits> CliqueOrders::connected_parts(Bits set, bool by_
   return parts;
 }
 
+// The nodes that can come first, or last. Twins have the same arrows, so one stands for all:
+// that keeps two overlapping sets of tiers polynomial.
+std::vector<std::vector<std::int32_t>> CliqueOrders::twins_at_end(const Bits& set,
+                                                                  bool first) const {
+  std::vector<std::vector<std::int32_t>> groups;
+  each_bit(set, [&](auto bit) {
+    if (meet((first ? parents_ : children_)[bit], set)) return;
+    const auto is_twin = [&](const auto& group) {
+      for (std::size_t word = 0; word < set.size(); ++word) {
+        if ((related_[bit][word] ^ related_[group[0]][word]) & set[word]) return false;
+      }
+      return true;
+    };
+    const auto group = std::ranges::find_if(groups, is_twin);
+    (group == groups.end() ? groups.emplace_back() : *group).push_back(bit);
+  });
+  return groups;
+}
+
 CliqueOrders::Frame CliqueOrders::decompose(Bits set) const {
   using Kind = OrderSplit::Kind;
-  Frame frame{set, {Kind::kFree, 0, {}, {}, {}, kOne}, {}};
+  Frame frame{set, {Kind::kFree, 0, {}, {}, {}, {}, kOne}, {}};
   Bits loose(set.size()), bound = set;
   each_bit(set, [&](auto bit) {
     ++frame.split.size;
@@ -136,26 +158,28 @@ CliqueOrders::Frame CliqueOrders::decompose(Bits set) const {
   frame.parts = connected_parts(set, false);
   if (frame.parts.size() > 1) return frame;
 
-  frame.split.kind = Kind::kFirst;
+  frame.split.kind = from_the_start_ ? Kind::kFirst : Kind::kLast;
   frame.parts.clear();
-  each_bit(set, [&](auto bit) {
-    if (meet(parents_[bit], set)) return;
-    frame.split.members.push_back(by_bit_[bit]);
-    flip(frame.parts.emplace_back(set), bit);
-  });
+  for (const auto& twins : twins_at_end(set, from_the_start_)) {
+    for (auto bit : twins) frame.split.members.push_back(by_bit_[bit]);
+    frame.split.group_ends.push_back(size_of(frame.split.members));
+    flip(frame.parts.emplace_back(set), twins[0]);
+  }
   return frame;
 }
 
 void CliqueOrders::combine(OrderSplit& split, Context& context) {
   using Kind = OrderSplit::Kind;
   Arithmetic& arithmetic = context.arithmetic;
-  split.count = split.kind == Kind::kFirst ? kZero : kOne;
+  split.count = split.picks_an_end() ? kZero : kOne;
   if (split.kind == Kind::kFree) split.count = arithmetic.factorial(split.size);
   std::int32_t placed = 0;
   for (auto index : split.parts) {
     const OrderSplit& part = context.table[index];
-    if (split.kind == Kind::kFirst) {
-      split.count = split.cumulative.emplace_back(arithmetic.add(split.count, part.count));
+    if (split.picks_an_end()) {
+      const Number orders =
+          arithmetic.multiply(part.count, {split.group(split.cumulative.size()).size()});
+      split.count = split.cumulative.emplace_back(arithmetic.add(split.count, orders));
       continue;
     }
     placed += part.size;
@@ -183,10 +207,9 @@ std::int32_t CliqueOrders::solve(Members whole, Members removed, Context& contex
       }
       continue;
     }
-    // Series and parallel splits are polynomial work. Only the down-sets count against the budget.
-    if (frame.split.kind == OrderSplit::Kind::kFirst && context.budget-- == 0) {
-      throw OverBudget{any_node_};
-    }
+    // Series and parallel splits are polynomial work. Only the picks count against the budget.
+    if (frame.split.group_ends.size() > context.budget) throw OverBudget{any_node_};
+    context.budget -= frame.split.group_ends.size();
     combine(frame.split, context);
     const std::int32_t index = size_of(context.table);
     context.table.push_back(std::move(frame.split));

@@ -19,14 +19,21 @@ struct OrderSplit {
     kFree,      // no arrows: `members` in any order
     kParallel,  // no arrows between the parts: interleave them
     kSeries,    // each part precedes the next
-    kFirst,     // members[i] comes first, then parts[i]
+    kFirst,     // one node of group(i) comes first, and parts[i] holds the rest
+    kLast,      // or last
   };
   Kind kind;
   std::int32_t size;
   std::vector<Member> members;
-  std::vector<std::int32_t> parts;  // into the bucket's table
-  std::vector<Number> cumulative;   // for kFirst: the orders that start with members[0..i]
+  std::vector<std::int32_t> parts;       // into the bucket's table
+  std::vector<std::int32_t> group_ends;  // where each group of twins ends in `members`
+  std::vector<Number> cumulative;        // the orders that take from groups 0..i
   Number count;
+
+  bool picks_an_end() const { return kind == Kind::kFirst || kind == Kind::kLast; }
+  std::span<const Member> group(std::size_t i) const {
+    return {members.data() + (i == 0 ? 0 : group_ends[i - 1]), members.data() + group_ends[i]};
+  }
 };
 
 class CliqueOrders {
@@ -61,15 +68,17 @@ class CliqueOrders {
 
   Bits to_bits(Members whole, Members removed) const;
   std::vector<Bits> connected_parts(Bits set, bool by_arrows) const;
+  std::vector<std::vector<std::int32_t>> twins_at_end(const Bits& set, bool first) const;
   Frame decompose(Bits set) const;
   static void combine(OrderSplit& split, Context& context);
 
   Node any_node_;
   bool has_arrows_ = false;
+  bool from_the_start_ = true;  // the end with fewer choices; mixing ends makes more subsets
   Members members_;
   std::vector<Member> by_bit_;        // in a topological order
   std::vector<std::int32_t> bit_of_;  // by position in members_
-  std::vector<Bits> parents_, related_;
+  std::vector<Bits> parents_, children_, related_;
   std::unordered_map<Bits, std::int32_t, Hash> solved_;
 };
 

@@ -26,7 +26,16 @@ Propagator::Propagator(Graph graph)
 
 void Propagator::close() {
   if (open_.empty()) return;
-  for (Arc arrow : graph_.arrows()) follow(arrow);
+  // Every rule has an open edge at the head of one of its arrows.
+  Flags has_open_edge(graph_.node_count());
+  for (Neighbour w : open_) has_open_edge[w.node] = 1;
+  const Nodes heads = flagged(has_open_edge);
+  for (std::size_t i = 0; i < heads.size(); ++i) {
+    graph_.prefetch_edges_and_marks(i, heads.size(), [&](std::size_t j) { return heads[j]; });
+    for (Neighbour w : graph_.around(heads[i])) {
+      if (graph_.is_arrow(reversed(w.arc))) follow(reversed(w.arc));
+    }
+  }
   drain();
 }
 

@@ -134,11 +134,15 @@ void DagSampler::rank_by_table(const BucketTables& bucket, std::int32_t first_sp
     slots_.pop_back();
     const OrderSplit& split = bucket.orders[index];
     const auto ranks = std::span(ranks_).subspan(begin, split.size);
-    if (split.kind == Kind::kFirst) {
-      const auto first =
+    if (split.picks_an_end()) {
+      const auto pick =
           choose(size_of(split.parts), [&](std::int32_t i) { return split.cumulative[i]; });
-      rank_[bucket.tree.nodes()[split.members[first]]] = ranks[0];
-      slots_.push_back({split.parts[first], begin + 1});
+      const auto twins = split.group(pick);
+      const bool first = split.kind == Kind::kFirst;
+      const Node taken = bucket.tree.nodes()[twins[0]];
+      rank_[taken] = first ? ranks.front() : ranks.back();
+      swaps_.emplace_back(taken, bucket.tree.nodes()[twins[below(twins.size())]]);
+      slots_.push_back({split.parts[pick], begin + first});
       continue;
     }
     if (split.kind != Kind::kSeries) shuffle(ranks);
@@ -151,6 +155,9 @@ void DagSampler::rank_by_table(const BucketTables& bucket, std::int32_t first_sp
       begin += bucket.orders[part].size;
     }
   }
+  // One twin stood for its group. Now each takes its turn, the innermost choice first.
+  for (; !swaps_.empty(); swaps_.pop_back())
+    std::swap(rank_[swaps_.back().first], rank_[swaps_.back().second]);
 }
 
 bool DagSampler::has_banned_prefix(const BucketTables& bucket, const Pick& pick,

@@ -50,6 +50,7 @@ class DagSampler {
   std::int32_t ranked_ = 0;
   std::vector<std::int32_t> ranks_, waiting_;
   std::vector<Slot> slots_;
+  std::vector<std::pair<Node, Node>> swaps_;
   std::vector<CliqueTree::Visit> visits_;
   std::vector<Link> owner_, found_;
   Pulse pulse_;

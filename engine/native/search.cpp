@@ -8,7 +8,7 @@ UnshieldedSearch::UnshieldedSearch(const Graph& graph, Direction direction, cons
     : graph_(graph),
       direction_(direction),
       deleted_(graph.flags_of(without)),
-      untaken_(graph.node_count()) {}
+      range_of_(graph.node_count()) {}
 
 void UnshieldedSearch::start_at(Node source) {
   if (!deleted_[source]) steps_.push_back({kNone, source, kNone, kNone});
@@ -19,9 +19,9 @@ void UnshieldedSearch::start_along(Arc arc) {
 }
 
 UnshieldedSearch::Range& UnshieldedSearch::untaken_from(Node v) {
-  Range& range = untaken_[v];
-  if (range.begin != kNone) return range;
-  range.begin = size_of(pool_);
+  if (range_of_[v] != 0) return untaken_[range_of_[v]];
+  range_of_[v] = size_of(untaken_);
+  Range& range = untaken_.emplace_back(Range{size_of(pool_), 0});
   for (Neighbour w : graph_.around(v)) {
     const Arc against = direction_ == Direction::kDown ? reversed(w.arc) : w.arc;
     if (!graph_.is_arrow(against) && !deleted_[w.node]) pool_.push_back(w);
@@ -32,6 +32,13 @@ UnshieldedSearch::Range& UnshieldedSearch::untaken_from(Node v) {
 
 void UnshieldedSearch::run() {
   for (std::int32_t index = 0; index < size_of(steps_); ++index) {
+    graph_.prefetch_edges_and_marks(index, steps_.size(), [this](std::size_t i) {
+      prefetch(&range_of_[steps_[i].to]);
+      return steps_[i].to;
+    });
+    if (index + 4 < size_of(steps_) && steps_[index + 4].from != kNone) {
+      prefetch(graph_.around(steps_[index + 4].from).data());
+    }
     const Step step = steps_[index];
     Range& range = untaken_from(step.to);
     pulse_.beat(1 + range.end - range.begin);
@@ -49,17 +56,16 @@ void UnshieldedSearch::run() {
 }
 
 void UnshieldedSearch::reset() {
-  for (const Step& step : steps_) untaken_[step.to] = {};
+  for (const Step& step : steps_) range_of_[step.to] = 0;
+  untaken_.resize(1);
   steps_.clear();
   pool_.clear();
 }
 
 Nodes UnshieldedSearch::reached() const {
-  Nodes nodes;
-  for (Node v = 0; v < graph_.node_count(); ++v) {
-    if (untaken_[v].begin != kNone) nodes.push_back(v);
-  }
-  return nodes;
+  Flags is_reached(graph_.node_count());
+  for (const Step& step : steps_) is_reached[step.to] = 1;
+  return flagged(is_reached);
 }
 
 Nodes UnshieldedSearch::path_to(std::int32_t step) const {
@@ -81,14 +87,14 @@ Flags reached_by_arrows(const Graph& graph, const Nodes& sources, Direction dire
                         const Nodes& without) {
   const Flags deleted = graph.flags_of(without);
   Flags reached = graph.flags_of(sources);
-  for (Nodes stack = sources; !stack.empty();) {
-    const Node v = stack.back();
-    stack.pop_back();
-    for (auto [w, arc] : graph.around(v)) {
+  Nodes queue = sources;
+  for (std::size_t i = 0; i < queue.size(); ++i) {
+    graph.prefetch_edges_and_marks(i, queue.size(), [&](std::size_t j) { return queue[j]; });
+    for (auto [w, arc] : graph.around(queue[i])) {
       const bool leads = graph.is_arrow(direction == Direction::kDown ? arc : reversed(arc));
       if (!leads || reached[w] || deleted[w]) continue;
       reached[w] = 1;
-      stack.push_back(w);
+      queue.push_back(w);
     }
   }
   return reached;

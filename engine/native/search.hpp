@@ -34,7 +34,7 @@ class UnshieldedSearch {
 
  private:
   struct Range {
-    std::int32_t begin = kNone, end = kNone;
+    std::int32_t begin, end;
   };
   Range& untaken_from(Node v);
 
@@ -42,7 +42,8 @@ class UnshieldedSearch {
   Direction direction_;
   Flags deleted_;
   std::vector<Step> steps_;
-  std::vector<Range> untaken_;  // into pool_; filled on a node's first visit
+  std::vector<std::int32_t> range_of_;  // by node; 0 until its first visit
+  std::vector<Range> untaken_{{0, 0}};  // into pool_
   std::vector<Neighbour> pool_;
   Pulse pulse_;
 };

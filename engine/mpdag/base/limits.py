@@ -1,6 +1,6 @@
 """The limits past which mpdag refuses a task. docs/limits.md explains each."""
 
-DOWN_SETS = 1_000_000
+COUNT_STEPS = 2_000_000
 PIECES = 100_000
 CASES = 10_000
 PARENT_SETS = 1_000_000

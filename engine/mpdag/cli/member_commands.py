@@ -45,7 +45,7 @@ def _count(
         bool, Option("--shares", help="Also how often each edge points each way.")
     ] = False,
     limit: Annotated[int | None, Option(min=0, help="Count no further than this.")] = None,
-    budget: Budget = limits.DOWN_SETS,
+    budget: Budget = limits.COUNT_STEPS,
     backend: Backend = None,
     time_limit: TimeLimit = None,
 ) -> None:
@@ -147,7 +147,7 @@ def _dags(
     graph, total = given.read(time_limit), limit
     must_ask = limit is None and not every and (path is not None or _stdout_is_a_file())
     if must_ask or (sys.stderr.isatty() and (limit or 10**6) > 10**4):
-        total = if_countable(lambda: count_dags(graph, budget=limits.DOWN_SETS // 10))
+        total = if_countable(lambda: count_dags(graph, budget=limits.COUNT_STEPS // 10))
         total = min(filter(None, (total, limit)), default=None)
     if must_ask and (total is None or total > _MOST_TO_A_FILE_UNASKED):
         amount = "too many DAGs to count quickly" if total is None else counted(total, "DAG")
@@ -165,7 +165,7 @@ def _sample(
     seed: Seed = None,
     as_csv: AsCsv = False,
     path: OutputPath = None,
-    budget: Budget = limits.DOWN_SETS,
+    budget: Budget = limits.COUNT_STEPS,
 ) -> None:
     """Draw DAGs, each equally likely."""
     graph, columns = class_and_columns(given.read())

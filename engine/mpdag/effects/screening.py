@@ -134,7 +134,7 @@ class _Tasks:
         while some := list(islice(sets, _SETS_PER_TASK)):
             nodes = sorted({v for regressors in some for v in regressors})
             at = {v: i for i, v in enumerate(nodes)}
-            names = NodeTable(dict(zip(self._sample.nodes.named(nodes), range(len(nodes)))))
+            names = NodeTable(self._sample.nodes.named(nodes))
             yield _Task(names, [[at[v] for v in own] for own in some], *self._data(nodes))
 
     def _data(self, nodes: list[int]) -> tuple[Floats, Floats | None, Floats]:

@@ -42,7 +42,7 @@ def within_budget(block: Block, budget: int) -> Iterator[None]:
 class BlockCounter:
     """Counts a block's orientations, as the sum over its pieces."""
 
-    def __init__(self, block: Block, clock: Clock, budget: int = limits.DOWN_SETS) -> None:
+    def __init__(self, block: Block, clock: Clock, budget: int = limits.COUNT_STEPS) -> None:
         self.block = block
         self._budget = budget
         self.pieces = [block.native]
@@ -77,7 +77,7 @@ def count_dags(
     graph: Any,
     *,
     backend: str | None = None,
-    budget: int = limits.DOWN_SETS,
+    budget: int = limits.COUNT_STEPS,
     time_limit: float | None = None,
 ) -> int:
     """The exact number of DAGs in the class.
@@ -88,7 +88,7 @@ def count_dags(
     Args:
         graph: The class.
         backend: "native", "asp" or "sat".
-        budget: How many down-sets a bucket may need for its cliques' linear extensions.
+        budget: How many steps a bucket may take for its cliques' linear extensions.
         time_limit: Seconds for a solver.
 
     Raises:

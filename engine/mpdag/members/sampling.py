@@ -77,7 +77,7 @@ def sample_batches(
 
 
 def sample_batch(
-    graph: Any, k: int, seed: int | None = None, *, budget: int = limits.DOWN_SETS
+    graph: Any, k: int, seed: int | None = None, *, budget: int = limits.COUNT_STEPS
 ) -> Rows:
     """`k` independent, exactly uniform DAGs, as rows like those of `dag_batches`.
 
@@ -93,7 +93,7 @@ def sample_batch(
 
 
 def sample_dags(
-    graph: Any, k: int, seed: int | None = None, *, budget: int = limits.DOWN_SETS
+    graph: Any, k: int, seed: int | None = None, *, budget: int = limits.COUNT_STEPS
 ) -> list[MPDAG]:
     """The DAGs of `sample_batch`, as graphs.
 

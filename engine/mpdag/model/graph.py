@@ -80,15 +80,15 @@ class PDAG(Result):
         annotations: Annotations | None = None,
     ) -> None:
         arrows, edges = as_pairs(directed, "directed"), as_pairs(undirected, "undirected")
-        listed = nodes if isinstance(nodes, str) else in_stable_order(nodes, "nodes")
         try:
-            index: dict[Node, int] = dict(zip(dict.fromkeys(listed), range(len(listed))))
-            ends = _core.number_pairs(arrows, index, True), _core.number_pairs(edges, index, True)
+            self._nodes = NodeTable(
+                nodes if isinstance(nodes, str) else in_stable_order(nodes, "nodes")
+            )
+            ends = self._nodes.admit(arrows, edges)
         except TypeError as error:
             raise InputError(f"A node must be hashable: {error}.") from None
-        self._nodes = NodeTable(index)
         try:
-            self._native = _core.build_graph(len(index), *ends)
+            self._native = _core.build_graph(len(self.nodes), *ends)
         except ValueError as error:
             a, b = map(show, self._nodes.named(error.args))
             problem = "a self-loop" if error.args[0] == error.args[1] else "also an arrow"

@@ -1,7 +1,13 @@
 """The one place where names become integers."""
 
-from collections.abc import Hashable, Iterable
+from collections import Counter
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from itertools import combinations, count
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
 from ..base.arguments import in_stable_order
@@ -31,11 +37,28 @@ def _as_pair(item: Any, name: str) -> Pair:
 class NodeTable:
     """A graph's names in order. Graphs that come from one another share it."""
 
-    __slots__ = ("index", "names")
+    __slots__ = ("_by_value", "index", "names")
 
-    def __init__(self, index: dict[Node, int]) -> None:
-        self.index = index
-        self.names = tuple(index)
+    def __init__(self, names: Collection[Node]) -> None:
+        self.index: dict[Node, int] = dict(zip(dict.fromkeys(names), count()))
+        self.names = tuple(self.index)
+        self._by_value = np.zeros(0, np.int32)
+
+    def admit(self, *edge_lists: tuple[Pair, ...]) -> list[NDArray[np.int32]]:
+        """While a graph is being built: numbers its edges, and takes in their new nodes."""
+        if type(next((pairs[0][0] for pairs in edge_lists if pairs), None)) is int:
+            self._by_value = np.zeros(len(self.index) + sum(map(len, edge_lists)) + 2, np.int32)
+        ends = [_core.number_pairs(pairs, self.index, self._by_value, True) for pairs in edge_lists]
+        self.names = tuple(self.index)
+        return ends
+
+    def number_pairs(self, pairs: tuple[Pair, ...], place: str) -> NDArray[np.int32]:
+        """Flattened."""
+        with suppress(TypeError):
+            numbers = _core.number_pairs(pairs, self.index, self._by_value, False)
+            if numbers.min(initial=0) >= 0:
+                return numbers
+        return np.array([self.number(name, place) for pair in pairs for name in pair], np.int32)
 
     def __contains__(self, name: object) -> bool:
         try:
@@ -52,37 +75,34 @@ class NodeTable:
 
     def is_several(self, value: Any) -> bool:
         """Whether `value` is a collection of nodes. A tuple that is itself a node is not."""
-        if isinstance(value, str | bytes) or not isinstance(value, Iterable):
-            return False
-        return not (isinstance(value, Hashable) and value in self)
+        is_iterable = hasattr(value, "__iter__") and not isinstance(value, (str, bytes))
+        return type(value) in (list, set) or (is_iterable and value not in self)
 
     def numbers(self, value: Any, role: str, allow_empty: bool = False) -> list[int]:
         """One node or several. A list keeps its order, and a set takes the graph's."""
         if not self.is_several(value):
             return [self.number(value, f"{role}: ")]
+        names = value.tolist() if isinstance(value, np.ndarray) and value.ndim else list(value)
         try:
-            names = list(value)
-            numbers = [self.index[name] for name in names]
+            numbers = list(map(self.index.__getitem__, names))
         except (KeyError, TypeError):
             numbers = [self.number(name, f"{role}: ") for name in names]
-        if isinstance(value, set | frozenset):
+        if isinstance(value, (set, frozenset)):
             numbers.sort()
-        if len(set(numbers)) < len(numbers):
-            twice = next(v for i, v in enumerate(numbers) if v in numbers[:i])
+        elif len(set(numbers)) < len(numbers):
+            twice = Counter(numbers).most_common(1)[0][0]
             raise InputError(f"{role} names {show(self.names[twice])} twice.")
         if not numbers and not allow_empty:
             raise InputError(f"{role} needs at least one node.")
         return numbers
 
     def check_disjoint(self, **roles: list[int]) -> None:
-        role_of: dict[int, str] = {}
-        for role, numbers in roles.items():
-            for v in numbers:
-                if role_of.setdefault(v, role) != role:
-                    raise InputError(
-                        f"{show(self.names[v])} is in both {role_of[v]} and {role}. "
-                        "They must not overlap."
-                    )
+        for (role, numbers), (other_role, others) in combinations(roles.items(), 2):
+            if both := set(numbers).intersection(others):
+                raise InputError(
+                    f"{show(self.names[min(both)])} is in both {role} and {other_role}. "
+                    "They must not overlap."
+                )
 
     def cause_and_outcome(self, x: Any, y: Any) -> tuple[list[int], list[int]]:
         xs, ys = self.numbers(x, "x"), self.numbers(y, "y")

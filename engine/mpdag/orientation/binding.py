@@ -100,16 +100,6 @@ def bind(knowledge: Any, graph: PDAG) -> Knowledge:
     return bound
 
 
-def _numbered(pairs: tuple[Pair, ...], nodes: NodeTable) -> NDArray[np.int32]:
-    try:
-        numbers = _core.number_pairs(pairs, nodes.index, False)
-        if not numbers.size or numbers.min() >= 0:
-            return numbers
-    except TypeError:
-        pass
-    return np.array([nodes.number(name, "knowledge: ") for pair in pairs for name in pair])
-
-
 def _tier_bans(
     ordering: Ordering, nodes: NodeTable, tails: NDArray[np.int32], heads: NDArray[np.int32]
 ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -132,8 +122,8 @@ def _arc_ends(native: _core.Graph) -> tuple[NDArray[np.int32], NDArray[np.int32]
 def demanded_arcs(knowledge: Knowledge, graph: PDAG) -> list[int] | None:
     """The arrows that `required`, `forbidden` and the tiers ask for. None if one has no edge."""
     native = graph._native
-    arcs = native.find_arcs(_numbered(knowledge._required, graph._nodes))
-    banned = native.find_arcs(_numbered(knowledge._forbidden, graph._nodes))
+    arcs = native.find_arcs(graph._nodes.number_pairs(knowledge._required, "knowledge: "))
+    banned = native.find_arcs(graph._nodes.number_pairs(knowledge._forbidden, "knowledge: "))
     if -1 in arcs:
         return None
     arcs += [arc ^ 1 for arc in banned if arc >= 0]
@@ -158,8 +148,8 @@ def _tier_statement(ordering: Ordering, pair: Pair, start: int, end: int) -> Sta
 def statements_on(knowledge: Knowledge, graph: PDAG) -> list[Statement]:
     """Each statement once. Tiers give one for each edge, or required arrow, that they ban."""
     nodes = graph._nodes
-    _numbered(knowledge._forbidden, nodes)
-    required = _numbered(knowledge._required, nodes).astype(np.int32)
+    nodes.number_pairs(knowledge._forbidden, "knowledge: ")
+    required = nodes.number_pairs(knowledge._required, "knowledge: ")
     found = {(s.kind, s.args): s for s in knowledge._statements()}
     tails, heads = _arc_ends(graph._native)
     tails, heads = np.append(tails, required[::2]), np.append(heads, required[1::2])

@@ -69,7 +69,9 @@ def entails(graph: Any, statement: Any, *, time_limit: float | None = None) -> E
     failures = (find_dag(mpdag, clock, [demand.negated()]) for demand in demands)
     counterexample = next(filter(None, failures), None) or _breaking(mpdag, rules, clock)
     holds = "none" if example is None else "all" if counterexample is None else "some"
-    return Entailment(holds, *(MPDAG._like(mpdag, d) if d else None for d in (example, counterexample)))
+    return Entailment(
+        holds, *(MPDAG._like(mpdag, d) if d else None for d in (example, counterexample))
+    )
 
 
 def _breaking(graph: MPDAG, rules: list[Statement], clock: Clock) -> _core.Closed | None:

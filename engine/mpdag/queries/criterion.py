@@ -71,7 +71,7 @@ def judge(graph: MPDAG, x: list[int], y: list[int], z: list[int]) -> Verdict:
     native, nodes = graph._native, graph._nodes
     if path := native.shortest_offending_path(x, y):
         return Verdict("amenability", not_amenable(graph, path), nodes.named(path))
-    if z and (forbidden := sorted(set(z).intersection(amenable_forbidden(native, x, y)))):
+    if z and (forbidden := sorted(set(amenable_forbidden(native, x, y)).intersection(z))):
         reason = (
             f"It meets the forbidden set at {nodes.listed(forbidden)}, which may lie on or "
             "descend from a causal path."
