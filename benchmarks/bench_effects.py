@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-import mpdag
 import numpy as np
 import pandas as pd
-from harness import Row, alone, compare, duration, short
 from statsmodels.api import OLS
+
+import mpdag
+from harness import Row, alone, compare, duration, short
 from workloads import Arrows, hub, sparse
 
 

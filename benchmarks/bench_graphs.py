@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 import ciflypy
-import mpdag
 import networkx as nx
 from causallearn.graph.GraphClass import CausalGraph
 from causallearn.utils.DAG2CPDAG import dag2cpdag
 from causallearn.utils.PCUtils.Meek import meek
+
+import mpdag
 from harness import Row, compare
 from workloads import reveal, sparse
 

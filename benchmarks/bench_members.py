@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import cliquepicking
-import mpdag
 import numpy as np
+
+import mpdag
 from harness import Row, alone, compare, duration, timed
 from workloads import Arrows, chordal, complete, hub, reveal
 

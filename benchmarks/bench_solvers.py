@@ -8,9 +8,10 @@ from itertools import islice
 from pathlib import Path
 
 import clingo
-import mpdag
 import networkx as nx
-from harness import Row, alone, compare, duration, timed
+
+import mpdag
+from harness import Row, alone, duration, timed
 from workloads import chordal, hub, sparse
 
 _PUBLIC_DATA = Path(__file__).parents[2] / "shared" / "real"

@@ -12,9 +12,10 @@ from functools import partial
 from itertools import combinations, permutations
 
 import clingo
+import numpy as np
+
 import generators
 import mpdag
-import numpy as np
 import oracle
 
 

@@ -2,11 +2,12 @@ import random
 from collections import Counter
 from itertools import islice
 
+import numpy as np
+import pytest
+
 import generators
 import mpdag
-import numpy as np
 import oracle
-import pytest
 from mpdag import parse
 
 

@@ -1,5 +1,6 @@
-import exhaustive
 import pytest
+
+import exhaustive
 
 
 @pytest.mark.parametrize(("size", "part"), [(2, 0), (3, 0), *((4, part) for part in range(4))])

@@ -1,8 +1,9 @@
 import json
 import shlex
 
-import mpdag
 import pytest
+
+import mpdag
 import workloads
 from mpdag.cli.app import app
 

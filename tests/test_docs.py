@@ -10,8 +10,9 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-import mpdag
 import pytest
+
+import mpdag
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -59,7 +60,9 @@ def test_page(page, tmp_path, monkeypatch):
         elif kind == "console":
             run_console(block)
         elif kind == "pycon":
-            test = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
+            # In Markdown the fence ends an output, so a blank line needs no marker.
+            marked = re.sub(r"(?m)^\n", "<BLANKLINE>\n", block)
+            test = doctest.DocTestParser().get_doctest(marked, names, page.name, None, 0)
             assert runner.run(test, clear_globs=False).failed == 0
             names = test.globs
 

@@ -1,9 +1,10 @@
-import generators
-import mpdag
 import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+
+import generators
+import mpdag
 from mpdag import InputError, effect, ida, parse
 
 CONFOUNDED = parse("X <- Z -> Y <- P; X -> Y; W")

@@ -6,8 +6,9 @@ import sys
 import time
 from pathlib import Path
 
-import mpdag
 import pytest
+
+import mpdag
 import workloads
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux signals and limits")

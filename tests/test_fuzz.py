@@ -3,10 +3,11 @@
 import os
 import re
 
-import mpdag
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+
+import mpdag
 from mpdag.formats.graph_files import FORMATS, graph_text
 from test_graph_formats import constrained_example
 from test_knowledge_files import TETRAD

@@ -1,8 +1,9 @@
 import random
 from pathlib import Path
 
-import mpdag
 import pytest
+
+import mpdag
 from mpdag import PDAG, InputError, Knowledge, MpdagWarning, parse, read_graph, write_graph
 from mpdag.formats.graph_files import FORMATS
 

@@ -1,11 +1,12 @@
 import random
 from itertools import combinations, product
 
+import numpy as np
+import pytest
+
 import generators
 import mpdag
-import numpy as np
 import oracle
-import pytest
 from exhaustive import rounded
 
 

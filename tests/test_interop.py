@@ -2,10 +2,11 @@
 
 import sys
 
-import mpdag
 import networkx as nx
 import numpy as np
 import pytest
+
+import mpdag
 from mpdag import InputError, Knowledge, orient, parse
 
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")

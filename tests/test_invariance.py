@@ -4,9 +4,10 @@ import os
 import random
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 import generators
 import mpdag
-import pytest
 import workloads
 
 
@@ -33,10 +34,10 @@ def test_names_orders_and_steps(rich):
         expected = answers(problem.oriented(), x, y)
         name = dict(zip(problem.nodes, source.sample([0, 1, "1", "a b", (1, 2), "é", -3.5], 7)))
 
-        def renamed(value):
+        def renamed(value, name=name):
             return (
                 tuple(map(renamed, value)) if isinstance(value, tuple) else name.get(value, value)
-            )  # noqa: B023
+            )
 
         def shuffled(items):
             return [renamed(item) for item in source.sample(items, len(items))]  # noqa: B023

@@ -1,5 +1,6 @@
-import mpdag
 import pytest
+
+import mpdag
 from mpdag import InputError, Knowledge, Tier, orient, parse, parse_knowledge
 
 

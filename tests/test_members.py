@@ -6,14 +6,15 @@ from collections import Counter
 from fractions import Fraction
 from itertools import islice
 
+import numpy as np
+import pytest
+from scipy.stats import chisquare
+
 import generators
 import mpdag
-import numpy as np
 import oracle
-import pytest
 import workloads
 from mpdag import PDAG, Knowledge, count_dags, orient
-from scipy.stats import chisquare
 
 
 def with_arrows(dag, share, seed):

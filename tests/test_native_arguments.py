@@ -2,12 +2,12 @@
 
 import random
 from contextlib import suppress
-from itertools import islice
+
+import numpy as np
+import pytest
 
 import generators
 import mpdag
-import numpy as np
-import pytest
 from mpdag import _core
 
 REFUSALS = TypeError, ValueError, IndexError, OverflowError, RuntimeError
@@ -61,21 +61,13 @@ def test_random_calls():
     assert answered > 3000
 
 
-def test_rows_that_are_no_dag_do_no_harm():
-    triangle = mpdag.orient(mpdag.parse("A -- B -- C -- A -- D -- B; D -- C"))._native
-    for cyclic in triangle.from_rows(range(6), np.array([[1, 0, 1, 1, 1, 1]], bool)):
-        assert cyclic.find_cycle()
-        for use in (
-            lambda g: g.essential([])[1],
-            lambda g: g.extension(),
-            lambda g: g.assuming([]),
-        ):
-            with suppress(*REFUSALS):
-                graph = use(cyclic)
-                _core.count(graph, 100)
-                list(islice(iter(_core.ParentSetLister(graph, 3).next, None), 100))
-                _core.DagSampler(graph, range(6), 100, [1]).fill(np.empty((5, 6), bool))
-                _core.DagLister(graph, range(6)).fill(np.empty((5, 6), bool))
+def test_rows_that_are_no_dag_are_never_opened_again():
+    triangle = mpdag.orient(mpdag.parse("A -- B -- C -- A"))._native
+    (cyclic,) = triangle.from_rows(range(3), np.array([[1, 0, 1]], bool))
+    for graph in (cyclic, cyclic.extension(), cyclic.assuming([]), cyclic.induced(range(3))[0]):
+        assert graph.find_cycle()
+        with pytest.raises(ValueError, match="expected a DAG"):
+            graph.essential([])
 
 
 def test_an_object_that_was_never_built_is_refused():

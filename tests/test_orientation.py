@@ -1,10 +1,11 @@
 import pickle
 from itertools import pairwise
 
+import pytest
+
 import generators
 import mpdag
 import oracle
-import pytest
 from mpdag import InconsistentKnowledge, InputError, Knowledge, NotExtendable, orient, parse
 
 

@@ -12,11 +12,12 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-import mpdag
 import typer
+from typer.testing import CliRunner
+
+import mpdag
 from mpdag.cli.app import app
 from test_command import EXAMPLES, write_example_files
-from typer.testing import CliRunner
 
 STORED = Path(__file__).parent / "stored" / "interface.txt"
 MORE_EXAMPLES = [

@@ -4,11 +4,12 @@ import json
 import warnings
 from collections import Counter
 
+import numpy as np
+import pytest
+
 import generators
 import mpdag
-import numpy as np
 import oracle
-import pytest
 
 pytestmark = pytest.mark.filterwarnings("ignore::mpdag.MpdagWarning")
 

@@ -1,10 +1,11 @@
 import random
 from collections import Counter
 
+import pytest
+
 import generators
 import mpdag
 import oracle
-import pytest
 from mpdag import PDAG, InconsistentKnowledge, Knowledge, parse, repair
 
 

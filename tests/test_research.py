@@ -2,9 +2,10 @@ import json
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
-import mpdag
 import numpy as np
 import pytest
+
+import mpdag
 
 
 def test_simulation_is_seeded_and_true():

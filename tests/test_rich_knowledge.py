@@ -2,11 +2,12 @@ import random
 from collections import Counter
 from itertools import combinations
 
+import pytest
+
 import exhaustive
 import generators
 import mpdag
 import oracle
-import pytest
 import workloads
 from mpdag import PDAG, InconsistentKnowledge, InputError, Knowledge, orient, parse
 

@@ -3,14 +3,15 @@ import sys
 from collections import Counter
 
 import clingo
+import pytest
+from pysat.formula import CNF
+from pysat.solvers import Minisat22
+
 import generators
 import mpdag
 import oracle
-import pytest
 import workloads
 from mpdag import PDAG, InputError, Knowledge, orient, parse
-from pysat.formula import CNF
-from pysat.solvers import Minisat22
 
 
 def plain_clingo(encoding, facts, *options):

@@ -1,7 +1,8 @@
-import mpdag
 import numpy as np
 import pandas as pd
 import pytest
+
+import mpdag
 from mpdag import InputError, read_data
 
 TABLE = pd.DataFrame(

@@ -1,8 +1,9 @@
 import shutil
 from xml.etree import ElementTree
 
-import mpdag
 import pytest
+
+import mpdag
 import workloads
 from mpdag import PDAG, Knowledge, parse
 
@@ -59,6 +60,15 @@ def test_conflicts_and_repairs_are_drawn():
     assert b"line 2 required" in mpdag.plot(graph, knowledge=knowledge).render()
     assert b"dropped" in mpdag.plot(mpdag.repair(graph, knowledge, keep="graph")).render()
     assert b"at fault" in mpdag.plot(parse("A -> B -> C -> A")).render()
+
+
+def test_an_arrow_that_a_repair_made_is_not_from_the_data():
+    mended = mpdag.repair(
+        parse("A -> B <- C; D -- A"), Knowledge([("D", "A"), ("B", "A")]), keep="knowledge"
+    )
+    lines = drawn(mpdag.plot(mended.graph))[1]
+    assert lines["B", "A"] == lines["D", "A"] == ("3", None)
+    assert "repaired" in str(mpdag.why(mended.graph, "B", "A"))
 
 
 def test_a_large_graph_is_cut_down():

@@ -54,7 +54,10 @@ void check_columns(const Graph& graph, const Edges& columns) {
 // A graph that is known to be closed and to represent a DAG. Only this file makes one, so the
 // algorithms that rely on it cannot be handed anything else.
 struct Closed : Graph {
-  explicit Closed(Graph graph) : Graph(std::move(graph)) {}
+  explicit Closed(Graph graph, bool rows = false) : Graph(std::move(graph)), is_from_rows(rows) {}
+  // Rows are not checked for a cycle, to keep listing fast. Without an open edge, a cycle can
+  // harm only `essential`, which opens some.
+  bool is_from_rows;
 };
 
 Closed close_unchecked(Graph graph) {
@@ -242,7 +245,7 @@ void bind_orientation(nb::class_<Closed, Graph>& closed) {
             check_arcs(g, arcs);
             Propagator propagator(g);
             if (!propagator.assume_all(arcs)) return std::nullopt;
-            return Closed(propagator.graph());
+            return Closed(propagator.graph(), g.is_from_rows);
           },
           Unlocked())
       .def(
@@ -263,7 +266,8 @@ void bind_orientation(nb::class_<Closed, Graph>& closed) {
           [](const Closed& g, const Arcs& kept) {
             check_arcs(g, kept);
             const auto is_arrow = [&](Arc arc) { return g.is_arrow(arc); };
-            if (!g.open_edges().empty() || !std::ranges::all_of(kept, is_arrow)) {
+            const bool is_dag = g.open_edges().empty() && (!g.is_from_rows || is_extendable(g));
+            if (!is_dag || !std::ranges::all_of(kept, is_arrow)) {
               throw nb::value_error("expected a DAG and some of its arrows");
             }
             Graph start = pattern(g, kept);
@@ -277,17 +281,16 @@ void bind_orientation(nb::class_<Closed, Graph>& closed) {
             std::ranges::sort(nodes);
             nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
             auto [subgraph, edges] = g.induced(nodes);
-            return std::pair(Closed(std::move(subgraph)), std::move(edges));
+            return std::pair(Closed(std::move(subgraph), g.is_from_rows), std::move(edges));
           },
           Unlocked())
-      // Whatever the rows hold, a graph with no open edge leaves the algorithms nothing to trip on.
       .def(
           "from_rows",
           [](const Closed& g, const Edges& columns, const ConstRows& rows) {
             check_columns(g, columns);
             if (rows.shape(1) != columns.size())
               throw nb::value_error("expected a column for each edge");
-            std::vector<Closed> dags(rows.shape(0), g);
+            std::vector<Closed> dags(rows.shape(0), Closed(g, true));
             const auto* cell = reinterpret_cast<const std::uint8_t*>(rows.data());
             for (Closed& dag : dags) {
               for (Edge edge : columns) dag.set_arrow(arc_of(edge, *cell++ != 0));

@@ -97,7 +97,7 @@ class Formula:
         return self.variable_count
 
     def _ancestor(self, source: int, target: int) -> Literal:
-        """A node is reached if a reached node points at it. Without cycles that has one solution."""
+        """A node is reached if a reached one points at it. In a DAG that has one solution."""
         if source not in self._reached:
             reached: dict[int, Literal] = {v: self._fresh() for v in self._downstream(source)}
             reached[source] = True

@@ -22,6 +22,12 @@ def share(value: Any, name: str) -> float:
     return float(value)
 
 
+def significance(alpha: Any) -> float:
+    if not isinstance(alpha, numbers.Real) or not 0 < float(alpha) < 1:
+        raise InputError(f"alpha must lie strictly between 0 and 1, not {alpha!r}.")
+    return float(alpha)
+
+
 def one_of(value: Any, name: str, options: Collection[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{name} must be one of {', '.join(options)}, not {value!r}.")

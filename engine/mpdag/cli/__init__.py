@@ -1,13 +1,13 @@
-"""The `mpdag` command."""
+"""The `mpdag` command. Importing a module of subcommands registers them."""
 
-from . import effect_commands, file_commands, graph_commands, member_commands, study_commands
+from . import (  # noqa: F401
+    effect_commands,
+    file_commands,
+    graph_commands,
+    member_commands,
+    query_commands,
+    study_commands,
+)
 from .app import main
 
-__all__ = [
-    "effect_commands",
-    "file_commands",
-    "graph_commands",
-    "main",
-    "member_commands",
-    "study_commands",
-]
+__all__ = ["main"]

@@ -62,7 +62,7 @@ def _demo(output: Output) -> None:
         f"Data: the RAND Health Insurance Experiment, {len(raw):,} rows, as statsmodels ships it.\n"
         f"GES learns this graph, and cannot direct any edge:\n  {graph}",
         str(before),
-        f"Now add an assumption, which the data cannot test. These come in this order:\n  {_DEMO_TIERS}",
+        f"Now add an assumption, which the data cannot test. The order is:\n  {_DEMO_TIERS}",
         str(after),
     ]
     fields = {"without_knowledge": before, "assumption": _DEMO_TIERS, "with_knowledge": after}
@@ -99,11 +99,12 @@ def _doubts(best: Repair, result: Effect, estimate: Callable[[MPDAG], Effect]) -
             return [f"Warning: another best repair gives no answer: {error} {advice}"]
         if _answer_key(rival) != _answer_key(result):
             return [
-                f"Warning: another best repair changes the answer, to: {_answer_text(rival)}. {advice}"
+                "Warning: another best repair changes the answer, to: "
+                f"{_answer_text(rival)}. {advice}"
             ]
     if len(others) > _OTHER_REPAIRS_TRIED:
         return [
-            f"Warning: {_OTHER_REPAIRS_TRIED} other best repairs give this answer, but more are untried."
+            f"Warning: {_OTHER_REPAIRS_TRIED} other best repairs agree, but more were not tried."
         ]
     return []
 

@@ -19,7 +19,7 @@ from ..base.progress import track
 from ..base.results import counted, jsonable, printable, text_table
 from ..effects.possible import if_countable
 from ..formats.cells import csv_text
-from ..formats.files import file_errors
+from ..formats.files import make_folder
 from ..formats.graph_files import write_graph
 from ..members.counting import count_dags, edge_shares
 from ..members.listing import dag_batches
@@ -183,8 +183,7 @@ def _split(
 ) -> None:
     """Split the class into graphs of near equal size, to list them in parallel."""
     found = split(given.read(), parts)
-    with file_errors(folder):
-        folder.mkdir(parents=True, exist_ok=True)
+    make_folder(folder)
     files = [
         folder / f"part-{number:0{len(str(parts))}}.json" for number in range(1, len(found) + 1)
     ]

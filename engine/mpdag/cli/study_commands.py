@@ -8,7 +8,7 @@ from typer import Option
 
 from ..base.names import quoted, show
 from ..formats.cells import csv_text
-from ..formats.files import file_errors, write_file
+from ..formats.files import make_folder, write_file
 from ..formats.graph_files import graph_text
 from ..orientation.closure import cpdag
 from ..research.paper_study import study
@@ -19,11 +19,6 @@ from .options import Seed, WorkerOptions
 
 _PANEL = "Simulation"
 Folder = Annotated[Path, Option("--output", "-o", help="The folder to write to.")]
-
-
-def _make(folder: Path) -> None:
-    with file_errors(folder):
-        folder.mkdir(parents=True, exist_ok=True)
 
 
 @command("simulate", _PANEL, "--nodes 20 --seed 1 -o simulated")
@@ -50,7 +45,7 @@ def _simulate(
         "knowledge.txt": "".join(f"{quoted(a)} -> {quoted(b)}\n" for a, b in knowledge.required),
         "data.csv": model.sample(rows, random).to_csv(index=False),
     }
-    _make(folder)
+    make_folder(folder)
     for name, text in contents.items():
         write_file(folder / name, text)
     files = [folder / name for name in contents]
@@ -67,7 +62,7 @@ def _study(
     seed: Annotated[int, Option(min=0, help="Fixes the whole study.")] = 0,
 ) -> None:
     """Repeat the study of Perković, Kalisch and Maathuis (2017). Run it again to resume."""
-    _make(folder)
+    make_folder(folder)
     with workers.executor() as executor:
         result = study(
             settings, graphs, seed=seed, checkpoint=folder / "checkpoint.jsonl", executor=executor

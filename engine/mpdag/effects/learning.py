@@ -3,7 +3,7 @@
 import warnings
 from typing import Any
 
-from ..base.arguments import one_of, optional_module, share
+from ..base.arguments import one_of, optional_module, significance
 from ..base.errors import InputError, MpdagWarning
 from ..base.names import show
 from ..interop.incoming import as_graph
@@ -35,8 +35,7 @@ def learn(data: Any, method: str = "pc", *, alpha: float = 0.05, undecided: bool
     module = optional_module(f"causallearn.search.{path}", CAUSAL_LEARN, "Learning a graph")
     if isinstance(data, Covariance):
         raise InputError("Learning a graph needs a table, not a covariance.")
-    if share(alpha, "alpha") in (0, 1):
-        raise InputError("alpha must lie strictly between 0 and 1.")
+    alpha = significance(alpha)
     table = as_table(data)
     names = list(getattr(table, "columns", range(table.shape[1])))
     nodes, everything = PDAG(nodes=names)._nodes, range(len(names))

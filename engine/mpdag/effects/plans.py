@@ -27,10 +27,6 @@ class Plan:
     estimator: Adjustment | RecursiveRegression | None = None
     remark: str | None = None
 
-    @property
-    def nodes(self) -> list[int]:
-        return self.estimator.nodes if self.estimator else []
-
     def point(self, moments: Moments) -> Floats:
         if self.estimator is None:
             return np.full(len(self.acting), 0.0 if self.method == "zero" else np.nan)
@@ -60,6 +56,10 @@ def plans_for(
             p.adjusted or [],
         ),
     )
+
+
+def nodes_used(plans: list[Plan], x: list[int], y: int) -> list[int]:
+    return [*x, y, *(v for plan in plans if plan.estimator for v in plan.estimator.nodes)]
 
 
 def _plan(part: Part, x: list[int], y: int, estimator: str) -> Plan:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arguments import one_of, share, whole_number
+from ..base.arguments import in_stable_order, one_of, significance, whole_number
 from ..base.errors import InconsistentKnowledge, InputError, MpdagWarning, NotExtendable
 from ..base.names import Node, show, show_all
 from ..base.parallel import run_tasks
@@ -22,7 +22,7 @@ from ..orientation.closure import orient
 from ..orientation.repairs import repair
 from .learning import LEARNERS, learn
 from .moments import Floats, Moments
-from .plans import Plan, cause_and_one_outcome, plans_for
+from .plans import Plan, cause_and_one_outcome, nodes_used, plans_for
 from .sample import Sample, as_table
 
 _RESAMPLES_PER_TASK = 10
@@ -96,8 +96,8 @@ class Bootstrap(Result):
             notes.append(f"The effect was identified in {self.identified_share:.0%} of them.")
         if self.failures:
             notes.append(
-                f"{counted(len(self.failures), 'more resample')} gave no answer, which can bias the "
-                f"intervals. The first said: {self.failures[0]}"
+                f"{counted(len(self.failures), 'more resample')} gave no answer, which can bias "
+                f"the intervals. The first said: {self.failures[0]}"
             )
         return notes
 
@@ -147,7 +147,7 @@ class _NewGraph:
             graph = self._graph(table)
             xs, y = cause_and_one_outcome(graph, self.x, self.y)
             plans = plans_for(graph, xs, y, self.estimator)
-            used = [*xs, y, *(v for plan in plans for v in plan.nodes)]
+            used = nodes_used(plans, xs, y)
             moments = Sample(graph._nodes, table, None).moments(used)
         return np.array([plan.point(moments) for plan in plans])
 
@@ -199,7 +199,7 @@ def bootstrap(
     """
     if data is None or isinstance(data, Covariance):
         raise InputError("The bootstrap needs the rows of a table.")
-    count, level = whole_number(resamples, "resamples", 1), share(alpha, "alpha")
+    count, level = whole_number(resamples, "resamples", 1), significance(alpha)
     seed = (
         int(np.random.default_rng().integers(2**32)) if seed is None else whole_number(seed, "seed")
     )
@@ -212,7 +212,7 @@ def bootstrap(
         )
         xs, outcome = cause_and_one_outcome(mpdag, x, y)
         plans = plans_for(mpdag, xs, outcome, estimator)
-        used = [*xs, outcome, *(v for plan in plans for v in plan.nodes)]
+        used = nodes_used(plans, xs, outcome)
         estimate = _SameGraph(plans, Sample(mpdag._nodes, data, None).moments(used))
         causes, y = mpdag._nodes.named(xs), mpdag.nodes[outcome]
     else:
@@ -220,9 +220,7 @@ def bootstrap(
             learner = partial(
                 learn, method=one_of(learner, "learner", LEARNERS), undecided=bool(keep)
             )
-        causes = tuple(
-            sorted(x, key=str) if isinstance(x, set) else x if isinstance(x, list) else [x]
-        )
+        causes = in_stable_order(x, "x") if isinstance(x, list | set) else (x,)
         estimate = _NewGraph(as_table(data), learner, list(causes), y, knowledge, keep, estimator)
     tasks = [
         range(count)[i : i + _RESAMPLES_PER_TASK] for i in range(0, count, _RESAMPLES_PER_TASK)

@@ -66,7 +66,7 @@ def _numeric_column(column: Any, name: Node) -> Floats:
         row = int(np.argmax(bad.to_numpy()))
         raise InputError(
             f"The column {show(name)} is not numeric: its row {row + 1} holds "
-            f"{show(repr(values.iloc[row]))[:60]}. Recode it as numbers, or blank it if it is missing."
+            f"{show(repr(values.iloc[row]))[:60]}. Recode it, or blank it if it is missing."
         )
     return np.asarray(numbers.to_numpy(dtype=float, na_value=np.nan))
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..base import limits
-from ..base.arguments import share
+from ..base.arguments import significance
 from ..base.errors import InputError
 from ..base.names import Node, NodeSet, Pair, show_all, show_arrows
 from ..base.progress import track
@@ -19,7 +19,7 @@ from ..orientation.closure import extension, orient
 from ..queries.cases import defining_arcs
 from .estimators import Estimate, Inference, on_kept_rows
 from .moments import Moments
-from .plans import Plan, cause_and_one_outcome, plans_for
+from .plans import Plan, cause_and_one_outcome, nodes_used, plans_for
 from .possible import dropped_note, if_countable
 from .sample import Sample
 
@@ -212,13 +212,12 @@ def effect(
     mpdag = orient(graph, knowledge)
     nodes = mpdag._nodes
     xs, outcome = cause_and_one_outcome(mpdag, x, y)
-    if share(alpha, "alpha") in (0, 1):
-        raise InputError("alpha must lie strictly between 0 and 1.")
+    alpha = significance(alpha)
     inference, moments = Inference(alpha, cov_type, cov_kwds or {}), None
     sample = None if data is None and cov is None else Sample(nodes, data, cov, n)
     plans = plans_for(mpdag, xs, outcome, estimator, max_cases)
     if sample is not None:
-        moments = sample.moments([*xs, outcome, *(v for plan in plans for v in plan.nodes)])
+        moments = sample.moments(nodes_used(plans, xs, outcome))
         if sample.table is None and cov_type != "nonrobust":
             raise InputError(f"cov_type={cov_type!r} needs the rows themselves, not a covariance.")
         if cov_kwds and sample.table is not None:

@@ -17,7 +17,7 @@ def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
     document = Parser(text, file, is_dot=False).parse()
     if document.kind not in ("dag", "pdag", "cpdag"):
         raise InputError(
-            f"{place_prefix(file, None)}a dagitty graph must be a dag or a pdag here. A mag or a pag "
+            f"{place_prefix(file, None)}expected a dag or a pdag. A mag or a pag "
             "allows hidden confounding, and mpdag assumes there is none."
         )
     builder.attributes |= document.attributes

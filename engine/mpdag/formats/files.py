@@ -106,6 +106,11 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
             draft.unlink(missing_ok=True)
 
 
+def make_folder(path: Path) -> None:
+    with file_errors(path):
+        path.mkdir(parents=True, exist_ok=True)
+
+
 def write_file(path: FilePath, content: str | bytes) -> None:
     with replacing(path) as stream:
         stream.write(content.encode(errors="replace") if isinstance(content, str) else content)

@@ -69,12 +69,6 @@ def recognise(text: str, file: str | None) -> str:
     if has_arrows and not re.search(r'^[^#\n]*[,;\t"]', text[:5000], re.M):
         return "text"
     rows = grid_of(text)
-    if (
-        rows
-        and rows[0].cells == [rows[0].cells[0]]
-        and rows[0].cells[0] in matrices.CORNERS.values()
-    ):
-        return "text"
     if (matrix := matrices.find_matrix(rows, file)) and not matrix.values.diagonal().any():
         return matrices.convention_of(matrix, file)
     if edge_lists.has_header(rows):
@@ -86,8 +80,9 @@ def recognise(text: str, file: str | None) -> str:
         return "adjacency"  # whose reader names the self-loop
     if edge_lists.is_bare_list(rows):
         return "edges"
+    problem = "this is no graph that mpdag recognises" if rows else "the file is empty"
     raise InputError(
-        f"{place_prefix(file, None)}{'this is no graph that mpdag recognises' if rows else 'the file is empty'}. "
+        f"{place_prefix(file, None)}{problem}. "
         f"Write edges such as `A -> B`, or name the format: {', '.join(FORMATS)}."
     )
 
@@ -160,8 +155,5 @@ def _faithful_text(graph: PDAG, format: str) -> str | None:
 
 
 def _can_hold(node: Node, format: str) -> bool:
-    return (
-        _faithful_text(PDAG([("before", node), (node, "after")]), format) is not None
-        if node not in ("before", "after")
-        else True
-    )
+    probe = PDAG([("probe_tail", node), (node, "probe_head")])
+    return _faithful_text(probe, format) is not None

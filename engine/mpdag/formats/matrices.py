@@ -131,9 +131,9 @@ def read(convention: str, text: str, file: str | None, builder: GraphBuilder) ->
             )
         if mark is None:
             raise InputError(
-                f"{place}the entries {there:g} and {back:g} for {show(a)} and {show(b)} are no edge in "
-                f"the format {convention}. pcalg's 2 and 3 mark a conflict, or a PAG, which allows "
-                "hidden confounding."
+                f"{place}the entries {there:g} and {back:g} for {show(a)} and {show(b)} "
+                f"are no edge in the format {convention}. pcalg's 2 and 3 mark a conflict, or a "
+                "PAG, which allows hidden confounding."
             )
         builder.add_edge(a, mark, b, place)
     return builder.build()

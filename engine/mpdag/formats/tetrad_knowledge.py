@@ -60,7 +60,7 @@ class _Reader:
         return [Wildcard(name) if "*" in name else name for name in names if name]
 
     def tiers(self, lines: list[Line]) -> list[Tier]:
-        """Numbers that are left out become empty tiers, so that "the next tier" keeps its meaning."""
+        """A skipped number becomes an empty tier, so that "the next tier" keeps its meaning."""
         found: dict[int, tuple[int, str, list[str]]] = {}
         for number, line in lines:
             if not (match := _TIER.fullmatch(line)):

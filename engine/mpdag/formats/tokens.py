@@ -39,8 +39,8 @@ def tokenize(line: str, place: str) -> Iterator[Token]:
         text = match[kind]
         if kind == "stray":
             raise InputError(
-                f"{place}cannot read {show(text)} at column {match.end()}. An edge is ->, <- or --, "
-                "and a name with special characters needs double quotes."
+                f"{place}cannot read {show(text)} at column {match.end()}. An edge is "
+                "->, <- or --, and a name with special characters needs double quotes."
             )
         if kind == "quoted":
             yield Token(kind, _unquoted(text))

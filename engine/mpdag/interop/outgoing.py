@@ -36,7 +36,7 @@ def _exported(graph: Any, target: str) -> PDAG:
 
 
 def to_networkx(graph: Any) -> Any:
-    """A `networkx.DiGraph`, with an undirected edge as two opposite arrows. DoWhy takes a DAG so."""
+    """A `networkx.DiGraph`, with an undirected edge as two opposite arrows. DoWhy takes it."""
     import networkx as nx
 
     pdag = _exported(graph, "networkx")

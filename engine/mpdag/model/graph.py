@@ -49,6 +49,9 @@ class History:
     source: _core.Graph
     knowledge: tuple[Knowledge, ...] = ()
     given_because: str = "the graph has it"
+    repaired: frozenset[int] = (
+        frozenset()
+    )  # arcs that a repair made, which the learned graph lacked
 
 
 _NO_ANNOTATIONS = Annotations()
@@ -188,11 +191,7 @@ class PDAG(Result):
         return hash(frozenset(self.directed))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        history = self._history and (
-            self._history.source.marks(),
-            self._history.knowledge,
-            self._history.given_because,
-        )
+        history = self._history and vars(self._history) | {"source": self._history.source.marks()}
         edges = self._native.ends(), self._native.marks()
         rest = self._constraints, self._annotations, history
         return _restore, (isinstance(self, MPDAG), self.nodes, *edges, *rest)
@@ -243,10 +242,11 @@ def _restore(
     marks: NDArray[np.uint8],
     constraints: tuple[Statement, ...],
     annotations: Annotations,
-    history: tuple[Any, ...] | None,
+    history: dict[str, Any] | None,
 ) -> PDAG:
     native = _native_graph(len(nodes), ends, marks)
     closed = native.closed() if is_oriented else None
-    past = History(_native_graph(len(nodes), ends, history[0]), *history[1:]) if history else None
+    source = {"source": _native_graph(len(nodes), ends, history["source"])} if history else {}
+    past = History(**history | source) if history else None
     names = PDAG(nodes=nodes, annotations=annotations)
     return (MPDAG if closed else PDAG)._like(names, closed or native, constraints, past)

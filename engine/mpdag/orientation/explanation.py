@@ -61,6 +61,17 @@ def stated_arcs(graph: MPDAG) -> list[int]:
     ]
 
 
+def arrow_origins(graph: MPDAG) -> dict[int, str]:
+    """For each arrow that the learned graph does not imply: "knowledge" or "follows"."""
+    history, stated = history_of(graph), set(stated_arcs(graph))
+    learned = history.source.closed() or history.source
+    return {
+        arc: "knowledge" if arc in stated else "follows"
+        for arc in graph._native.arrows()
+        if learned.direction(arc) == 0 or arc in history.repaired
+    }
+
+
 def why(graph: Any, a: Node, b: Node) -> Explanation:
     """The steps that force the arrow a -> b.
 

@@ -1,7 +1,7 @@
 """The smallest change that lets a graph and knowledge agree."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,7 @@ from ..model.statements import Statement
 from .binding import bind, statements_on
 from .closure import cpdag, impose, orient, oriented
 from .conflicts import described, minimal_failing
+from .explanation import history_of
 from .solving import clock_for, problem_of, solver_errors
 
 if TYPE_CHECKING:
@@ -118,9 +119,19 @@ class _Search:
             return Repair(result, len(dropped), tuple(changes), unique, self.keep, self)
         arrows: list[Any] = [self.graph._nodes.named(arrow) for arrow in optimum.arrows]
         dag = PDAG(arrows, nodes=self.graph.nodes, annotations=self.graph.annotations)
-        result = orient(cpdag(dag), self.knowledge)
+        result = orient(self._essential(dag), self.knowledge)
         changes = [*self._skeleton_changes(dag), *self._direction_changes(optimum, result)]
         return Repair(result, len(optimum.changed), tuple(changes), unique, self.keep, self)
+
+    def _essential(self, dag: PDAG) -> MPDAG:
+        essential, learned = cpdag(dag), set(self.graph.directed)
+        drawn = zip(essential._native.arrows(), essential.directed)
+        history = replace(
+            history_of(essential),
+            given_because="it is in an unshielded collider of the repaired graph",
+            repaired=frozenset(arc for arc, arrow in drawn if arrow not in learned),
+        )
+        return MPDAG._like(essential, essential._native, history=history)
 
     def _skeleton_changes(self, dag: PDAG) -> Iterator[Change]:
         for mark, pairs in (("->", self.graph.directed), ("--", self.graph.undirected)):

@@ -107,7 +107,7 @@ def identify(graph: Any, x: Any, y: Any) -> Identification:
     if hidden := sorted(used.intersection(latent_nodes(mpdag))):
         raise InputError(
             f"The formula needs {mpdag._nodes.listed(hidden)}, which the graph marks as latent. "
-            "mpdag does not search for formulas around latent nodes, but an adjustment set may exist."
+            "mpdag seeks no formula around latent nodes, but an adjustment set may exist."
         )
     factors = tuple((named(members), named(parents)) for members, parents in buckets)
     summed = named(v for members, _ in buckets for v in members if v not in ys)

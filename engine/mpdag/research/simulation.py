@@ -65,7 +65,7 @@ class LinearModel:
     weights: Floats
 
     def _propagate(self, sources: Floats, held: list[int]) -> Floats:
-        """Turns each node's own input, a row each, into its value. Held nodes ignore their parents."""
+        """Turns each node's row of inputs into its values. Held nodes ignore their parents."""
         native = self.dag._native
         arcs = np.array(native.arrows(), dtype=int)
         tails, heads = native.ends()[arcs], native.ends()[arcs ^ 1]

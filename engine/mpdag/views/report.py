@@ -55,7 +55,8 @@ def _sections(
         forest = _image(forest_plot(effect), "Each case's estimate and interval")
     except (InputError, LimitExceeded):
         forest = ""
-    yield "Cases", effect._repr_html_() + forest
+    is_all_zero = all(case.method == "zero" for case in effect.cases)
+    yield "Cases", effect._repr_html_() + ("" if is_all_zero else forest)
     yield from ((type(result).__name__, result._repr_html_()) for result in extra)
     yield "Graph", _image(plot(effect), f"The graph: {effect.graph._headline()}")
     used = [{"Knowledge used": s._located()} for s in statements_behind(effect.graph)]

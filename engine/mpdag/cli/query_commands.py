@@ -1,0 +1,161 @@
+"""Subcommands that ask the graph about nodes, without data."""
+
+from itertools import islice
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from ..base.errors import InputError
+from ..base.names import Node, show_all
+from ..base.results import cell_text
+from ..model.graph import MPDAG
+from ..queries import adjustment, ancestry
+from ..queries.criterion import check_adjustment, forbidden_set, is_amenable
+from ..queries.identification import identify
+from ..queries.parents import parent_sets
+from ..queries.verification import verify
+from .app import DISAGREEMENT, Output, command
+from .options import (
+    Backend,
+    ClassOptions,
+    Limit,
+    QueryOptions,
+    Texts,
+    TimeLimit,
+    find_nodes,
+)
+from .streams import stream
+
+_PANEL = "Questions for the graph"
+Nodes = Annotated[list[str], Argument(metavar="NODE...", help="One node, or several together.")]
+
+
+@command("ancestry", _PANEL, "'A -- B -- C; C -> A' A")
+def _ancestry(given: ClassOptions, nodes: Nodes, output: Output) -> None:
+    """Show the possible and definite descendants of nodes, and their possible ancestors."""
+    graph = given.read()
+    x = find_nodes(graph, nodes, "NODE")
+    queries = (
+        ancestry.possible_descendants,
+        ancestry.definite_descendants,
+        ancestry.possible_ancestors,
+    )
+    found = {query.__name__: query(graph, x) for query in queries}
+    lines = (f"{name.replace('_', ' ')}: {show_all(v, most=len(v))}" for name, v in found.items())
+    output.show(found, "\n".join(lines))
+
+
+def _set_text(nodes: Any) -> str:
+    return "{" + show_all(nodes, most=len(nodes)) + "}"
+
+
+@command("parents", _PANEL, "'A -- B -- C' B")
+def _parents(
+    given: ClassOptions,
+    nodes: Nodes,
+    output: Output,
+    limit: Limit = None,
+    backend: Backend = None,
+    time_limit: TimeLimit = None,
+) -> None:
+    """List the parent sets that nodes can have together."""
+    graph = given.read(time_limit)
+    x = find_nodes(graph, nodes, "NODE")
+    found: Any = islice(parent_sets(graph, x, backend=backend, time_limit=time_limit), limit)
+    stream(output, {"x": x}, "parent_sets", found, lambda sets: "  ".join(map(_set_text, sets)))
+
+
+@command("verify", _PANEL, "'A -> B -- C -- D' -x B -y D")
+def _verify(
+    given: ClassOptions,
+    query: QueryOptions,
+    output: Output,
+    max_listed: Annotated[int, Option(min=1, help="Skip a comparison of more answers.")] = 20_000,
+    time_limit: TimeLimit = 20,
+) -> None:
+    """Cross-check the answers for this graph against the solvers."""
+    graph = given.read()
+    x, y = query.given(graph)
+    result = verify(graph, x or None, y or None, max_listed=max_listed, time_limit=time_limit)
+    output.show(result)
+    if not result:
+        raise Exit(DISAGREEMENT)
+
+
+def _costs(graph: MPDAG, texts: Texts) -> dict[Node, float] | None:
+    costs: dict[Node, float] = {}
+    for text in texts or ():
+        name, _, value = text.rpartition("=")
+        try:
+            cost = float(value if name else "")
+        except ValueError:
+            raise InputError(f"--cost takes NODE=NUMBER, not {show_all([text])}.") from None
+        costs |= dict.fromkeys(find_nodes(graph, [name], "--cost"), cost)
+    return costs or None
+
+
+@command("adjust", _PANEL, "'X <- Z -> Y; X -> Y' -x X -y Y")
+def _adjust(
+    given: ClassOptions,
+    query: QueryOptions,
+    output: Output,
+    z: Annotated[
+        Texts, Option("--check", "-z", metavar="NODES", help="Test this set; '' is empty.")
+    ] = None,
+    kind: Annotated[str, Option(help="canonical, optimal, minimal or minimum.")] = "optimal",
+    every: Annotated[
+        bool, Option("--all", help="List all sets, or with --kind minimal all minimal ones.")
+    ] = False,
+    include: Annotated[Texts, Option(metavar="NODES", help="The set must hold these.")] = None,
+    exclude: Annotated[Texts, Option(metavar="NODES", help="It must not hold these.")] = None,
+    cost: Annotated[Texts, Option(metavar="NODE=COST", help="For --kind minimum.")] = None,
+    limit: Limit = None,
+    backend: Backend = None,
+    time_limit: TimeLimit = None,
+) -> None:
+    """Find, list or test adjustment sets."""
+    graph = given.read(time_limit)
+    x, y = query.needed(graph)
+    if z is not None:
+        nodes = find_nodes(graph, z, "--check")
+        output.show(check_adjustment(graph, x, y, nodes, backend=backend, time_limit=time_limit))
+        return
+    if backend is not None:
+        raise InputError("--backend goes with --check.")
+    bounds = {
+        "include": find_nodes(graph, include, "--include"),
+        "exclude": find_nodes(graph, exclude, "--exclude"),
+    }
+    found = adjustment.adjustment_set(graph, x, y, kind, costs=_costs(graph, cost), **bounds)
+    reason = adjustment.why_no_adjustment(graph, x, y, **bounds)
+    amenable = is_amenable(graph, x, y)
+    fields = {"x": x, "y": y, "amenable": amenable, "reason": reason}
+    refusal = f"There is no adjustment set. {reason}\nSee `mpdag effect` for each possible value."
+    if every and (found is not None or output.as_json):
+        sets = adjustment.adjustment_sets(graph, x, y, kind == "minimal", **bounds)
+        stream(output, fields, "adjustment_sets", islice(sets, limit), _set_text)
+        return
+    forbidden = forbidden_set(graph, x, y) if amenable else None
+    fields |= {"kind": kind, "adjustment_set": found, "forbidden": forbidden}
+    if found is None:
+        output.show(fields, refusal)
+    else:
+        names = show_all(found, most=len(found)) or "nothing"
+        output.show(
+            fields,
+            f"Adjust for {names}. This is the {kind} set.\n"
+            f"Never adjust for: {cell_text(forbidden)}.",
+        )
+
+
+@command("identify", _PANEL, "'X <- Z -> Y; X -> Y' -x X -y Y")
+def _identify(
+    given: ClassOptions,
+    query: QueryOptions,
+    output: Output,
+    latex: Annotated[bool, Option("--latex", help="Print the formula as LaTeX.")] = False,
+) -> None:
+    """Give the formula for P(y | do(x)), or two DAGs that disagree."""
+    graph = given.read()
+    result = identify(graph, *query.needed(graph))
+    output.show(result, result.latex if latex else None)

@@ -1,0 +1,43 @@
+site_name: mpdag
+theme:
+  name: readthedocs
+  highlightjs: false
+markdown_extensions:
+  - pymdownx.superfences
+  - pymdownx.highlight:
+      noclasses: true
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [engine]
+          options:
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            filters: ["!^_"]
+            merge_init_into_class: true
+            docstring_options:
+              warn_missing_types: false
+nav:
+  - Start: index.md
+  - Manual:
+      - tutorial.md
+      - knowledge.md
+      - contradictions.md
+      - effects.md
+      - dags.md
+      - formats.md
+      - solvers.md
+      - command.md
+      - migrating.md
+      - limits.md
+      - reference.md
+  - Evidence:
+      - exactness.md
+      - benchmarks.md
+      - study.md
+  - architecture.md
