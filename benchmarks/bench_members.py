@@ -33,7 +33,7 @@ def listing() -> Iterator[Row]:
         return list(mpdag.dag_batches(mpdag.PDAG(undirected=edges)))
 
     work, peer = f"all {len(rows):,} DAGs of `chordal(20, 4, 2)`", "cliquepicking"
-    theirs = partial(cliquepicking.mec_list_dags, both)
+    theirs = timed(partial(cliquepicking.mec_list_dags, both))
     yield compare(
         f"`dag_batches`, {work}",
         batches,

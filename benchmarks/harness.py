@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 Work = Callable[[], Any]
 
@@ -27,16 +27,25 @@ class Row:
         )
 
 
-def timed(work: Work, seconds: float = 1.0) -> tuple[float, Any]:
+class Measured(NamedTuple):
+    """One timing. That of a slow peer can serve several rows."""
+
+    seconds: float
+    answer: Any
+
+
+def timed(work: Work, seconds: float = 1.0) -> Measured:
     """The least time of as many runs as fit `seconds`, and at least two unless one takes five."""
     times: list[float] = []
     gc.collect()
     while sum(times) < seconds or (len(times) < 2 and times[0] < 5):
         result = None
+        gc.disable()  # as timeit does: it would charge each side for the other's objects
         start = perf_counter()
         result = work()
         times.append(perf_counter() - start)
-    return min(times), result
+        gc.enable()
+    return Measured(min(times), result)
 
 
 def duration(seconds: float) -> str:
@@ -52,12 +61,13 @@ def compare(
     work: str,
     ours: Work,
     peer: str,
-    theirs: Work,
+    theirs: Work | Measured,
     agree: Callable[[Any, Any], bool] | None = operator.eq,
     target: float | None = 1,
 ) -> Row:
     """`agree` is None only where the peer is a yardstick that computes something else."""
-    (our_time, our_answer), (their_time, their_answer) = timed(ours), timed(theirs)
+    our_time, our_answer = timed(ours)
+    their_time, their_answer = theirs if isinstance(theirs, Measured) else timed(theirs)
     if agree is not None and not agree(our_answer, their_answer):
         raise SystemExit(f"mpdag and {peer} disagree on: {work}")
     ratio = their_time / our_time

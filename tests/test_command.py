@@ -86,6 +86,10 @@ def test_knowledge_flags(flags, count, run):
     assert run("count", "A -- B -- C -- A", *flags, "--json") == {"dags": count}
 
 
+def test_an_empty_flag_is_the_empty_set(run):
+    assert run("adjust", "X -> Y", "-x", "X", "-y", "Y", "--check", "", "--json")["valid"]
+
+
 def test_what_orient_prints_reads_back(run, tmp_path):
     for flags in ([], ["--json"]):
         found = run("orient", "A -- B -- C; D", "--require", "A -> B", *flags)

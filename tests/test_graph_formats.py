@@ -104,6 +104,17 @@ def test_other_tools_spellings(text, tmp_path):
     assert read(text, tmp_path) == parse("a -> b -- c")
 
 
+def test_names_that_look_alike_are_one_name(tmp_path):
+    found = read('```text\n"é b" -> c\n"e\u0301\u00a0b" -> d\n```', tmp_path)
+    assert found == parse("c <- é b -> d")
+
+
+def test_a_stray_byte_does_not_garble_the_rest(tmp_path):
+    (tmp_path / "g").write_bytes("größe -> a\nb -> ".encode() + b"\xe9")
+    with pytest.raises(InputError, match="line 2: a byte here is not UTF-8"):
+        read_graph(tmp_path / "g")
+
+
 def test_a_model_string_as_r_prints_it(tmp_path):
     assert read('[1] "[A][C][B|A:C]"', tmp_path) == parse("A -> B <- C")
 
@@ -204,6 +215,10 @@ def test_a_spreadsheet_sees_no_formula(tmp_path):
         ('{"format": "mpdag", "version": 2}', "version 2"),
         ('{"nodes": []}', "'directed' is missing"),
         ("[A][B|C]", "parent C"),
+        ('{"nodes": ["a"], "directed": [["a", "A"]], "undirected": []}', "'A', which is not among"),
+        ("from,type\na,directed", "both from and to"),
+        (",a,b,c\na,0,1,0\nb,0,0,NA\nc,0,0,0", "line 3: the matrix has 'NA'"),
+        (",a,b\na,0,1\nc,1,0", "differ in a name: b, c"),
         ("a -> b\nb -- a", "line 2.*both as an arrow"),
     ],
 )

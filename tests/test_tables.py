@@ -75,6 +75,12 @@ def test_a_comma_that_could_be_either(tmp_path):
     assert [read_data(tmp_path / "t", decimal=mark).a[0] for mark in ".,"] == [1234, 1.234]
 
 
+def test_a_row_of_totals_gets_a_note(tmp_path):
+    (tmp_path / "t").write_text("id,a\nx,1\ny,2\nTotal,3\n")
+    with pytest.warns(mpdag.MpdagWarning, match="the last row says Total"):
+        read_data(tmp_path / "t")
+
+
 def test_a_covariance_file(tmp_path):
     (tmp_path / "c").write_text(
         "/covariance\n162\nA B C\n1.0\n .62 1.0\n-.10\t.25 2\n\n/knowledge\n"

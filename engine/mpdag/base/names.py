@@ -67,7 +67,8 @@ def quoted(node: Node) -> str:
     text = str(node)
     if _BARE_NAME.fullmatch(text) and text.lower() not in KEYWORDS:
         return text
-    return json.dumps(text, ensure_ascii=not text.isprintable())
+    is_plain = text.isprintable() and unicodedata.is_normalized("NFC", text)
+    return json.dumps(text, ensure_ascii=not is_plain)
 
 
 def suggestion(name: Node, known: Sequence[Node]) -> str:
@@ -80,7 +81,7 @@ def suggestion(name: Node, known: Sequence[Node]) -> str:
 
 
 def _as_r_would_name(text: str) -> str:
-    if not re.match(r"[^\W\d_]|\.(?!\d)", text):
+    if text and not re.match(r"[^\W\d_]|\.(?!\d)", text):
         text = "X" + text
     return text + "." if text in _R_RESERVED else re.sub(r"[^\w.]", ".", text)
 

@@ -75,6 +75,8 @@ def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
 
 
 def _read_bare(rows: list[CellRow], file: str | None, builder: GraphBuilder) -> None:
+    if rows and {"from", "to"} & {cell.lower() for cell in rows[0].cells}:
+        raise InputError(f"{place_prefix(file, rows[0].line)}the header needs both from and to.")
     for number, cells in rows:
         place = place_prefix(file, number)
         if (edge := _bare_edge(cells)) is None:

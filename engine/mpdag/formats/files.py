@@ -5,6 +5,7 @@ import os
 import re
 import secrets
 import shutil
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,9 +14,11 @@ from typing import BinaryIO
 from ..base import limits
 from ..base.errors import InputError, LimitExceeded
 from ..base.names import show
+from ..model.statements import place_prefix
 
 FilePath = str | os.PathLike[str]
 
+_UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}")
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -53,7 +56,7 @@ def read_bytes(path: FilePath, most: int = limits.FILE_BYTES) -> bytes:
     return b"".join(chunks)
 
 
-def wide_encoding(raw: bytes) -> str | None:
+def _wide_encoding(raw: bytes) -> str | None:
     """What a byte-order mark declares, or UTF-16 where every other byte is zero."""
     for mark, encoding in _BOMS:
         if raw.startswith(mark):
@@ -66,14 +69,19 @@ def wide_encoding(raw: bytes) -> str | None:
 
 
 def decode(raw: bytes, source: str) -> str:
-    """Text with plain newlines. Bytes that are not UTF-8 are taken as Windows-1252."""
-    for encoding in [wide] if (wide := wide_encoding(raw)) else ["utf-8", "cp1252"]:
+    """Text in which what looks the same is the same. Bytes that are not UTF-8 are Windows-1252."""
+    for encoding in [wide] if (wide := _wide_encoding(raw)) else ["utf-8", "cp1252"]:
         try:
             text = raw.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding.startswith("utf-8") and b"\0" not in raw and _UTF8_LETTER.search(raw):
+                place = place_prefix(source, raw.count(b"\n", 0, error.start) + 1)
+                raise InputError(f"{place}a byte here is not UTF-8, although others are.") from None
             continue
         if "\0" not in text:
-            return plain_newlines(text).lstrip("\ufeff").rstrip("\x1a")
+            text = plain_newlines(text).lstrip("\ufeff").rstrip("\x1a").replace("\u00a0", " ")
+            text = re.sub(r"(?m)^```\w*$", "", text) if "```" in text[:100] else text
+            return unicodedata.normalize("NFC", text)
     raise InputError(
         f"{show(source)} is not text in UTF-8, UTF-16 or Windows-1252. "
         "If it is compressed, unpack it; otherwise save it as UTF-8."

@@ -76,10 +76,10 @@ def recognise(text: str, file: str | None) -> str:
     if has_arrows:
         is_cells = re.search(r"""[,;]\s*"?'?(?:<?--?>?)"?\s*[,;\n]""", text + "\n")
         return "edges" if is_cells and edge_lists.is_bare_list(rows) else "text"
-    if matrix:
-        return "adjacency"  # whose reader names the self-loop
-    if edge_lists.is_bare_list(rows):
+    if not matrix and edge_lists.is_bare_list(rows):
         return "edges"
+    if matrix or matrices.resembles_one(rows):
+        return "adjacency"  # whose reader names the self-loop, or what else is wrong
     problem = "this is no graph that mpdag recognises" if rows else "the file is empty"
     raise InputError(
         f"{place_prefix(file, None)}{problem}. "

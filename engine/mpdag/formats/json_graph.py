@@ -83,7 +83,7 @@ def _texts(attributes: dict[str, Any]) -> dict[str, str]:
 def _graph_of(document: dict[str, Any]) -> PDAG:
     if document.get("format", "mpdag") != "mpdag" or document.get("version", VERSION) != VERSION:
         raise InputError(
-            f"this is version {show(document.get('version'))} of the format "
+            f"this is version {show(repr(document.get('version')))} of the format "
             f"{show(document.get('format'))}, and this mpdag reads version {VERSION} of its own. "
             "A newer mpdag may read it."
         )
@@ -96,6 +96,8 @@ def _graph_of(document: dict[str, Any]) -> PDAG:
         *(_decoded(document[part]) for part in ("directed", "undirected", "nodes")),
         annotations=Annotations(by_node, by_edge, _texts(notes.get("graph", {}))),
     )
+    if unlisted := graph.nodes[len(set(_decoded(document["nodes"]))) :]:
+        raise InputError(f"an edge names {show(repr(unlisted[0]))}, which is not among the nodes.")
     for node in by_node:
         graph._nodes.number(node, "annotations: ")
     constraints = tuple(_statement_of(entry, graph) for entry in document.get("constraints", ()))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.errors import InputError
-from ..base.names import LooseNames, show
+from ..base.names import LooseNames, show, show_all
 from ..model.builder import GraphBuilder, mark_of_endpoints
 from ..model.graph import PDAG
 from ..model.statements import place_prefix
@@ -51,7 +51,7 @@ def find_matrix(rows: list[CellRow], file: str | None) -> Matrix | None:
             continue
         beside = [from_cell(row.cells[0]) for row in body] if size < width else []
         names = [from_cell(cell) for cell in above[-size:]] if len(above) in (size, width) else []
-        corner = above[0] if len(above) > size else ""
+        corner = above[0].lower() if len(above) > size else ""
         matrix = Matrix(
             names or [f"X{i + 1}" for i in range(size)],
             np.array(values),
@@ -79,8 +79,9 @@ def _in_column_order(matrix: Matrix, beside: list[str], file: str | None) -> Mat
         columns = LooseNames(matrix.names, "the header")
         beside = [str(columns.match(name) or name) for name in beside]
     if sorted(beside) != sorted(matrix.names):
+        odd = show_all(sorted(set(beside) ^ set(matrix.names)), most=4) or "one that is repeated"
         raise InputError(
-            f"{place_prefix(file, None)}the matrix's rows and columns have different names."
+            f"{place_prefix(file, None)}the matrix's rows and columns differ in a name: {odd}."
         )
     position = {name: i for i, name in enumerate(beside)}
     order = [position[name] for name in matrix.names]
@@ -105,9 +106,28 @@ def convention_of(matrix: Matrix, file: str | None) -> str:
     )
 
 
+def resembles_one(rows: list[CellRow]) -> bool:
+    cells = [cell for row in rows[1:50] for cell in row.cells]
+    return len(rows) > 3 and 2 * sum(cell in ("0", "1", "-1") for cell in cells) > len(cells)
+
+
+def _not_a_matrix(rows: list[CellRow], file: str | None) -> InputError:
+    width = max((len(row.cells) for row in rows), default=0)
+    for line, cells in rows[1:]:
+        for cell in [*cells[1:], *[""] * (width - len(cells))]:
+            if _value(cell) is None:
+                return InputError(
+                    f"{place_prefix(file, line)}the matrix has {show(repr(cell))} for a number."
+                )
+    return InputError(
+        f"{place_prefix(file, None)}expected a square matrix, but found {len(rows)} rows of "
+        f"{width} cells, names included."
+    )
+
+
 def read(convention: str, text: str, file: str | None, builder: GraphBuilder) -> PDAG:
-    if (matrix := find_matrix(grid_of(text), file)) is None:
-        raise InputError(f"{place_prefix(file, None)}expected a square matrix of numbers.")
+    if (matrix := find_matrix(rows := grid_of(text), file)) is None:
+        raise _not_a_matrix(rows, file)
     if matrix.corner in CORNERS.values() and matrix.corner != CORNERS[convention]:
         raise InputError(
             f"{place_prefix(file, None)}its corner says {matrix.corner}, which is not {convention}."

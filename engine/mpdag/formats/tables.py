@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..base.arguments import one_of
-from ..base.errors import InputError
+from ..base.errors import InputError, MpdagWarning
 from ..base.names import show
 from ..model.statements import place_prefix
 from . import tetrad_covariance
@@ -22,11 +22,12 @@ from .cells import (
     split_line,
     workbook_text,
 )
-from .files import FilePath, decode, read_bytes, wide_encoding
+from .files import FilePath, decode, read_bytes
 from .numerals import MISSING, as_numbers, decimal_mark, looks_numeric
 
 _TABLE_BYTES = 1 << 35
 _SAMPLE_LINES = 200
+_SUMMARY_WORDS = ("total", "totals", "sum", "mean", "average")
 
 
 def read_data(path: FilePath, *, decimal: str | None = None, sheet: str | None = None) -> Any:
@@ -49,10 +50,8 @@ def read_data(path: FilePath, *, decimal: str | None = None, sheet: str | None =
         return _read_binary(raw, file)
     if is_workbook(raw):
         raw = workbook_text(raw, file, sheet).encode()
-    elif wide_encoding(raw) or not raw.isascii() or b"\0" in raw or raw.endswith(b"\x1a"):
+    elif not _is_plain_ascii(raw):
         raw = decode(raw, file).encode(errors="replace")
-    elif re.search(rb"\r(?!\n)", raw[:100_000].removesuffix(b"\r")):
-        raw = decode(raw, file).encode()
     stream = io.BytesIO(raw)
     head = [stream.readline() for _ in range(_SAMPLE_LINES)]
     lines = [line.decode().rstrip("\r\n") for line in head]
@@ -61,6 +60,12 @@ def read_data(path: FilePath, *, decimal: str | None = None, sheet: str | None =
     layout = _Layout.of(lines, file)
     stream.seek(sum(map(len, head[: layout.header.line])))
     return layout.read(stream, decimal)
+
+
+def _is_plain_ascii(raw: bytes) -> bool:
+    """Whether `decode` would change nothing that matters, so that a large file can skip it."""
+    is_odd = re.search(rb"\r(?!\n|\Z)|\A```", raw[:100_000]) or raw.endswith(b"\x1a")
+    return raw.isascii() and b"\0" not in raw and not is_odd
 
 
 def _read_binary(raw: bytes, file: str) -> Any:
@@ -182,10 +187,17 @@ class _Layout:
             frame[i] = as_numbers(frame[i], mark or ".")
         if frame[0].isna().any():
             frame = frame.dropna(how="all").reset_index(drop=True)
+        self._warn_of_a_summary(frame)
         if not all(names):
             frame = frame[[i for i, name in enumerate(names) if name]]
         frame.columns = list(filter(None, names))
         return frame
+
+    def _warn_of_a_summary(self, frame: Any) -> None:
+        for cell in frame.iloc[-1] if len(frame) > 1 else ():
+            if isinstance(cell, str) and cell.lower().rstrip(":") in _SUMMARY_WORDS:
+                note = f"{show(self.file)}: the last row says {cell}, but it is read as data."
+                warnings.warn(note, MpdagWarning, stacklevel=2)
 
     def _check_all_rows(self, stream: io.BytesIO, start: int, names: list[str]) -> None:
         stream.seek(start)
