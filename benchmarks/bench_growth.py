@@ -9,12 +9,18 @@ from pathlib import Path
 from typing import Any
 
 import mpdag
+import numpy as np
 from harness import Row, duration, short, timed
 from workloads import Arrows, complete, hub, path, reveal, sparse
 
 
+_YARDSTICK = "For scale: numpy reading one number for each edge, in random order"
+
+
 def _steps(dag: Arrows, knowledge: mpdag.Knowledge) -> Iterator[tuple[str, Callable[[], Any]]]:
     """Each is one call, with what it needs made beforehand."""
+    order = np.random.default_rng(1).permutation(len(dag))
+    yield _YARDSTICK, lambda: order[order]
     yield "`PDAG`", lambda: mpdag.PDAG(dag)
     truth = mpdag.orient(mpdag.PDAG(dag))
     yield "`cpdag`", lambda: mpdag.cpdag(truth)
@@ -52,8 +58,8 @@ def growth() -> Iterator[Row]:
             "a tenth of the size",
             duration(small[name]),
             short(ratio),
-            "at most 15",
-            ratio <= 15,
+            "" if name == _YARDSTICK else "at most 15",
+            ratio <= 15 or name == _YARDSTICK,
         )
     ours, tenth = (peak - large_input) / 1e6, (small_peak - small_input) / 1e6
     yield Row(

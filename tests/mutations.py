@@ -22,7 +22,11 @@ TESTS = ["paper_examples", "orientation", "solvers", "repair", "adjustment", "ag
 MUTATIONS = [
     (CRITERION, "if path := native.shortest_offending_path(x, y):", "if path := []:"),
     (CRITERION, "if z and (forbidden :=", "if False and (forbidden :="),
-    (CRITERION, "if path := backdoor_graph(graph, x, y).open_path(x, y, z):", "if path := []:"),
+    (
+        CRITERION,
+        "if path := backdoor_graph(graph, x, y).open_path(x, y, list(z)):",
+        "if path := []:",
+    ),
     (CRITERION, "_add_later_path_nodes(native, source, xs, ys, forbidden)", "pass"),
     (CNF, "self._forbid_new_colliders()", "pass"),
     (CNF, "self._forbid_directed_triangles()", "pass"),

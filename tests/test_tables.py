@@ -51,7 +51,7 @@ def test_binary_formats(tmp_path):
         pd.DataFrame([["A title"]]).to_excel(book, sheet_name="main", index=False, header=False)
         TABLE.to_excel(book, sheet_name="main", index=False, startrow=2, startcol=1)
         TABLE[:1].to_excel(book, sheet_name="other", index=False)
-    with pytest.warns(mpdag.MpdagWarning, match="the first of main, other"):
+    with pytest.warns(mpdag.MpdagWarning, match="the largest of main, other"):
         assert_is_the_table(read_data(tmp_path / "w.xlsx"))
     assert len(read_data(tmp_path / "w.xlsx", sheet="other")) == 1
     for version in (114, 118):
@@ -73,6 +73,13 @@ def test_a_comma_that_could_be_either(tmp_path):
     ):
         read_data(tmp_path / "t")
     assert [read_data(tmp_path / "t", decimal=mark).a[0] for mark in ".,"] == [1234, 1.234]
+
+
+def test_a_point_that_could_be_either(tmp_path):
+    (tmp_path / "t").write_text("a;b\n950;2\n1.234;3\n")
+    with pytest.raises(InputError, match=r"line 3: in 1\.234, the point"):
+        read_data(tmp_path / "t")
+    assert read_data(tmp_path / "t", decimal=",").a.tolist() == [950, 1234]
 
 
 def test_a_row_of_totals_gets_a_note(tmp_path):

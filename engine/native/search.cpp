@@ -8,7 +8,11 @@ UnshieldedSearch::UnshieldedSearch(const Graph& graph, Direction direction, cons
     : graph_(graph),
       direction_(direction),
       deleted_(graph.flags_of(without)),
-      range_of_(graph.node_count()) {}
+      range_of_(graph.node_count()) {
+  steps_.reserve(kUsualReach);
+  pool_.reserve(kUsualReach);
+  untaken_.reserve(kUsualReach);
+}
 
 void UnshieldedSearch::start_at(Node source) {
   if (!deleted_[source]) steps_.push_back({kNone, source, kNone, kNone});

@@ -33,6 +33,8 @@ class UnshieldedSearch {
   Nodes path_to(std::int32_t step) const;
 
  private:
+  static constexpr std::size_t kUsualReach = 512;
+
   struct Range {
     std::int32_t begin, end;
   };

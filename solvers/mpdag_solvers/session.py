@@ -3,6 +3,7 @@
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from time import monotonic
@@ -71,7 +72,7 @@ class Session:
         """Python handles signals in the main thread alone, so clingo works in another."""
         results: list[T] = []
         errors: list[BaseException] = []
-        finished = threading.Event()
+        finished = self._finished = threading.Event()
 
         def guarded() -> None:
             try:
@@ -135,21 +136,24 @@ class Session:
                 chunk = literals[start : start + _BITS_PER_COST]
                 backend.add_minimize(level, [(literal, 1 << i) for i, literal in enumerate(chunk)])
         self.configure(models="0", opt_mode="enum", enum_mode="auto")
-        with self._run(lambda: self.control.solve(yield_=True)) as handle:
-            models = iter(handle)
-
-            def batch(size: int) -> list[Bits]:
-                found, start = [], monotonic()
-                for model in models:
-                    bits = 0
-                    for cost in model.cost:
-                        bits = bits << _BITS_PER_COST | cost
-                    found.append(bits)
-                    if len(found) == size or monotonic() - start > _BATCH_SECONDS:
-                        break
-                return found
-
-            size = 1
-            while found := self._run(lambda: batch(size)):  # noqa: B023
+        handle = self._run(lambda: self.control.solve(yield_=True))
+        models, size = iter(handle), 1
+        try:
+            while found := self._run(partial(_next_batch, models, size)):
                 yield from found
                 size = min(4 * size, 4096)
+        finally:
+            if self._finished.is_set():  # closing it under a thread that still solves would crash
+                handle.__exit__(None, None, None)  # type: ignore[no-untyped-call]
+
+
+def _next_batch(models: Iterator[clingo.Model], size: int) -> list[Bits]:
+    found, start = [], monotonic()
+    for model in models:
+        bits = 0
+        for cost in model.cost:
+            bits = bits << _BITS_PER_COST | cost
+        found.append(bits)
+        if len(found) == size or monotonic() - start > _BATCH_SECONDS:
+            break
+    return found

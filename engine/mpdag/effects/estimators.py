@@ -30,6 +30,8 @@ class Inference:
     def fit(self, outcome: Floats, design: Floats) -> Any:
         from statsmodels.regression.linear_model import OLS
 
+        if "fixed" in str(self.cov_type):  # its scale would refer to our rescaled columns
+            raise InputError(f"cov_type={self.cov_type!r} is not supported.")
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("error", RuntimeWarning)
@@ -67,7 +69,7 @@ def on_kept_rows(cov_kwds: Mapping[str, Any], table: Any, complete: Any) -> dict
         codes = np.apply_along_axis(lambda column: pd.factorize(column, sort=True)[0], 0, kept)
         if (codes < 0).any() or not codes.any():
             raise InputError(f"cov_kwds[{key!r}] has a missing label, or just one distinct label.")
-        result[key] = codes
+        result[key] = kept if key == "time" and kept.dtype.kind == "i" else codes  # gaps matter
     return result
 
 

@@ -110,16 +110,18 @@ def workbook_text(raw: bytes, file: str, sheet: str | None = None) -> str:
     place = place_prefix(file, None)
     try:
         book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-        used = {page.title: page for page in book.worksheets if any(map(any, page.values))}
-        name = next(iter(used), "") if sheet is None else sheet
-        rows = [list(row) for row in used[name].values] if name in used else None
+        pages = {page.title: list(map(list, page.values)) for page in book.worksheets}
     except Exception as error:  # openpyxl lets out whatever its zip and XML readers raise
         raise InputError(f"{place}this is not a readable xlsx workbook: {show(error)}.") from None
-    if rows is None:
+    sizes = {name: sum(len(row) - row.count(None) for row in page) for name, page in pages.items()}
+    used = [name for name, size in sizes.items() if size]
+    name = max(used, key=sizes.__getitem__, default="") if sheet is None else sheet
+    if name not in used:
         raise InputError(f"{place}no sheet {show(name)} with values. It has: {show_all(used)}.")
     if sheet is None and len(used) > 1:
-        note = f"{place}read the sheet {show(name)}, the first of {show_all(used)}."
+        note = f"{place}read the sheet {show(name)}, the largest of {show_all(used)}."
         warnings.warn(note, MpdagWarning, stacklevel=2)
+    rows = pages[name]
     out, width = io.StringIO(), max(map(len, rows))
     flat = ([" ".join(v.split()) if isinstance(v, str) else v for v in row] for row in rows)
     csv.writer(out, delimiter="\t", lineterminator="\n").writerows(

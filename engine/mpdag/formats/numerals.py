@@ -57,11 +57,13 @@ def decimal_mark(cells: Iterable[tuple[str, str]], delimiter: str) -> str | None
     for mark in ".,":
         if mark in shown:
             return mark
-    if "1,234" in shown and (delimiter != ";" or "1.234" in shown):
-        place, cell = shown["1,234"]
+    # Semicolons are the delimiter of those who write decimal commas, and group with points.
+    doubtful = shown.get("1.234" if delimiter == ";" else "1,234")
+    if doubtful is not None:
+        place, cell = doubtful
         raise InputError(
-            f"{place}in {show(cell)}, the comma may mark decimals or thousands. "
-            'Say which mark is the decimal one, with --decimal or decimal="...".'
+            f"{place}in {show(cell)}, the {'comma' if ',' in cell else 'point'} may mark decimals "
+            'or thousands. Say which mark is the decimal one, with --decimal or decimal="...".'
         )
     return "," if "1,234" in shown else "." if shown else None
 

@@ -38,7 +38,7 @@ def read_data(path: FilePath, *, decimal: str | None = None, sheet: str | None =
     Args:
         path: The file.
         decimal: "." or ",". Needed only where the numbers leave it open, as 1,234 does.
-        sheet: The sheet of a workbook. By default, the first with values.
+        sheet: The sheet of a workbook. By default, the largest.
     """
     raw, file = read_bytes(path, _TABLE_BYTES), str(path)
     if decimal is not None:

@@ -1,7 +1,7 @@
 """Partially directed graphs. Attributes with an underscore are shared within the package."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -246,7 +246,10 @@ def _restore(
 ) -> PDAG:
     native = _native_graph(len(nodes), ends, marks)
     closed = native.closed() if is_oriented else None
-    source = {"source": _native_graph(len(nodes), ends, history["source"])} if history else {}
-    past = History(**history | source) if history else None
+    past = None
+    if history is not None:
+        past = replace(
+            History(**history), source=_native_graph(len(nodes), ends, history["source"])
+        )
     names = PDAG(nodes=nodes, annotations=annotations)
     return (MPDAG if closed else PDAG)._like(names, closed or native, constraints, past)

@@ -96,7 +96,14 @@ class NodeTable:
             raise InputError(f"{role} needs at least one node.")
         return numbers
 
-    def check_disjoint(self, **roles: list[int]) -> None:
+    def number_set(self, value: Any, role: str) -> set[int]:
+        """For a set that may be empty, and whose order does not matter."""
+        if type(value) in (list, set) or (isinstance(value, frozenset) and value not in self):
+            with suppress(KeyError, TypeError):
+                return set(map(self.index.__getitem__, value))
+        return set(self.numbers(value, role, allow_empty=True))
+
+    def check_disjoint(self, **roles: Collection[int]) -> None:
         for (role, numbers), (other_role, others) in combinations(roles.items(), 2):
             if both := set(numbers).intersection(others):
                 raise InputError(

@@ -49,6 +49,9 @@ class Verdict(Result):
         return {"valid": bool(self)} | vars(self)
 
 
+_VALID = Verdict()
+
+
 def amenable_forbidden(native: _core.Closed, x: list[int], y: list[int]) -> list[int]:
     """The forbidden set of an amenable graph. In other graphs this can miss nodes."""
     return native.possibly_reached(native.causal_path_starts(x, y), True, [])
@@ -66,21 +69,21 @@ def not_amenable(graph: MPDAG, path: list[int]) -> str:
     )
 
 
-def judge(graph: MPDAG, x: list[int], y: list[int], z: list[int]) -> Verdict:
+def judge(graph: MPDAG, x: list[int], y: list[int], z: set[int]) -> Verdict:
     """Theorem 4.4: amenable, nothing forbidden, and every non-causal path blocked."""
     native, nodes = graph._native, graph._nodes
     if path := native.shortest_offending_path(x, y):
         return Verdict("amenability", not_amenable(graph, path), nodes.named(path))
-    if z and (forbidden := sorted(set(amenable_forbidden(native, x, y)).intersection(z))):
+    if z and (forbidden := sorted(z.intersection(amenable_forbidden(native, x, y)))):
         reason = (
             f"It meets the forbidden set at {nodes.listed(forbidden)}, which may lie on or "
             "descend from a causal path."
         )
         return Verdict("forbidden", reason, nodes.named(forbidden))
-    if path := backdoor_graph(graph, x, y).open_path(x, y, z):
+    if path := backdoor_graph(graph, x, y).open_path(x, y, list(z)):
         reason = f"Blocking fails: the non-causal path {graph._path_text(path)} stays open."
         return Verdict("blocking", reason, nodes.named(path))
-    return Verdict()
+    return _VALID
 
 
 def check_adjustment(
@@ -112,12 +115,12 @@ def check_adjustment(
     """
     mpdag = oriented(graph)
     xs, ys = mpdag._nodes.numbers(x, "x"), mpdag._nodes.numbers(y, "y")
-    zs = mpdag._nodes.numbers(z, "z", allow_empty=True)
+    zs = mpdag._nodes.number_set(z, "z")
     mpdag._nodes.check_disjoint(x=xs, y=ys, z=zs)
     if (backend := chosen_backend(backend)) == "sat":
         raise InputError('The "sat" backend cannot check adjustment. Use "asp" or "native".')
     if backend == "asp":
-        return _judge_by_solver(mpdag, xs, ys, zs, clock_for(time_limit))
+        return _judge_by_solver(mpdag, xs, ys, sorted(zs), clock_for(time_limit))
     return judge(mpdag, xs, ys, zs)
 
 
@@ -129,7 +132,7 @@ def _judge_by_solver(
     with solver_errors():
         refutation = refute(problem_of(graph), x, y, z, clock)
     if refutation is None:
-        return Verdict()
+        return _VALID
     native = graph._native.assuming(arcs_of(graph._native, refutation.arrows))
     assert native is not None
     dag = MPDAG._like(graph, native)
