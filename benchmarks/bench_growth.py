@@ -8,11 +8,11 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
-import mpdag
 import numpy as np
+
+import mpdag
 from harness import Row, duration, short, timed
 from workloads import Arrows, complete, hub, path, reveal, sparse
-
 
 _YARDSTICK = "For scale: numpy reading one number for each edge, in random order"
 

@@ -104,21 +104,24 @@ def sets_refuted_by_clingo(graph, x, y):
         return {frozenset(v for v in literals if m.is_true(literals[v])) for m in models}
 
 
-def rounded(values):
-    return tuple((np.round(np.ravel(values), 6) + 0.0).tolist())
-
-
 def check_effects(graph, dags, x, y, cov):
-    nodes = list(graph.nodes)
-    expected = Counter(map(rounded, oracle.joint_effects(dags, nodes, cov, x, y)))
+    """Distinct effects can agree to six decimals by chance, so values are matched, not rounded."""
+    truths = oracle.joint_effects(dags, list(graph.nodes), cov, x, y)
+
+    def first_dag_with(values):
+        return np.flatnonzero(np.abs(truths - values).max(axis=1) < 1e-10)[0]
+
+    expected = Counter(map(first_dag_with, truths))
     for method in ("rrc", "mcd", *(("local", "optimal", "global") if len(x) == 1 else ())):
         result, found = mpdag.ida(graph, x, y, cov=cov, method=method), Counter()
         for values, count in zip(result.values, result.dags):
-            found[rounded(values)] += count
+            found[first_dag_with(values)] += count
         assert found == expected, method
     for estimator in ("adjustment", "efficient"):
         cases = mpdag.effect(graph, x, y, cov=cov, estimator=estimator).cases
-        assert sorted((rounded(c.estimate), c.dags) for c in cases) == sorted(expected.items())
+        assert sorted((first_dag_with(c.estimate), c.dags) for c in cases) == sorted(
+            expected.items()
+        )
     for case in cases:
         assert sum(dag.issuperset(case.given) for dag in dags) == case.dags
     assert bool(mpdag.identify(graph, x, y)) == (len(expected) == 1)
@@ -152,7 +155,7 @@ def check_random(seed, sizes=(6, 7), solver_every=50, effects_every=5):
         if seed % effects_every == 0:
             cov = oracle.covariance(problem.dags[0], problem.nodes, random.Random(seed))
             check_effects(graph, problem.dags, x, y[0], cov)
-    except AssertionError as error:
+    except (AssertionError, IndexError) as error:
         raise AssertionError(f"seed {seed}: {graph}, x={x}, y={y}") from error
     return len(problem.dags)
 
@@ -161,6 +164,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nodes", type=int, default=5)
     parser.add_argument("--random", type=int, default=100_000)
+    parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=None)
     options = parser.parse_args()
     with ProcessPoolExecutor(options.jobs) as pool:
@@ -168,8 +172,10 @@ def main():
             graphs = all_mpdags(size)
             queries = sum(pool.map(partial(check_small, size), graphs, chunksize=8))
             print(f"{size} nodes: {len(graphs):,} MPDAGs and {queries:,} queries agree", flush=True)
-        dags = sum(pool.map(check_random, range(options.random), chunksize=200))
-        print(f"{options.random:,} random classes, with {dags:,} DAGs in all, agree")
+        for start in range(options.first_seed, options.random, 10_000):
+            seeds = range(start, min(start + 10_000, options.random))
+            dags = sum(pool.map(check_random, seeds, chunksize=200))
+            print(f"seeds {start:,} to {seeds[-1]:,}: classes of {dags:,} DAGs agree", flush=True)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,10 @@ import pytest
 import generators
 import mpdag
 import oracle
-from exhaustive import rounded
+
+
+def rounded(values):
+    return tuple((np.round(np.ravel(values), 6) + 0.0).tolist())
 
 
 def marginal(table, nodes, kept):
