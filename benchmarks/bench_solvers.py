@@ -76,19 +76,16 @@ def repairs() -> Iterator[Row]:
     if times := list(_real_repairs()):
         work = f"The slowest of {len(times)} repairs of graphs learned from public data"
         yield Row(work, duration(max(times)), target="under 1 s", is_met=max(times) < 1)
-    for degree in (2, 4):
-        dag = mpdag.PDAG(sparse(200, degree), nodes=range(200))
-        learned = mpdag.learn(
-            mpdag.random_model(dag, 1).sample(1000, 1), alpha=0.01, undecided=True
+    model = mpdag.random_model(mpdag.PDAG(sparse(200, 3), nodes=range(200)), seed=1, high=0.8)
+    learned = mpdag.learn(model.sample(500, seed=1), alpha=0.01, undecided=True)
+    tiers = mpdag.Knowledge(tiers=[range(start, start + 40) for start in range(0, 200, 40)])
+    for what, knowledge in (("no knowledge", None), ("five true tiers", tiers)):
+        yield alone(
+            f"`repair` of what PC learns from 500 rows of `sparse(200, 3)`, {what}",
+            partial(mpdag.repair, learned, knowledge, keep="knowledge", time_limit=120),
+            lambda found: bool(found.changes),
+            5,
         )
-        tiers = mpdag.Knowledge(tiers=[range(start, start + 40) for start in range(0, 200, 40)])
-        for what, knowledge in (("no knowledge", None), ("five true tiers", tiers)):
-            yield alone(
-                f"`repair` of what PC learns from 1,000 rows of `sparse(200, {degree})`, {what}",
-                partial(mpdag.repair, learned, knowledge, keep="knowledge", time_limit=120),
-                lambda found: bool(found.changes),
-                5,
-            )
 
 
 def ancestral_knowledge() -> Iterator[Row]:
