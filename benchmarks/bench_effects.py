@@ -13,7 +13,7 @@ import pandas as pd
 from statsmodels.api import OLS
 
 import mpdag
-from harness import Row, alone, compare, duration, short
+from harness import Measured, Row, alone, compare, short
 from workloads import Arrows, hub, sparse
 
 
@@ -79,20 +79,11 @@ def loading() -> Iterator[Row]:
             1 / 1.5,
         )
 
-    def import_time(module: str) -> float:
-        code = (
-            f"import time; t = time.perf_counter(); import {module}; print(time.perf_counter() - t)"
-        )
+    def seconds_for(statement: str) -> float:
+        code = f"from time import perf_counter as now; t = now(); {statement}; print(now() - t)"
         return min(float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(15))
 
-    ours, numpy = import_time("mpdag"), import_time("numpy")
-    ratio = numpy / ours
-    yield Row(
-        "`import mpdag`",
-        duration(ours),
-        "`import numpy`",
-        duration(numpy),
-        short(ratio),
-        "at least 0.5",
-        ratio >= 0.5,
-    )
+    numpy = Measured(seconds_for("import numpy"), None)
+    for statement, target in (("import mpdag", 0.5), ("from mpdag import effect", None)):
+        ours = Measured(seconds_for(statement), None)
+        yield compare(f"`{statement}`", ours, "`import numpy`", numpy, None, target)

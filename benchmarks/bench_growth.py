@@ -1,6 +1,5 @@
 """How time and memory grow, and shapes that punish a careless algorithm."""
 
-import resource
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from itertools import islice
@@ -33,15 +32,21 @@ def _steps(dag: Arrows, knowledge: mpdag.Knowledge) -> Iterator[tuple[str, Calla
     yield "`adjustment_set`", lambda: mpdag.adjustment_set(graph, cause, many)
 
 
+def _memory(field: str) -> int:
+    """In bytes, from Linux. getrusage would report the parent's peak."""
+    status = Path("/proc/self/status").read_text().split()
+    return 1024 * int(status[status.index(f"{field}:") + 1])
+
+
 def _measure(size: int) -> tuple[dict[str, float], int, int]:
     """In a process of its own: each step's time, the input's memory, and the peak."""
     # Making the input takes more memory than the work does, so another process makes it.
     with ProcessPoolExecutor(1, get_context("spawn")) as maker:
         dag = maker.submit(sparse, size, 4).result()
     knowledge = mpdag.Knowledge(required=reveal(dag, 0.3))
-    before = int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
+    before = _memory("VmRSS")
     times = {name: timed(step, 3)[0] for name, step in _steps(dag, knowledge)}
-    return times, before, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return times, before, _memory("VmHWM")
 
 
 def growth() -> Iterator[Row]:

@@ -79,13 +79,12 @@ def repairs() -> Iterator[Row]:
     model = mpdag.random_model(mpdag.PDAG(sparse(200, 3), nodes=range(200)), seed=1, high=0.8)
     learned = mpdag.learn(model.sample(500, seed=1), alpha=0.01, undecided=True)
     tiers = mpdag.Knowledge(tiers=[range(start, start + 40) for start in range(0, 200, 40)])
-    for what, knowledge in (("no knowledge", None), ("five true tiers", tiers)):
-        yield alone(
-            f"`repair` of what PC learns from 500 rows of `sparse(200, 3)`, {what}",
-            partial(mpdag.repair, learned, knowledge, keep="knowledge", time_limit=120),
-            lambda found: bool(found.changes),
-            5,
-        )
+    yield alone(
+        "`repair` of what PC learns from 500 rows of `sparse(200, 3)`, with five true tiers",
+        partial(mpdag.repair, learned, tiers, keep="knowledge", time_limit=120),
+        lambda found: found.cost > 0,
+        5,
+    )
 
 
 def ancestral_knowledge() -> Iterator[Row]:

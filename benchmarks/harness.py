@@ -59,14 +59,14 @@ def short(number: float) -> str:
 
 def compare(
     work: str,
-    ours: Work,
+    ours: Work | Measured,
     peer: str,
     theirs: Work | Measured,
     agree: Callable[[Any, Any], bool] | None = operator.eq,
     target: float | None = 1,
 ) -> Row:
     """`agree` is None only where the peer is a yardstick that computes something else."""
-    our_time, our_answer = timed(ours)
+    our_time, our_answer = ours if isinstance(ours, Measured) else timed(ours)
     their_time, their_answer = theirs if isinstance(theirs, Measured) else timed(theirs)
     if agree is not None and not agree(our_answer, their_answer):
         raise SystemExit(f"mpdag and {peer} disagree on: {work}")

@@ -20,7 +20,8 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
 def test_docstrings():
-    runner, names = doctest.DocTestRunner(optionflags=FLAGS), vars(mpdag)
+    runner = doctest.DocTestRunner(optionflags=FLAGS)
+    names = {name: getattr(mpdag, name) for name in mpdag.__all__}
     for module in pkgutil.walk_packages(mpdag.__path__, "mpdag."):
         for test in doctest.DocTestFinder().find(import_module(module.name), extraglobs=names):
             runner.run(test)

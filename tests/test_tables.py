@@ -66,6 +66,13 @@ def test_a_decimal_comma_far_down_the_file(tmp_path):
     assert read_data(tmp_path / "t").a.iloc[-1] == 1.25
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_a_large_file_with_an_accent_far_down(encoding, tmp_path):
+    (tmp_path / "t").write_bytes(("a,b\r\n" + "1.5,x\r\n" * 60_000 + "2,é\r\n").encode(encoding))
+    found = read_data(tmp_path / "t")
+    assert (found.a.sum(), found.b.iloc[-1]) == (90_002, "é")
+
+
 def test_a_comma_that_could_be_either(tmp_path):
     (tmp_path / "t").write_text("a\tb\n1,234\t2\n5,678\t3\n")
     with pytest.raises(

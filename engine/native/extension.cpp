@@ -49,11 +49,22 @@ class SinkElimination {
     if (state.removed || state.children > 0) return false;
     if (state.siblings == 0 || state.in_one_clique) return true;
     const auto row = graph_.around(v);
+    const auto is_sibling = [&](Neighbour s) {
+      return graph_.is_open(s.arc) && !state_[s.node].removed;
+    };
+    while (state.sibling < size_of(row) && !is_sibling(row[state.sibling])) {
+      ++state.sibling;
+      state.other = 0;
+    }
+    // A sibling with fewer neighbours cannot have them all. That spares most of the pairs.
+    const auto is_too_small = [&](Neighbour s) {
+      return is_sibling(s) && state_[s.node].degree < state.degree;
+    };
+    if (std::ranges::any_of(row.subspan(state.sibling), is_too_small)) return false;
     const bool has_parents = state.degree > state.siblings;
     for (; state.sibling < size_of(row); ++state.sibling, state.other = 0) {
-      const auto [s, to_s] = row[state.sibling];
-      if (!graph_.is_open(to_s) || state_[s].removed) continue;
-      if (state_[s].degree < state.degree) return false;
+      if (!is_sibling(row[state.sibling])) continue;
+      const Node s = row[state.sibling].node;
       pulse_.beat(row.size());
       if (!has_parents) state.other = std::max(state.other, state.sibling + 1);
       for (; state.other < size_of(row); ++state.other) {

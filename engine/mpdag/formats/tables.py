@@ -1,11 +1,13 @@
 """Tables, however they were saved."""
 
 import io
+import os
 import re
 import warnings
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, BinaryIO
 
 from ..base.arguments import one_of
 from ..base.errors import InputError, MpdagWarning
@@ -22,10 +24,12 @@ from .cells import (
     split_line,
     workbook_text,
 )
-from .files import FilePath, decode, read_bytes
+from .files import FilePath, as_path, decode, file_errors, read_bytes
 from .numerals import MISSING, as_numbers, decimal_mark, looks_numeric
 
 _TABLE_BYTES = 1 << 35
+_LARGE_BYTES = 1 << 18
+_PARQUET_OR_STATA = re.compile(rb"PAR1|<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00")
 _SAMPLE_LINES = 200
 _SUMMARY_WORDS = ("total", "totals", "sum", "mean", "average")
 
@@ -40,32 +44,37 @@ def read_data(path: FilePath, *, decimal: str | None = None, sheet: str | None =
         decimal: "." or ",". Needed only where the numbers leave it open, as 1,234 does.
         sheet: The sheet of a workbook. By default, the largest.
     """
-    raw, file = read_bytes(path, _TABLE_BYTES), str(path)
+    file = str(as_path(path))
     if decimal is not None:
         one_of(decimal, "decimal", (".", ","))
-    is_old_stata = re.match(rb"[\x66-\x73][\x01\x02]\x01\x00", raw) and file.lower().endswith(
-        ".dta"
-    )
-    if raw.startswith((b"PAR1", b"<stata_dta>")) or is_old_stata:
+    if (table := _read_large_plain_file(file, decimal)) is not None:
+        return table
+    raw = read_bytes(path, _TABLE_BYTES)
+    if _PARQUET_OR_STATA.match(raw):
         return _read_binary(raw, file)
-    if is_workbook(raw):
-        raw = workbook_text(raw, file, sheet).encode()
-    elif not _is_plain_ascii(raw):
-        raw = decode(raw, file).encode(errors="replace")
-    stream = io.BytesIO(raw)
+    text = workbook_text(raw, file, sheet) if is_workbook(raw) else decode(raw, file)
+    return _read_text(io.BytesIO(text.encode(errors="replace")), file, decimal)
+
+
+def _read_large_plain_file(file: str, decimal: str | None) -> Any:
+    """Streams a file that starts as plain ASCII. None if it needs decoding after all."""
+    with file_errors(file), suppress(UnicodeDecodeError):
+        if os.path.isfile(file) and _LARGE_BYTES < os.path.getsize(file) <= _TABLE_BYTES:
+            with open(file, "rb") as stream:
+                if not re.search(rb"[^\t\r\n -~]|\r[^\n]|\A```", stream.read(_LARGE_BYTES)):
+                    stream.seek(0)
+                    return _read_text(stream, file, decimal)
+    return None
+
+
+def _read_text(stream: BinaryIO, file: str, decimal: str | None) -> Any:
     head = [stream.readline() for _ in range(_SAMPLE_LINES)]
     lines = [line.decode().rstrip("\r\n") for line in head]
     if tetrad_covariance.recognises(lines):
-        return tetrad_covariance.read(decode(raw, file), file)
+        return tetrad_covariance.read(decode(b"".join(head) + stream.read(), file), file)
     layout = _Layout.of(lines, file)
     stream.seek(sum(map(len, head[: layout.header.line])))
     return layout.read(stream, decimal)
-
-
-def _is_plain_ascii(raw: bytes) -> bool:
-    """Whether `decode` would change nothing that matters, so that a large file can skip it."""
-    is_odd = re.search(rb"\r(?!\n|\Z)|\A```", raw[:100_000]) or raw.endswith(b"\x1a")
-    return raw.isascii() and b"\0" not in raw and not is_odd
 
 
 def _read_binary(raw: bytes, file: str) -> Any:
@@ -164,7 +173,7 @@ class _Layout:
                 f"and the header has {len(self.header.cells)}."
             )
 
-    def read(self, stream: io.BytesIO, decimal: str | None) -> Any:
+    def read(self, stream: BinaryIO, decimal: str | None) -> Any:
         names, start = self._names(), stream.tell()
         for row in self.sample:
             self._check_row(row, names)
@@ -199,7 +208,7 @@ class _Layout:
                 note = f"{show(self.file)}: the last row says {cell}, but it is read as data."
                 warnings.warn(note, MpdagWarning, stacklevel=2)
 
-    def _check_all_rows(self, stream: io.BytesIO, start: int, names: list[str]) -> None:
+    def _check_all_rows(self, stream: BinaryIO, start: int, names: list[str]) -> None:
         stream.seek(start)
         separator = None if self.delimiter == WHITESPACE else self.delimiter.encode()
         quotes = 0
@@ -210,7 +219,7 @@ class _Layout:
                 if row.filled:
                     self._check_row(row, names)
 
-    def _parse(self, stream: io.BytesIO, width: int, decimal: str) -> Any:
+    def _parse(self, stream: BinaryIO, width: int, decimal: str) -> Any:
         import pandas as pd
 
         try:
@@ -227,6 +236,8 @@ class _Layout:
                     keep_default_na=False,
                     skipinitialspace=self.delimiter != "\t",
                 )
+        except UnicodeDecodeError:
+            raise
         except (ValueError, OverflowError, pd.errors.ParserWarning) as error:
             problem = re.sub(
                 r"in line (\d+)", lambda m: f"in line {int(m[1]) + self.header.line}", str(error)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
+from .. import _core
 from ..base.arguments import one_of
 from ..base.errors import InputError
 from ..base.names import Node, NodeSet, show
@@ -51,13 +52,13 @@ class SetSearch:
         return self._forbidden.union(self.x, self.y, self._exclude)
 
     @cached_property
-    def _backdoor(self) -> Any:
+    def _backdoor(self) -> _core.Graph:
         return backdoor_graph(self.graph, self.x, self.y)
 
     def _open_path(self, z: set[int]) -> list[int]:
-        path: list[int] = self._backdoor.open_path(self.x, self.y, list(z))
-        return path
+        return self._backdoor.open_path(self.x, self.y, list(z))
 
+    @cached_property
     def canonical(self) -> set[int]:
         """Valid if any set is."""
         ends = [*self.x, *self.y, *self.include]
@@ -71,7 +72,7 @@ class SetSearch:
             return (
                 f"The forbidden set holds {self.graph._nodes.listed(forbidden)}, which is included."
             )
-        if not (path := self._open_path(self.canonical())):
+        if not (path := self._open_path(self.canonical)):
             return None
         reason = f"No set blocks the non-causal path {self.graph._path_text(path)}"
         if ruled_out := sorted(self._exclude.intersection(path[1:-1])):
@@ -87,11 +88,10 @@ class SetSearch:
         on_paths = below.intersection(dag.along_arrows(self.y, False, self.x))
         z = {parent for v in on_paths for parent in dag.parents(v)} - self._forbidden - set(self.x)
         applies = below.issuperset(self.y) and z.issuperset(self.include)
-        return z if applies and z.isdisjoint(self._exclude) else self.canonical()
+        return z if applies and z.isdisjoint(self._exclude) else self.canonical
 
     def moral_graph(self) -> MoralGraph:
-        allowed = self.canonical()
-        return MoralGraph(self._backdoor, self.x, self.y, self.include, allowed)
+        return MoralGraph(self._backdoor, self.x, self.y, self.include, self.canonical)
 
     def minimal_sets(self) -> Iterator[set[int]]:
         return (z.union(self.include) for z in self.moral_graph().minimal_separators())
@@ -152,7 +152,7 @@ def adjustment_set(
     elif kind == "optimal" and (optimal := search.best()) is not None:
         z = optimal
     else:
-        z = search.canonical()
+        z = search.canonical
     return search.graph._nodes.named_set(z)
 
 

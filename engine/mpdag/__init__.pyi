@@ -1,0 +1,151 @@
+from .base.errors import (
+    InconsistentKnowledge,
+    InputError,
+    LimitExceeded,
+    MissingDependency,
+    MpdagError,
+    MpdagWarning,
+    NotExtendable,
+    TimeLimitExceeded,
+)
+from .base.progress import show_progress
+from .effects.inquiry import Answer, Question, Questions, questions
+from .effects.learning import learn
+from .effects.possible import PossibleEffects, ida
+from .effects.resampling import Bootstrap, bootstrap
+from .effects.screening import EffectBounds, ida_matrix
+from .effects.total import Case, Effect, effect
+from .formats.arrow_text import parse
+from .formats.graph_files import read_graph, write_graph
+from .formats.knowledge_text import parse_knowledge, read_knowledge
+from .formats.tables import read_data
+from .interop.incoming import as_graph, as_knowledge
+from .interop.outgoing import to_causallearn, to_networkx, to_pgmpy
+from .members.counting import count_dags, edge_shares
+from .members.listing import dag_batches, dags
+from .members.rows import dag_from_row
+from .members.sampling import sample_batch, sample_dags
+from .members.splitting import split
+from .model.covariance import Covariance
+from .model.graph import MPDAG, PDAG, Annotations
+from .model.knowledge import Knowledge
+from .model.statements import Statement, Tier
+from .orientation.closure import cpdag, extension, orient
+from .orientation.entailment import Entailment, entails
+from .orientation.explanation import Explanation, why
+from .orientation.repairs import Change, Repair, repair
+from .orientation.steps import Step
+from .queries.adjustment import adjustment_set, adjustment_sets, why_no_adjustment
+from .queries.ancestry import (
+    definite_descendants,
+    is_possibly_causal,
+    possible_ancestors,
+    possible_descendants,
+)
+from .queries.criterion import Verdict, check_adjustment, forbidden_set, is_amenable
+from .queries.exports import encodings_path, to_asp, to_cnf
+from .queries.identification import Identification, identify
+from .queries.parents import parent_sets
+from .queries.verification import Check, Verification, verify
+from .research.paper_study import Study, study
+from .research.simulation import LinearModel, random_dag, random_model, true_knowledge
+from .views.charts import forest_plot, study_plots
+from .views.drawing import plot
+from .views.pictures import Picture
+from .views.report import write_report
+
+__version__: str
+
+__all__ = [
+    "MPDAG",
+    "PDAG",
+    "Annotations",
+    "Answer",
+    "Bootstrap",
+    "Case",
+    "Change",
+    "Check",
+    "Covariance",
+    "Effect",
+    "EffectBounds",
+    "Entailment",
+    "Explanation",
+    "Identification",
+    "InconsistentKnowledge",
+    "InputError",
+    "Knowledge",
+    "LimitExceeded",
+    "LinearModel",
+    "MissingDependency",
+    "MpdagError",
+    "MpdagWarning",
+    "NotExtendable",
+    "Picture",
+    "PossibleEffects",
+    "Question",
+    "Questions",
+    "Repair",
+    "Statement",
+    "Step",
+    "Study",
+    "Tier",
+    "TimeLimitExceeded",
+    "Verdict",
+    "Verification",
+    "adjustment_set",
+    "adjustment_sets",
+    "as_graph",
+    "as_knowledge",
+    "bootstrap",
+    "check_adjustment",
+    "count_dags",
+    "cpdag",
+    "dag_batches",
+    "dag_from_row",
+    "dags",
+    "definite_descendants",
+    "edge_shares",
+    "effect",
+    "encodings_path",
+    "entails",
+    "extension",
+    "forbidden_set",
+    "forest_plot",
+    "ida",
+    "ida_matrix",
+    "identify",
+    "is_amenable",
+    "is_possibly_causal",
+    "learn",
+    "orient",
+    "parent_sets",
+    "parse",
+    "parse_knowledge",
+    "plot",
+    "possible_ancestors",
+    "possible_descendants",
+    "questions",
+    "random_dag",
+    "random_model",
+    "read_data",
+    "read_graph",
+    "read_knowledge",
+    "repair",
+    "sample_batch",
+    "sample_dags",
+    "show_progress",
+    "split",
+    "study",
+    "study_plots",
+    "to_asp",
+    "to_causallearn",
+    "to_cnf",
+    "to_networkx",
+    "to_pgmpy",
+    "true_knowledge",
+    "verify",
+    "why",
+    "why_no_adjustment",
+    "write_graph",
+    "write_report",
+]
