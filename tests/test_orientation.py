@@ -32,6 +32,7 @@ def test_any_graph_is_closed_or_refused():
     refused = 0
     for seed in range(1500):
         nodes, directed, undirected = generators.arbitrary_pdag(seed, 4 + seed % 3)
+        nodes += range(60 * (seed % 2))  # a sparse graph takes other paths through the core
         graph, dags = (
             mpdag.PDAG(directed, undirected, nodes),
             oracle.extensions(directed, undirected),

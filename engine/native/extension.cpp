@@ -14,6 +14,15 @@ class SinkElimination {
       tail.children += graph.is_arrow(arc);
       tail.siblings += graph.is_open(arc);
     }
+    const std::size_t n = graph.node_count();
+    if (n * n > 128 * graph.ends().size()) return;
+    words_ = (n + 63) / 64;
+    near_.resize(n * words_);
+    left_.assign(words_, ~std::uint64_t{0});
+    for (Node v = 0; v < graph.node_count(); ++v) {
+      near_[v * words_ + v / 64] |= bit(v);
+      for (Neighbour w : graph.around(v)) near_[v * words_ + w.node / 64] |= bit(w.node);
+    }
   }
 
   Nodes run() {
@@ -49,23 +58,14 @@ class SinkElimination {
     if (state.removed || state.children > 0) return false;
     if (state.siblings == 0 || state.in_one_clique) return true;
     const auto row = graph_.around(v);
-    const auto is_sibling = [&](Neighbour s) {
-      return graph_.is_open(s.arc) && !state_[s.node].removed;
-    };
-    while (state.sibling < size_of(row) && !is_sibling(row[state.sibling])) {
-      ++state.sibling;
-      state.other = 0;
-    }
-    // A sibling with fewer neighbours cannot have them all. That spares most of the pairs.
-    const auto is_too_small = [&](Neighbour s) {
-      return is_sibling(s) && state_[s.node].degree < state.degree;
-    };
-    if (std::ranges::any_of(row.subspan(state.sibling), is_too_small)) return false;
     const bool has_parents = state.degree > state.siblings;
     for (; state.sibling < size_of(row); ++state.sibling, state.other = 0) {
-      if (!is_sibling(row[state.sibling])) continue;
-      const Node s = row[state.sibling].node;
+      const auto [s, to_s] = row[state.sibling];
+      if (!graph_.is_open(to_s) || state_[s].removed) continue;
+      if (state_[s].degree < state.degree) return false;
       pulse_.beat(row.size());
+      if (words_ > 0 && has_all_neighbours_of(s, v)) continue;
+      if (words_ > 0) return false;
       if (!has_parents) state.other = std::max(state.other, state.sibling + 1);
       for (; state.other < size_of(row); ++state.other) {
         const Node w = row[state.other].node;
@@ -73,6 +73,15 @@ class SinkElimination {
       }
     }
     state.in_one_clique = !has_parents;
+    return true;
+  }
+
+  static std::uint64_t bit(Node v) { return std::uint64_t{1} << (v % 64); }
+
+  bool has_all_neighbours_of(Node s, Node v) const {
+    for (std::size_t word = 0; word < words_; ++word) {
+      if (near_[v * words_ + word] & left_[word] & ~near_[s * words_ + word]) return false;
+    }
     return true;
   }
 
@@ -90,6 +99,7 @@ class SinkElimination {
   void remove(Node v) {
     const State gone = state_[v];
     state_[v].removed = true;
+    if (words_ > 0) left_[v / 64] &= ~bit(v);
     for (auto [w, arc] : graph_.around(v)) {
       State& state = state_[w];
       if (state.removed) continue;
@@ -103,6 +113,9 @@ class SinkElimination {
   const Graph& graph_;
   std::vector<State> state_;
   Nodes waiting_;
+  // Only in a dense graph, as rows of bits: each node with its neighbours, and the nodes left.
+  std::size_t words_ = 0;
+  std::vector<std::uint64_t> near_, left_;
   Pulse pulse_;
 };
 
