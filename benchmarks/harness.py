@@ -57,6 +57,16 @@ def short(number: float) -> str:
     return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
 
 
+def _in_turns(*sides: Work | Measured) -> list[Measured]:
+    """Quick sides take turns, so that a slow spell of the machine does not fall on one alone."""
+    best = [side if isinstance(side, Measured) else timed(side, 0.2) for side in sides]
+    for _ in range(10 if max(found.seconds for found in best) < 0.1 else 1):
+        for i, side in enumerate(sides):
+            if not isinstance(side, Measured) and best[i].seconds < 5:
+                best[i] = best[i]._replace(seconds=min(best[i].seconds, timed(side, 0.1).seconds))
+    return best
+
+
 def compare(
     work: str,
     ours: Work | Measured,
@@ -66,8 +76,7 @@ def compare(
     target: float | None = 1,
 ) -> Row:
     """`agree` is None only where the peer is a yardstick that computes something else."""
-    our_time, our_answer = ours if isinstance(ours, Measured) else timed(ours)
-    their_time, their_answer = theirs if isinstance(theirs, Measured) else timed(theirs)
+    (our_time, our_answer), (their_time, their_answer) = _in_turns(ours, theirs)
     if agree is not None and not agree(our_answer, their_answer):
         raise SystemExit(f"mpdag and {peer} disagree on: {work}")
     ratio = their_time / our_time

@@ -115,6 +115,7 @@ def test_a_covariance_file(tmp_path):
         (b"a,b\n1,2\n3,4,5\n6,7\n8,9\n", "line 3: this row has 3 cells"),
         (b"a b c\n" + b"1 2 3\n" * 300 + b"1 3\n", "line 302: this row has 2 cells"),
         (b"a,b\n" + b"1,2\n" * 300 + b"1,2,3\n", "line 302"),
+        pytest.param(b"a,b\n" + b"1,2\n" * 99_000 + b"1,2,3\n", "line 99002", id="large"),
         (b"\x1f\x8b\x08\x00\x00\x81\x8d", "compressed"),
         (b"PAR1 cut", "damaged"),
         (b"PK\x03\x04 cut", "xlsx"),

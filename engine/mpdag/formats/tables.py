@@ -222,12 +222,16 @@ class _Layout:
     def _parse(self, stream: BinaryIO, width: int, decimal: str) -> Any:
         import pandas as pd
 
+        # Given a path, pandas can use several cores. A title might hold a quote that misleads it.
+        by_path = hasattr(stream, "name") and self.header.line == 1
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", pd.errors.DtypeWarning)
                 warnings.simplefilter("error", pd.errors.ParserWarning)
                 return pd.read_csv(
-                    stream,
+                    os.path.abspath(self.file) if by_path else stream,
+                    skiprows=int(by_path),
+                    compression=None,
                     sep=r"\s+" if self.delimiter == WHITESPACE else self.delimiter,
                     names=range(width),
                     index_col=False,
@@ -240,7 +244,9 @@ class _Layout:
             raise
         except (ValueError, OverflowError, pd.errors.ParserWarning) as error:
             problem = re.sub(
-                r"in line (\d+)", lambda m: f"in line {int(m[1]) + self.header.line}", str(error)
+                r"in line (\d+)",
+                lambda m: f"in line {int(m[1]) + self.header.line - by_path}",
+                str(error),
             )
             raise InputError(
                 f"{show(self.file)}: {show(problem.split('C error: ')[-1].strip())}."
