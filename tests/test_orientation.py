@@ -165,6 +165,8 @@ def test_any_hashable_value_is_a_node():
         (lambda: mpdag.PDAG([([], "A")]), "hashable"),
         (lambda: Knowledge(required=("A", "B")), "pairs of nodes"),
         (lambda: Knowledge(tiers=[["A"], ["B", "A"]]), "A is in two tiers, 1 and 2"),
+        (lambda: Knowledge(required=[{"A", "B"}]), "pairs with a direction"),
+        (lambda: mpdag.Statement("required", ("A",)), "no statement required of 1"),
         (lambda: Knowledge(max_parents=-1), "whole number"),
         (lambda: parse("A <-> B"), "hidden confounding.*conflict"),
         (lambda: parse("A o-> B"), "circle mark"),

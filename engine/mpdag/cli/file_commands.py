@@ -40,9 +40,7 @@ def _deliver(text: str, format: str, path: Path | None, output: Output, **fields
 def _convert(
     graph: GraphOptions,
     output: Output,
-    target: Annotated[
-        Path | None, Argument(metavar="[OUTPUT]", help="The same as --output.")
-    ] = None,
+    target: Annotated[Path | None, Argument(metavar="OUTPUT", help="The same as --output.")] = None,
     path: OutputPath = None,
     to: TargetFormat = None,
 ) -> None:

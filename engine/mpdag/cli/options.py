@@ -184,7 +184,7 @@ def _data_flag(metavar: str, text: str, *names: str) -> Any:
 @dataclass(frozen=True)
 class DataOptions:
     table: Annotated[
-        str | None, Argument(metavar="[DATA]", help="A table, or a Tetrad covariance file.")
+        str | None, Argument(metavar="DATA", help="A table, or a Tetrad covariance file.")
     ] = None
     data: Annotated[str | None, _data_flag("FILE", "The same as DATA.", "--data", "-d")] = None
     cov: Annotated[str | None, _data_flag("FILE", "A covariance matrix instead.")] = None

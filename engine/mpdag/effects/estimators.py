@@ -30,7 +30,8 @@ class Inference:
     def fit(self, outcome: Floats, design: Floats) -> Any:
         from statsmodels.regression.linear_model import OLS
 
-        if "fixed" in str(self.cov_type):  # its scale would refer to our rescaled columns
+        # The scale of "fixed scale" would refer to our rescaled columns.
+        if not isinstance(self.cov_type, str) or "fixed" in self.cov_type:
             raise InputError(f"cov_type={self.cov_type!r} is not supported.")
         try:
             with warnings.catch_warnings():

@@ -111,12 +111,10 @@ def _statement_of(entry: dict[str, Any], graph: PDAG) -> Statement:
         Knowledge(required=[args])
     elif kind == "any_of":
         Knowledge(any_of=[args])
-    elif kind == "max_parents" and len(args) <= 2:
+    elif kind == "max_parents":
         Knowledge(max_parents={None: args[0]})
-    elif kind == "rules" and len(args) == 1:
+    elif kind == "rules":
         Knowledge(rules=args[0])
-    else:
-        raise InputError(f"a constraint has the unknown kind {show(kind)}, or too many arguments.")
     file, line, text = (entry.get(key) for key in ("file", "line", "text"))
     statement = Statement(
         kind, tuple(args), file and str(file), line and int(line), text and str(text)

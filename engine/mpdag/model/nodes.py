@@ -24,6 +24,8 @@ def as_pairs(items: Any, name: str) -> tuple[Pair, ...]:
 
 def _as_pair(item: Any, name: str) -> Pair:
     is_sequence = isinstance(item, Iterable) and not isinstance(item, str | bytes)
+    if isinstance(item, set | frozenset) and name != "undirected":
+        raise InputError(f"{name} needs pairs with a direction, and the set {item!r} has none.")
     if is_sequence and hasattr(item, "tolist"):
         item = item.tolist()
     pair = in_stable_order(item, name) if is_sequence else ()

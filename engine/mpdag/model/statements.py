@@ -6,10 +6,13 @@ from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from typing import Any, Self
 
+from ..base.errors import InputError
 from ..base.names import Node, quoted, show
 
 ARROW_KINDS = frozenset({"required", "forbidden", "tier"})
 PAIR_KINDS = ARROW_KINDS | {"causes", "non_causes"}
+_ARGUMENT_COUNTS = dict.fromkeys(PAIR_KINDS, range(2, 3))
+_ARGUMENT_COUNTS |= {"any_of": range(1, 2**31), "max_parents": range(1, 3), "rules": range(1, 2)}
 _WORDING = {
     "required": "{} -> {}",
     "forbidden": "not {} -> {}",
@@ -42,6 +45,12 @@ class Statement:
     file: str | None = field(default=None, compare=False)
     line: int | None = field(default=None, compare=False)
     text: str | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.kind not in _ARGUMENT_COUNTS or len(self.args) not in _ARGUMENT_COUNTS[self.kind]:
+            raise InputError(
+                f"There is no statement {show(self.kind)} of {len(self.args)} arguments."
+            )
 
     def __str__(self) -> str:
         return show(self.text or self._syntax())

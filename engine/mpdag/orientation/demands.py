@@ -14,7 +14,7 @@ from ..model.statements import Statement
 class Demand:
     arcs: tuple[int, ...]  # distinct
     needed: int
-    statement: Statement
+    statement: Statement | None = None
 
     def negated(self) -> "Demand":
         arcs = tuple(arc ^ 1 for arc in self.arcs)

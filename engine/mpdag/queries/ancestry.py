@@ -11,7 +11,6 @@ from mpdag_solvers.problem import Clock
 from ..base.errors import InputError
 from ..base.names import NodeSet, show
 from ..model.graph import MPDAG
-from ..model.statements import Statement
 from ..orientation.blocks import find_dag
 from ..orientation.closure import oriented
 from ..orientation.demands import Demand
@@ -59,8 +58,7 @@ def _can_all_reverse(graph: MPDAG, arcs: list[int]) -> bool:
         return graph._native.direction(arcs[0]) == 0
     if not graph.constraints:
         return graph._native.assuming(reverse) is not None
-    demand = Demand(reverse, len(reverse), Statement("non_causes", ()))
-    return find_dag(graph, Clock(), [demand]) is not None
+    return find_dag(graph, Clock(), [Demand(reverse, len(reverse))]) is not None
 
 
 def is_possibly_causal(graph: Any, path: Any) -> bool:
