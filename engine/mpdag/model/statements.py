@@ -48,9 +48,7 @@ class Statement:
 
     def __post_init__(self) -> None:
         if self.kind not in _ARGUMENT_COUNTS or len(self.args) not in _ARGUMENT_COUNTS[self.kind]:
-            raise InputError(
-                f"There is no statement {show(self.kind)} of {len(self.args)} arguments."
-            )
+            raise InputError(f"There is no statement {show(self.kind)} of {len(self.args)} parts.")
 
     def __str__(self) -> str:
         return show(self.text or self._syntax())
