@@ -26,7 +26,7 @@ Propagator::Propagator(Graph graph)
 
 void Propagator::close() {
   if (open_.empty()) return;
-  // Every rule has an open edge at the head of one of its arrows.
+  // Whatever follows starts from an arrow that has an open edge at its head.
   Flags has_open_edge(graph_.node_count());
   for (Neighbour w : open_) has_open_edge[w.node] = 1;
   const Nodes heads = flagged(has_open_edge);
@@ -89,14 +89,13 @@ void Propagator::each_link(Node centre, Visit visit) {
   for (std::int32_t i = open_count_[centre]; i-- > 0;) visit(Neighbour(open_at(centre)[i]));
 }
 
-// Tries each rule in each place where the arrow u -> v can stand in its premise.
+// Tries each rule whose premise the arrow u -> v can complete.
 void Propagator::follow(Arc arrow) {
   const Node u = graph_.tail(arrow), v = graph_.head(arrow);
   follow_at_head(u, v);
-  if (!shared_.empty()) rule4_as_last_arrow(u, v);
   if (!shared_.empty()) rule3(u, v);
   follow_at_tail(u, v);
-  if (!shared_.empty()) rule4_as_first_arrow(u, v);
+  if (!shared_.empty()) rule4(u, v);
 }
 
 void Propagator::follow_at_head(Node u, Node v) {
@@ -186,17 +185,8 @@ void Propagator::rule3(Node u, Node v) {
   });
 }
 
-// a -- c -> u -> v.
-void Propagator::rule4_as_last_arrow(Node u, Node v) {
-  const auto open = [this](Node a) { return open_at(a); };
-  match_far_corner(graph_, shared_, open, u, true, v, pulse_, [&](Neighbour a, Neighbour c) {
-    orient({reversed(a.arc), 4, c.node, u});
-    return true;
-  });
-}
-
-// a -- u -> v -> b.
-void Propagator::rule4_as_first_arrow(Node u, Node v) {
+// a -- u -> v -> b. The rule's second arrow never comes later: R1 has just drawn it from this one.
+void Propagator::rule4(Node u, Node v) {
   const auto open = [this](Node a) { return open_at(a); };
   match_far_corner(graph_, shared_, open, v, false, u, pulse_, [&](Neighbour, Neighbour b) {
     orient({b.arc, 4, u, v});

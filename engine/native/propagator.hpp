@@ -44,8 +44,7 @@ class Propagator {
   void follow_at_head(Node u, Node v);
   void follow_at_tail(Node u, Node v);
   void rule3(Node u, Node v);
-  void rule4_as_last_arrow(Node u, Node v);
-  void rule4_as_first_arrow(Node u, Node v);
+  void rule4(Node u, Node v);
   template <class Visit>
   void each_link(Node centre, Visit visit);
 
