@@ -132,13 +132,8 @@ def read_model_string(text: str, file: str | None, builder: GraphBuilder) -> PDA
 def write_model_string(graph: PDAG) -> str:
     if graph.undirected or not graph.nodes:
         raise InputError("A model string holds a DAG only. Use the format arcs, or extension().")
-    parents = (
-        ":".join(map(str, graph._nodes.named(graph._native.parents(v))))
-        for v in range(len(graph.nodes))
-    )
-    return (
-        "".join(
-            f"[{node}|{own}]" if own else f"[{node}]" for node, own in zip(graph.nodes, parents)
-        )
-        + "\n"
-    )
+    families = []
+    for v, node in enumerate(graph.nodes):
+        parents = ":".join(map(str, graph._nodes.named(graph._native.parents(v))))
+        families.append(f"[{node}|{parents}]" if parents else f"[{node}]")
+    return "".join(families) + "\n"
