@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -39,7 +40,12 @@ def python(tmp_path):
     def start(*arguments, **options):
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
         command = [sys.executable, *map(str, arguments)]
-        started.append(subprocess.Popen(command, cwd=tmp_path, **options))
+        # A run in the background ignores Ctrl-C, and a child would inherit that.
+        before = signal.signal(signal.SIGINT, signal.default_int_handler)
+        try:
+            started.append(subprocess.Popen(command, cwd=tmp_path, **options))
+        finally:
+            signal.signal(signal.SIGINT, before)
         return started[-1]
 
     yield start

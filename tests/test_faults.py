@@ -15,6 +15,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux sign
 
 SETUP = f"""
 import sys; sys.path.insert(0, {str(Path(workloads.__file__).parent)!r})
+import signal; signal.alarm(120)  # a failure must not hang the suite
 import random, mpdag, clingo, pysat.solvers, workloads
 from mpdag import *
 def clique(n): return PDAG(undirected=workloads.complete(n))
