@@ -23,16 +23,22 @@ std::size_t DagLister::fill(std::uint8_t* rows, std::size_t capacity) {
   std::size_t written = 0;
   while (written < capacity && (!pending_.empty() || next_tail())) {
     const std::size_t count = std::min(capacity - written, pending_.size());
-    const std::span<const std::int32_t> tail = tail_;
-    const std::span<const std::uint8_t> row = row_;
-    for (const Completion completion : pending_.first(count)) {
-      std::ranges::copy(row, rows);
-      for (std::size_t i = 0; i < tail.size(); ++i) rows[tail[i]] = (completion >> i) & 1;
-      rows += row.size();
+    const std::span<const Completion> completions = pending_.first(count);
+    const std::size_t stride = width();
+    std::ranges::copy(row_, rows);
+    for (std::size_t done = 1; done < count; done *= 2) {
+      std::copy_n(rows, std::min(done, count - done) * stride, rows + done * stride);
     }
+    for (std::size_t i = 0; i < tail_.size(); ++i) {
+      std::uint8_t* const column = rows + tail_[i];
+      for (std::size_t row = 0; row < count; ++row) {
+        column[row * stride] = (completions[row] >> i) & 1;
+      }
+    }
+    rows += count * stride;
     pending_ = pending_.subspan(count);
     written += count;
-    pulse_.beat(count * (1 + row.size() / 16));
+    pulse_.beat(count * (1 + stride / 16));
   }
   return written;
 }
@@ -68,53 +74,67 @@ void DagLister::load_tail(std::size_t position) {
   for (; position < order_.size(); ++position) {
     if (graph.is_open(upward_arc(order_[position]))) tail_.push_back(order_[position]);
   }
-  if (cached_bytes_ > kCacheBytes) {
-    cache_.clear();
-    cached_bytes_ = 0;
-  }
-  auto [entry, is_new] = cache_.try_emplace(tail_key());
-  if (is_new) {
-    complete_tail(0, entry->second);
-    cached_bytes_ += 128 + 4 * entry->first.size() + sizeof(Completion) * entry->second.size();
-  }
-  pending_ = entry->second;
+  complete_tail();
+  pending_ = completions_;
 }
 
-// The completions depend only on the open edges, and on each arrow that closes a triangle with
-// two of them: the DAGs of an MPDAG are those with no new collider and no directed triangle.
-std::vector<std::int32_t> DagLister::tail_key() const {
+// The DAGs of an MPDAG are its orientations with no new collider and no directed triangle. In a
+// closed graph, either needs two open edges. These are the clashes whose last edge is `last`.
+void DagLister::find_clashes(std::size_t last) {
   const Graph& graph = propagator_.graph();
-  std::vector<std::int32_t> key = tail_;
-  key.push_back(kNone);
+  const auto index_of = [&](Arc arc) {
+    const auto is_it = [&](std::int32_t column) { return columns_[column] == edge_of(arc); };
+    return static_cast<std::size_t>(std::ranges::find_if(tail_, is_it) - tail_.begin());
+  };
+  const auto with = [](Clash clash, std::size_t i, Arc arc) {
+    return Clash{static_cast<Completion>(clash.edges | 1U << i),
+                 static_cast<Completion>(clash.directions | (arc & 1 ? 0 : 1U << i))};
+  };
+  clashes_.clear();
+  for (const Arc first : {upward_arc(tail_[last]), reversed(upward_arc(tail_[last]))}) {
+    const Clash alone = with({0, 0}, last, first);
+    for (std::size_t i = 0; i < last; ++i) {
+      for (const Arc second : {upward_arc(tail_[i]), reversed(upward_arc(tail_[i]))}) {
+        const bool follows = graph.tail(second) == graph.head(first);
+        if (!follows && graph.head(second) != graph.tail(first)) continue;
+        const Arc back = follows ? graph.find_arc(graph.head(second), graph.tail(first))
+                                 : graph.find_arc(graph.head(first), graph.tail(second));
+        if (back == kNone) {
+          if (follows) clashes_.push_back(with(alone, i, reversed(second)));
+        } else if (graph.is_arrow(back)) {
+          clashes_.push_back(with(alone, i, second));
+        } else if (follows && graph.is_open(back) && index_of(back) < last) {
+          clashes_.push_back(with(with(alone, i, second), index_of(back), back));
+        }
+      }
+    }
+  }
+}
+
+// One edge at a time. Each loop is plain enough for the compiler to vectorise it.
+void DagLister::complete_tail() {
+  completions_.assign(1, 0);
   for (std::size_t i = 0; i < tail_.size(); ++i) {
-    const Node a = graph.tail(upward_arc(tail_[i])), b = graph.head(upward_arc(tail_[i]));
-    for (std::size_t j = 0; j < i; ++j) {
-      const Node c = graph.tail(upward_arc(tail_[j])), d = graph.head(upward_arc(tail_[j]));
-      if (a != c && a != d && b != c && b != d) continue;
-      const Arc third = graph.find_arc(a == c || a == d ? b : a, c == a || c == b ? d : c);
-      if (third != kNone && !graph.is_open(third)) key.push_back(graph.is_arrow(third));
+    find_clashes(i);
+    const std::size_t count = 2 * completions_.size();
+    candidates_.resize(count);
+    for (std::size_t k = 0; k < count / 2; ++k) {
+      candidates_[2 * k] = static_cast<Completion>(completions_[k] | 1U << i);
+      candidates_[2 * k + 1] = completions_[k];
     }
-  }
-  return key;
-}
-
-// Recurses at most kTailEdges deep.
-void DagLister::complete_tail(std::size_t done, std::vector<Completion>& completions) {
-  const Graph& graph = propagator_.graph();
-  while (done < tail_.size() && !graph.is_open(upward_arc(tail_[done]))) ++done;
-  if (done == tail_.size()) {
-    unsigned bits = 0;
-    for (std::size_t i = 0; i < done; ++i) {
-      if (graph.is_arrow(upward_arc(tail_[i]))) bits |= 1U << i;
+    is_refuted_.assign(count, 0);
+    for (const auto [edges, directions] : clashes_) {
+      for (std::size_t k = 0; k < count; ++k) {
+        is_refuted_[k] |= static_cast<Completion>(candidates_[k] & edges) == directions;
+      }
     }
-    completions.push_back(static_cast<Completion>(bits));
-    return;
-  }
-  const std::size_t level = propagator_.trail().size();
-  for (const bool upwards : {true, false}) {
-    propagator_.assume(arc_of(columns_[tail_[done]], upwards));
-    complete_tail(done + 1, completions);
-    propagator_.undo_to(level);
+    completions_.resize(count);
+    std::size_t kept = 0;
+    for (std::size_t k = 0; k < count; ++k) {
+      completions_[kept] = candidates_[k];
+      kept += 1 - is_refuted_[k];
+    }
+    completions_.resize(kept);
   }
 }
 

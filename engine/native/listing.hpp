@@ -1,14 +1,12 @@
 // Lists the DAGs of an MPDAG, each once, by branching on an open edge and closing.
 #pragma once
 
-#include <map>
-
 #include "propagator.hpp"
 
 namespace mpdag {
 
-// The last few open edges of a branch are its tail. The same tail recurs under many branches,
-// always so where buckets are independent. Its completions are searched once and then copied.
+// The last few open edges of a branch are its tail. Nearly all the branching is there, so its
+// completions are found on the bits of one word, without the propagator.
 class DagLister {
  public:
   // `columns` are the edges to report. They include all open ones.
@@ -20,8 +18,12 @@ class DagLister {
 
  private:
   using Completion = std::uint16_t;  // bit i: the tail's edge i points upwards
-  static constexpr std::size_t kTailEdges = 14;
-  static constexpr std::size_t kCacheBytes = 1 << 24;
+  static constexpr std::size_t kTailEdges = 16;
+
+  // Directions of two or three edges of the tail that no DAG has together.
+  struct Clash {
+    Completion edges, directions;
+  };
 
   struct Decision {
     std::size_t position;  // in order_
@@ -32,8 +34,8 @@ class DagLister {
   bool next_tail();
   bool backtrack();
   void load_tail(std::size_t position);
-  std::vector<std::int32_t> tail_key() const;
-  void complete_tail(std::size_t done, std::vector<Completion>& completions);
+  void find_clashes(std::size_t last);
+  void complete_tail();
   Arc upward_arc(std::int32_t column) const { return arc_of(columns_[column], true); }
 
   Propagator propagator_;
@@ -44,9 +46,9 @@ class DagLister {
 
   Flags row_;                       // right in all columns outside the tail
   std::vector<std::int32_t> tail_;  // columns
-  std::span<const Completion> pending_;
-  std::map<std::vector<std::int32_t>, std::vector<Completion>> cache_;
-  std::size_t cached_bytes_ = 0;
+  std::vector<Clash> clashes_;
+  std::vector<Completion> completions_, candidates_, is_refuted_;
+  std::span<const Completion> pending_;  // those not yet written
   Pulse pulse_;
 };
 
