@@ -38,16 +38,17 @@ Nodes shortest_offending_path(const Graph& graph, const Nodes& x, const Nodes& y
 Nodes causal_path_starts(const Graph& graph, const Nodes& x, const Nodes& y) {
   Pulse pulse;
   Flags is_start(graph.node_count());
-  const Nodes above_y = possibly_reached(graph, y, Direction::kUp, x);
+  std::optional<Nodes> above_y;
   for (Node source : x) {
     // Without siblings, `source` has no parent that a path from it could reach.
     const bool alone = graph.siblings(source).empty();
+    if (alone && !above_y) above_y = possibly_reached(graph, y, Direction::kUp, x);
     Nodes narrowed;
     if (!alone) narrowed = possibly_reached(graph, y, Direction::kUp, off_limits(graph, x, source));
     pulse.beat(alone ? 1 : graph.node_count());
     for (auto [w, arc] : graph.around(source)) {
       if (graph.is_arrow(reversed(arc))) continue;
-      if (std::ranges::binary_search(alone ? above_y : narrowed, w)) is_start[w] = 1;
+      if (std::ranges::binary_search(alone ? *above_y : narrowed, w)) is_start[w] = 1;
     }
   }
   return flagged(is_start);
@@ -72,9 +73,8 @@ Nodes open_path(const Graph& dag, const Nodes& x, const Nodes& y, const Nodes& z
   const Flags is_outcome = dag.flags_of(y), is_given = dag.flags_of(z);
   const Flags opens_collider = reached_by_arrows(dag, z, Direction::kUp, {});
   // An open path stays among the ancestors of x, y and z; above x, it only climbs until it turns.
-  Nodes ends = y;
-  ends.insert(ends.end(), z.begin(), z.end());
-  const Flags worth_descending_to = reached_by_arrows(dag, ends, Direction::kUp, {});
+  Flags worth_descending_to = opens_collider;
+  spread_along_arrows(dag, y, Direction::kUp, worth_descending_to);
 
   Flags seen(dag.node_count());  // bit 0: entered by a tail; bit 1: by an arrowhead
   std::vector<Visit> visits;

@@ -4,7 +4,8 @@
 
 namespace mpdag {
 
-UnshieldedSearch::UnshieldedSearch(const Graph& graph, Direction direction, const Nodes& without)
+UnshieldedSearch::UnshieldedSearch(const Graph& graph, std::optional<Direction> direction,
+                                   const Nodes& without)
     : graph_(graph),
       direction_(direction),
       deleted_(graph.flags_of(without)),
@@ -22,13 +23,17 @@ void UnshieldedSearch::start_along(Arc arc) {
   steps_.push_back({graph_.tail(arc), graph_.head(arc), arc, kNone});
 }
 
+bool UnshieldedSearch::may_take(Arc arc) const {
+  if (!direction_) return graph_.is_open(arc);
+  return !graph_.is_arrow(direction_ == Direction::kDown ? reversed(arc) : arc);
+}
+
 UnshieldedSearch::Range& UnshieldedSearch::untaken_from(Node v) {
   if (range_of_[v] != 0) return untaken_[range_of_[v]];
   range_of_[v] = size_of(untaken_);
   Range& range = untaken_.emplace_back(Range{size_of(pool_), 0});
   for (Neighbour w : graph_.around(v)) {
-    const Arc against = direction_ == Direction::kDown ? reversed(w.arc) : w.arc;
-    if (!graph_.is_arrow(against) && !deleted_[w.node]) pool_.push_back(w);
+    if (may_take(w.arc) && !deleted_[w.node]) pool_.push_back(w);
   }
   range.end = size_of(pool_);
   return range;
@@ -81,27 +86,42 @@ Nodes UnshieldedSearch::path_to(std::int32_t step) const {
 
 Nodes possibly_reached(const Graph& graph, const Nodes& sources, Direction direction,
                        const Nodes& without) {
-  UnshieldedSearch search(graph, direction, without);
-  for (Node source : sources) search.start_at(source);
-  search.run();
-  return search.reached();
+  const auto along_arrows = [&](const Nodes& starts) {
+    return flagged(reached_by_arrows(graph, starts, direction, without));
+  };
+  const auto along_open_edges = [&](const Nodes& starts) {
+    UnshieldedSearch search(graph, std::nullopt, without);
+    for (Node start : starts) search.start_at(start);
+    search.run();
+    return search.reached();
+  };
+  if (sources.empty()) return {};
+  return direction == Direction::kDown ? along_arrows(along_open_edges(sources))
+                                       : along_open_edges(along_arrows(sources));
 }
 
 Flags reached_by_arrows(const Graph& graph, const Nodes& sources, Direction direction,
                         const Nodes& without) {
-  const Flags deleted = graph.flags_of(without);
-  Flags reached = graph.flags_of(sources);
-  Nodes queue = sources;
+  Flags reached = graph.flags_of(without);
+  spread_along_arrows(graph, sources, direction, reached);
+  for (Node v : without) reached[v] = 0;
+  return reached;
+}
+
+Nodes spread_along_arrows(const Graph& graph, const Nodes& sources, Direction direction,
+                          Flags& flags) {
+  Nodes queue;
+  const auto visit = [&](Node v) {
+    if (!std::exchange(flags[v], 1)) queue.push_back(v);
+  };
+  std::ranges::for_each(sources, visit);
   for (std::size_t i = 0; i < queue.size(); ++i) {
     graph.prefetch_edges_and_marks(i, queue.size(), [&](std::size_t j) { return queue[j]; });
     for (auto [w, arc] : graph.around(queue[i])) {
-      const bool leads = graph.is_arrow(direction == Direction::kDown ? arc : reversed(arc));
-      if (!leads || reached[w] || deleted[w]) continue;
-      reached[w] = 1;
-      queue.push_back(w);
+      if (graph.is_arrow(direction == Direction::kDown ? arc : reversed(arc))) visit(w);
     }
   }
-  return reached;
+  return queue;
 }
 
 Arcs critical_arcs(const Graph& graph, Node x, Node y) {
@@ -117,25 +137,37 @@ Arcs critical_arcs(const Graph& graph, Node x, Node y) {
 }
 
 std::vector<std::pair<Arcs, Nodes>> descendants_by_route(const Graph& graph, const Nodes& x) {
-  const Flags certain = reached_by_arrows(graph, x, Direction::kDown, {});
+  Flags certain = reached_by_arrows(graph, x, Direction::kDown, {});
   std::vector<Arcs> routes(graph.node_count());
-  UnshieldedSearch search(graph, Direction::kDown, {});
+  UnshieldedSearch search(graph, std::nullopt, {});
+  Pulse pulse;
+  const auto add_routes = [&](Arc first) {
+    search.reset();
+    search.start_along(first);
+    search.run();
+    Nodes starts, settled;
+    for (const auto& step : search.steps()) starts.push_back(step.to);
+    const auto collides = [&](Arc other) {
+      return graph.tail(other) == graph.tail(first) &&
+             !graph.adjacent(graph.head(other), graph.head(first));
+    };
+    // No later search enters what is certain, so a hub's routes do not all walk the same nodes.
+    for (Node v : spread_along_arrows(graph, starts, Direction::kDown, certain)) {
+      certain[v] = 0;  // it was only borrowed, to mark the visit
+      pulse.beat(1 + routes[v].size());
+      if (std::ranges::any_of(routes[v], collides)) settled.push_back(v);
+      routes[v].push_back(first);
+    }
+    spread_along_arrows(graph, settled, Direction::kDown, certain);
+  };
   for (Node source : x) {
-    for (Neighbour first : graph.around(source)) {
-      if (graph.is_arrow(reversed(first.arc))) continue;
-      search.start_along(first.arc);
-      search.run();
-      for (const auto& step : search.steps()) {
-        Arcs& route = routes[step.to];
-        if (certain[step.to] || (!route.empty() && route.back() == first.arc)) continue;
-        route.push_back(first.arc);
-      }
-      search.reset();
+    for (Neighbour w : graph.around(source)) {
+      if (graph.is_open(w.arc)) add_routes(w.arc);
     }
   }
   std::map<Arcs, Nodes> groups{{{}, flagged(certain)}};
   for (Node v = 0; v < graph.node_count(); ++v) {
-    if (!routes[v].empty()) groups[std::move(routes[v])].push_back(v);
+    if (!certain[v] && !routes[v].empty()) groups[std::move(routes[v])].push_back(v);
   }
   return {groups.begin(), groups.end()};
 }

@@ -1,6 +1,8 @@
 // Ancestry in an MPDAG: searches along unshielded, possibly causal paths.
 #pragma once
 
+#include <optional>
+
 #include "graph.hpp"
 #include "interrupt.hpp"
 
@@ -19,8 +21,9 @@ class UnshieldedSearch {
     std::int32_t previous;  // index into steps()
   };
 
-  // The search acts as if the nodes in `without` were deleted.
-  UnshieldedSearch(const Graph& graph, Direction direction, const Nodes& without);
+  // The search acts as if the nodes in `without` were deleted. With no direction, it takes no
+  // arrow.
+  UnshieldedSearch(const Graph& graph, std::optional<Direction> direction, const Nodes& without);
 
   void start_at(Node source);
   void start_along(Arc arc);
@@ -39,9 +42,10 @@ class UnshieldedSearch {
     std::int32_t begin, end;
   };
   Range& untaken_from(Node v);
+  bool may_take(Arc arc) const;
 
   const Graph& graph_;
-  Direction direction_;
+  std::optional<Direction> direction_;
   Flags deleted_;
   std::vector<Step> steps_;
   std::vector<std::int32_t> range_of_;  // by node; 0 until its first visit
@@ -50,7 +54,8 @@ class UnshieldedSearch {
   Pulse pulse_;
 };
 
-// Possible descendants or ancestors, the sources included.
+// Possible descendants or ancestors, the sources included. By R1, an unshielded, possibly causal
+// path has its open edges first and its arrows last, so only its first part needs pairs.
 Nodes possibly_reached(const Graph& graph, const Nodes& sources, Direction direction,
                        const Nodes& without);
 
@@ -58,12 +63,18 @@ Nodes possibly_reached(const Graph& graph, const Nodes& sources, Direction direc
 Flags reached_by_arrows(const Graph& graph, const Nodes& sources, Direction direction,
                         const Nodes& without);
 
+// Flags the sources and all that their arrows lead to, stopping at what is flagged already.
+// Returns the nodes that it flagged.
+Nodes spread_along_arrows(const Graph& graph, const Nodes& sources, Direction direction,
+                          Flags& flags);
+
 // The arcs out of x that begin an unshielded, possibly causal path to y. In every DAG of the
 // class, x is an ancestor of y exactly when one of them is an arrow (Fang, Zhao, Liu and He).
 Arcs critical_arcs(const Graph& graph, Node x, Node y);
 
-// The possible descendants of x, grouped by the open arcs out of x that lead to them.
-// The first group has no arcs: its nodes descend from x in any case.
+// The possible descendants of x, grouped by the open arcs out of x that lead to them. The first
+// group has no arcs, and descends from x in any case: by arrows, or by two arcs that cannot both be
+// reversed without a new collider.
 std::vector<std::pair<Arcs, Nodes>> descendants_by_route(const Graph& graph, const Nodes& x);
 
 }  // namespace mpdag

@@ -62,7 +62,9 @@ class SetSearch:
     def canonical(self) -> set[int]:
         """Valid if any set is."""
         ends = [*self.x, *self.y, *self.include]
-        return set(self._native.possibly_reached(ends, False, [])) - self._barred
+        ancestors = set(self._native.possibly_reached(ends, False, []))
+        ancestors -= self._barred
+        return ancestors
 
     def obstacle(self) -> str | None:
         """Why there is no set, or None if there is one."""

@@ -46,16 +46,21 @@ def definite_descendants(graph: Any, x: Any) -> NodeSet:
         frozenset({'X', 'Y'})
     """
     mpdag = oriented(graph)
-    routes = mpdag._native.descendants_by_route(mpdag._nodes.numbers(x, "x", allow_empty=True))
-    return mpdag._nodes.named_set(
-        v for arcs, nodes in routes if not arcs or not _can_all_reverse(mpdag, arcs) for v in nodes
-    )
+    sources = mpdag._nodes.numbers(x, "x", allow_empty=True)
+    (_, definite), *routes = mpdag._native.descendants_by_route(sources)
+    # The other routes from one node start in a clique, which can always point into it (Zuo, Wei,
+    # Liu, Han, Zhang and Gong 2022).
+    if len(sources) > 1 or mpdag.constraints:
+        definite += [
+            v for arcs, nodes in routes if not _can_all_reverse(mpdag, arcs) for v in nodes
+        ]
+    return mpdag._nodes.named_set(definite)
 
 
 def _can_all_reverse(graph: MPDAG, arcs: list[int]) -> bool:
     reverse = tuple(arc ^ 1 for arc in arcs)
     if len(arcs) == 1:
-        return graph._native.direction(arcs[0]) == 0
+        return True
     if not graph.constraints:
         return graph._native.assuming(reverse) is not None
     return find_dag(graph, Clock(), [Demand(reverse, len(reverse))]) is not None
