@@ -61,6 +61,7 @@ struct Closed : Graph {
 };
 
 Closed close_unchecked(Graph graph) {
+  if (std::ranges::count(graph.marks(), 0) == graph.edge_count()) return Closed(std::move(graph));
   Propagator propagator(std::move(graph));
   propagator.close();
   return Closed(propagator.graph());

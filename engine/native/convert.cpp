@@ -3,8 +3,6 @@
 namespace mpdag {
 namespace {
 
-constexpr std::size_t kPairsThatFitTheCache = 30'000;
-
 nb::object own(PyObject* result) {
   if (result == nullptr) throw nb::python_error();
   return nb::steal(result);
@@ -52,7 +50,7 @@ Nodes number_pairs(const nb::tuple& pairs, const nb::dict& index, std::span<Node
   for (std::size_t i = 0; i < count; ++i) {
     if (!is_pair(pair_at(i))) throw nb::type_error("expected a tuple of two nodes");
     check_signals_at(i, 1 << 16);
-    if (count > kPairsThatFitTheCache && i + 24 < count && is_pair(pair_at(i + 16)) &&
+    if (count > kEdgesThatFitTheCache && i + 24 < count && is_pair(pair_at(i + 16)) &&
         is_pair(pair_at(i + 8))) {
       prefetch(pair_at(i + 24));
       for (const int side : {0, 1}) {

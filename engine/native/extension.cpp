@@ -14,15 +14,7 @@ class SinkElimination {
       tail.children += graph.is_arrow(arc);
       tail.siblings += graph.is_open(arc);
     }
-    const std::size_t n = graph.node_count();
-    if (n * n > 128 * graph.ends().size()) return;
-    words_ = (n + 63) / 64;
-    near_.resize(n * words_);
-    left_.assign(words_, ~std::uint64_t{0});
-    for (Node v = 0; v < graph.node_count(); ++v) {
-      near_[v * words_ + v / 64] |= bit(v);
-      for (Neighbour w : graph.around(v)) near_[v * words_ + w.node / 64] |= bit(w.node);
-    }
+    if (!state_.empty()) left_.assign(graph.near(0).size(), ~std::uint64_t{0});
   }
 
   Nodes run() {
@@ -47,7 +39,7 @@ class SinkElimination {
     std::int32_t degree = 0, children = 0, siblings = 0;  // among the nodes that are left
     std::int32_t sibling = 0, other = 0;  // the first pair of neighbours not yet found adjacent
     bool removed = false, is_waiting = false;
-    bool in_one_clique = false;
+    bool in_one_clique = false;  // spares the rest of a large clique the test of every pair
   };
 
   // A sink has no child, and each of its siblings is adjacent to all its other neighbours.
@@ -64,8 +56,10 @@ class SinkElimination {
       if (!graph_.is_open(to_s) || state_[s].removed) continue;
       if (state_[s].degree < state.degree) return false;
       pulse_.beat(row.size());
-      if (words_ > 0 && has_all_neighbours_of(s, v)) continue;
-      if (words_ > 0) return false;
+      if (!left_.empty()) {
+        if (has_all_neighbours_of(s, v)) continue;
+        return false;
+      }
       if (!has_parents) state.other = std::max(state.other, state.sibling + 1);
       for (; state.other < size_of(row); ++state.other) {
         const Node w = row[state.other].node;
@@ -76,11 +70,10 @@ class SinkElimination {
     return true;
   }
 
-  static std::uint64_t bit(Node v) { return std::uint64_t{1} << (v % 64); }
-
   bool has_all_neighbours_of(Node s, Node v) const {
-    for (std::size_t word = 0; word < words_; ++word) {
-      if (near_[v * words_ + word] & left_[word] & ~near_[s * words_ + word]) return false;
+    const auto wanted = graph_.near(v), present = graph_.near(s);
+    for (std::size_t word = 0; word < left_.size(); ++word) {
+      if (wanted[word] & left_[word] & ~present[word]) return false;
     }
     return true;
   }
@@ -99,7 +92,7 @@ class SinkElimination {
   void remove(Node v) {
     const State gone = state_[v];
     state_[v].removed = true;
-    if (words_ > 0) left_[v / 64] &= ~bit(v);
+    if (!left_.empty()) left_[word_of(v)] &= ~bit_of(v);
     for (auto [w, arc] : graph_.around(v)) {
       State& state = state_[w];
       if (state.removed) continue;
@@ -113,9 +106,7 @@ class SinkElimination {
   const Graph& graph_;
   std::vector<State> state_;
   Nodes waiting_;
-  // Only in a dense graph, as rows of bits: each node with its neighbours, and the nodes left.
-  std::size_t words_ = 0;
-  std::vector<std::uint64_t> near_, left_;
+  std::vector<std::uint64_t> left_;  // the nodes left, as a row of bits; only in a dense graph
   Pulse pulse_;
 };
 

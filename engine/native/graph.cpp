@@ -18,10 +18,17 @@ Skeleton::Skeleton(Node node_count, Nodes ends)
     neighbours_[next[ends_[arc]]++] = {ends_[reversed(arc)], arc};
   }
   const std::size_t n = node_count;
-  if (n * n > 64 * ends_.size()) return;
-  table_.assign(n * n, kNone);
-  for (Arc arc = 0; arc < size_of(ends_); ++arc)
-    table_[ends_[arc] * n + ends_[reversed(arc)]] = arc;
+  if (n * n > 128 * ends_.size()) return;
+  words_ = (n + 63) / 64;
+  near_.resize(n * words_);
+  if (n * n <= 8 * ends_.size()) table_.assign(n * n, kNone);
+  for (Node v = 0; v < node_count; ++v) {
+    near_[v * words_ + word_of(v)] |= bit_of(v);
+    for (auto [w, arc] : around(v)) {
+      near_[v * words_ + word_of(w)] |= bit_of(w);
+      if (!table_.empty()) table_[v * n + w] = arc;
+    }
+  }
 }
 
 Graph Graph::from_pairs(Node node_count, std::span<const Node> arrows,
@@ -58,7 +65,8 @@ Graph Graph::from_pairs(Node node_count, std::span<const Node> arrows,
   marks.reserve(entries.size());
   for (Node lower = 0; lower < node_count; ++lower) {
     const std::span row(entries.data() + offsets[lower], entries.data() + offsets[lower + 1]);
-    std::ranges::sort(row, {}, &Entry::higher);
+    if (!std::ranges::is_sorted(row, {}, &Entry::higher))
+      std::ranges::sort(row, {}, &Entry::higher);
     for (std::size_t i = 0; i < row.size();) {
       const Node higher = row[i].higher;
       std::uint8_t mark = 0;

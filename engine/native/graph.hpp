@@ -25,12 +25,19 @@ constexpr Edge edge_of(Arc arc) { return arc >> 1; }
 constexpr Arc reversed(Arc arc) { return arc ^ 1; }
 constexpr Arc arc_of(Edge edge, bool upwards) { return 2 * edge + (upwards ? 0 : 1); }
 
+// A node's place in a row of bits.
+constexpr std::size_t word_of(Node v) { return static_cast<std::size_t>(v) / 64; }
+constexpr std::uint64_t bit_of(Node v) { return std::uint64_t{1} << (v & 63); }
+
 template <class Container>
 std::int32_t size_of(const Container& items) {
   return static_cast<std::int32_t>(items.size());
 }
 
-// On a graph of a million nodes, nearly all time goes into waiting for memory.
+// On a graph of a million nodes, nearly all time goes into waiting for memory. On a small one,
+// prefetching only costs.
+constexpr std::size_t kEdgesThatFitTheCache = 30'000;
+
 inline void prefetch([[maybe_unused]] const void* address) {
 #ifdef __GNUC__
   __builtin_prefetch(address);
@@ -61,6 +68,14 @@ class Skeleton {
 
   const std::int32_t* offset_address(Node v) const { return &offsets_[v]; }
 
+  // A node and its neighbours, as a row of bits. Empty unless the graph is dense.
+  std::span<const std::uint64_t> near(Node v) const { return {near_.data() + v * words_, words_}; }
+
+  bool adjacent(Node a, Node b) const {
+    if (words_ == 0) return find_arc(a, b) != kNone;
+    return a != b && (near(a)[word_of(b)] & bit_of(b)) != 0;
+  }
+
   Arc find_arc(Node from, Node to) const {
     if (!table_.empty()) return table_[static_cast<std::size_t>(from) * node_count() + to];
     // A short list is searched without a look at the other node, which may be far in memory.
@@ -76,7 +91,10 @@ class Skeleton {
   Nodes ends_;                         // ends_[arc] is the arc's tail
   std::vector<std::int32_t> offsets_;  // where each node's neighbours start
   std::vector<Neighbour> neighbours_;  // sorted within each node
-  Arcs table_;                         // n by n; only if that is a small multiple of the edges
+  // These two are n by n, so each is kept only if that is a small multiple of the edges.
+  Arcs table_;
+  std::vector<std::uint64_t> near_;
+  std::size_t words_ = 0;  // in a row of near_
 };
 
 class Graph {
@@ -94,7 +112,8 @@ class Graph {
   Node head(Arc arc) const { return ends()[reversed(arc)]; }
   std::span<const Neighbour> around(Node v) const { return skeleton_->around(v); }
   Arc find_arc(Node from, Node to) const { return skeleton_->find_arc(from, to); }
-  bool adjacent(Node a, Node b) const { return find_arc(a, b) != kNone; }
+  bool adjacent(Node a, Node b) const { return skeleton_->adjacent(a, b); }
+  std::span<const std::uint64_t> near(Node v) const { return skeleton_->near(v); }
 
   bool is_arrow(Arc arc) const { return (marks_[edge_of(arc)] >> (arc & 1)) & 1; }
   bool is_open(Arc arc) const { return marks_[edge_of(arc)] == 0; }
@@ -137,8 +156,6 @@ class Graph {
   std::pair<Graph, std::vector<Edge>> induced(const Nodes& nodes) const;
 
  private:
-  static constexpr std::size_t kEdgesThatFitTheCache = 30'000;
-
   Graph(Node node_count, Nodes ends, Flags marks)
       : skeleton_(std::make_shared<Skeleton>(node_count, std::move(ends))),
         marks_(std::move(marks)) {}

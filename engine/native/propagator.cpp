@@ -101,10 +101,10 @@ void Propagator::follow(Arc arrow) {
 void Propagator::follow_at_head(Node u, Node v) {
   shared_.clear();
   each_link(v, [&](Neighbour w) {
-    const Arc from_w = graph_.find_arc(w.node, u);
-    if (from_w == kNone) {
+    const Arc from_u = graph_.find_arc(u, w.node);
+    if (from_u == kNone) {
       orient({w.arc, 1, u, kNone});
-    } else if (graph_.is_arrow(from_w)) {
+    } else if (graph_.is_arrow(reversed(from_u))) {
       orient({reversed(w.arc), 2, u, kNone});
     } else {
       shared_.push_back(w);
@@ -138,12 +138,19 @@ void Propagator::follow_at_tail(Node u, Node v) {
 
 namespace {
 
+// Whether the rows of a dense graph show that each neighbour of b is a, or a neighbour of a.
+bool is_seen_to_cover(const Graph& graph, Node a, Node b) {
+  const auto holds = [](std::uint64_t outer, std::uint64_t inner) { return !(inner & ~outer); };
+  return !graph.near(a).empty() && std::ranges::equal(graph.near(a), graph.near(b), holds);
+}
+
 // Calls `found(a, w)` for each `a` of `shared` with an open edge to a node w that has the arrow
 // `anchor` -> w (or w -> `anchor`, if `inwards`) and is not adjacent to `stranger`.
 // It starts from the anchor or from the shared nodes, whichever has less to scan.
 template <class OpenAt, class Found>
 void match_far_corner(const Graph& graph, std::span<const Neighbour> shared, OpenAt open_at,
                       Node anchor, bool inwards, Node stranger, Pulse& pulse, Found found) {
+  if (is_seen_to_cover(graph, stranger, anchor)) return;
   const auto fits = [&](Node w, Arc from_anchor) {
     return from_anchor != kNone && graph.is_arrow(inwards ? reversed(from_anchor) : from_anchor) &&
            w != stranger && !graph.adjacent(stranger, w);
