@@ -2,6 +2,7 @@ import random
 from collections import Counter
 from itertools import combinations
 
+import numpy as np
 import pytest
 
 import exhaustive
@@ -134,3 +135,29 @@ def test_entails():
             assert frozenset(dag.directed) in side if side else dag is None
         seen[found.holds] += 1
     assert min(seen[word] for word in ("all", "some", "none")) > 10
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda graph: mpdag.effect(graph, "A", "B"),
+        lambda graph: mpdag.ida(graph, "A", "B", cov=np.eye(4)),
+        lambda graph: mpdag.sample_dags(graph, 1),
+        mpdag.edge_shares,
+        mpdag.extension,
+    ],
+)
+def test_a_time_limit_reaches_the_solves_that_constraints_need(ask):
+    graph = orient(parse("A -- B; C -- D"), Knowledge(rules=':- arrow("A","B"), arrow("C","D").'))
+    with mpdag.solver_time_limit(1e-9):
+        with pytest.raises(mpdag.TimeLimitExceeded):
+            ask(graph)
+        assert mpdag.count_dags(graph, time_limit=60) == 3
+    assert ask(graph)
+
+
+def test_a_time_limit_holds_for_a_whole_command(run):
+    arguments = "sample", "A -- B; C -- D", "--any-of", "A -> B, C -> D", "--time-limit"
+    assert "time limit" in run(*arguments, 1e-9, code=4)
+    assert "positive" in run(*arguments, 0, code=2)
+    assert "->" in run(*arguments, 60)

@@ -34,6 +34,7 @@ from .orientation.closure import cpdag, extension, orient
 from .orientation.entailment import Entailment, entails
 from .orientation.explanation import Explanation, why
 from .orientation.repairs import Change, Repair, repair
+from .orientation.solving import solver_time_limit
 from .orientation.steps import Step
 from .queries.adjustment import adjustment_set, adjustment_sets, why_no_adjustment
 from .queries.ancestry import (
@@ -134,6 +135,7 @@ __all__ = [
     "sample_batch",
     "sample_dags",
     "show_progress",
+    "solver_time_limit",
     "split",
     "study",
     "study_plots",

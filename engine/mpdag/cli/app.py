@@ -22,6 +22,7 @@ from ..base.errors import (
 )
 from ..base.progress import show_progress
 from ..base.results import Result, jsonable
+from ..orientation.solving import solver_time_limit
 
 DISAGREEMENT, BAD_INPUT, CONTRADICTION, OVER_LIMIT, INTERRUPTED = 1, 2, 3, 4, 130
 
@@ -90,7 +91,11 @@ def command(name: str, panel: str, example: str) -> Callable[[Callable[..., None
     def register(function: Callable[..., None]) -> None:
         @functools.wraps(function)
         def run(**values: Any) -> None:
-            _guarded(lambda: _call(function, values), values["as_json"])
+            def work() -> None:
+                with solver_time_limit(values.get("time_limit")):
+                    _call(function, values)
+
+            _guarded(work, values["as_json"])
 
         parameters = _flattened(function)
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

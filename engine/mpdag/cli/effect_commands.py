@@ -36,7 +36,6 @@ from .options import (
     OutputPath,
     QueryOptions,
     Seed,
-    TimeLimit,
     WorkerOptions,
 )
 
@@ -148,7 +147,6 @@ def _effect(
     seed: Seed = None,
     report: Annotated[Path | None, Option(help="Write a self-contained HTML page.")] = None,
     forest: Annotated[Path | None, Option(help="Draw the cases, as .svg, .png or .pdf.")] = None,
-    time_limit: TimeLimit = None,
 ) -> None:
     """Say whether an effect is identified, what to adjust for, and each value it can take."""
     keep = keep and one_of(keep.removeprefix("keep-"), "--repair", ("knowledge", "graph"))
@@ -176,8 +174,8 @@ def _effect(
         | errors
         | {"n": data.n, "estimator": estimator, "alpha": alpha, "max_cases": max_cases}
     )
-    mended = repair(learned, knowledge, keep=keep, time_limit=time_limit) if keep else None
-    graph = mended.graph if mended else orient(learned, knowledge, time_limit=time_limit)
+    mended = repair(learned, knowledge, keep=keep) if keep else None
+    graph = mended.graph if mended else orient(learned, knowledge)
     result = effect(graph, x, y, **settings)
     doubts = (
         _doubts(mended, result, lambda other: effect(other, x, y, **settings)) if mended else []

@@ -22,7 +22,6 @@ from .options import (
     OutputPath,
     TargetFormat,
     Texts,
-    TimeLimit,
     find_nodes,
 )
 
@@ -57,10 +56,9 @@ def _orient(
     output: Output,
     path: OutputPath = None,
     to: TargetFormat = None,
-    time_limit: TimeLimit = None,
 ) -> None:
     """Add knowledge to a graph, and show every arrow that follows."""
-    _show_graph(given.read(time_limit), output, path, to)
+    _show_graph(given.read(), output, path, to)
 
 
 @command("cpdag", _PANEL, "'A -> B -> C' --intervene C")
@@ -96,11 +94,10 @@ def _entails(
     given: ClassOptions,
     statement: Annotated[str, Argument(help="As in a knowledge file.")],
     output: Output,
-    time_limit: TimeLimit = None,
 ) -> None:
     """Say whether a statement holds in all, some or none of the DAGs."""
     claim = knowledge_in(statement, "the statement", False)
-    output.show(entails(given.read(time_limit), claim, time_limit=time_limit))
+    output.show(entails(given.read(), claim))
 
 
 @command("repair", _PANEL, "'A -- B -- C' --require 'A -> B <- C' --keep knowledge")
@@ -111,7 +108,6 @@ def _repair(
     alternatives: Annotated[int, Option(min=0, help="List this many other best repairs.")] = 0,
     path: OutputPath = None,
     to: TargetFormat = None,
-    time_limit: TimeLimit = None,
 ) -> None:
     """Find the smallest change that ends a contradiction."""
     if keep is None and path is not None:
@@ -121,7 +117,7 @@ def _repair(
     texts, failures = [], []
     for side in [keep] if keep else ["graph", "knowledge"]:
         try:
-            best = repair(graph, knowledge, keep=side, time_limit=time_limit)
+            best = repair(graph, knowledge, keep=side)
         except (InconsistentKnowledge, NotExtendable) as error:
             failures.append(error)
             fields[side] = None

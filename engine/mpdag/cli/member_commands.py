@@ -28,7 +28,7 @@ from ..members.sampling import sample_batches
 from ..members.splitting import split
 from ..model.graph import MPDAG
 from .app import Output, command
-from .options import Backend, ClassOptions, Limit, OutputPath, Seed, TimeLimit
+from .options import Backend, ClassOptions, Limit, OutputPath, Seed
 from .streams import json_chunks, writer
 
 _PANEL = "The DAGs of a class"
@@ -47,15 +47,14 @@ def _count(
     limit: Annotated[int | None, Option(min=0, help="Count no further than this.")] = None,
     budget: Budget = limits.COUNT_STEPS,
     backend: Backend = None,
-    time_limit: TimeLimit = None,
 ) -> None:
     """Count the DAGs exactly."""
-    graph = given.read(time_limit)
+    graph = given.read()
     if limit is None:
-        total = count_dags(graph, backend=backend, budget=budget, time_limit=time_limit)
+        total = count_dags(graph, backend=backend, budget=budget)
     else:
         size = min(limit + 1, handy_batch_size(len(graph.undirected)))
-        batches = dag_batches(graph, size, backend=backend, time_limit=time_limit)
+        batches = dag_batches(graph, size, backend=backend)
         total = sum(map(len, track(_first_rows(batches, limit + 1), "Counting", limit, len)))
     if limit is not None and total > limit:
         output.show({"dags": None, "more_than": limit}, f"more than {limit}")
@@ -141,10 +140,9 @@ def _dags(
     as_csv: AsCsv = False,
     path: OutputPath = None,
     backend: Backend = None,
-    time_limit: TimeLimit = None,
 ) -> None:
     """List the DAGs, one a line."""
-    graph, total = given.read(time_limit), limit
+    graph, total = given.read(), limit
     must_ask = limit is None and not every and (path is not None or _stdout_is_a_file())
     if must_ask or (sys.stderr.isatty() and (limit or 10**6) > 10**4):
         total = if_countable(lambda: count_dags(graph, budget=limits.COUNT_STEPS // 10))
@@ -153,7 +151,7 @@ def _dags(
         amount = "too many DAGs to count quickly" if total is None else counted(total, "DAG")
         raise InputError(f"There are {amount}. To write them to a file, add --limit N or --all.")
     size = min(limit or 1024, handy_batch_size(8 * len(graph.undirected), 1024))
-    batches = dag_batches(graph, size, backend=backend, time_limit=time_limit)
+    batches = dag_batches(graph, size, backend=backend)
     _write_dags(graph, _first_rows(batches, limit), total, output, as_csv, path)
 
 

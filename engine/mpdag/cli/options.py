@@ -34,9 +34,6 @@ TargetFormat = Annotated[
     Option("--to", metavar="FORMAT", help="The format to write. Default: by the suffix."),
 ]
 Backend = Annotated[str | None, Option(help="native, asp or sat.")]
-TimeLimit = Annotated[
-    float | None, Option(metavar="SECONDS", help="Give up on a solver after this.")
-]
 Seed = Annotated[int | None, Option(min=0, help="Makes the result repeatable.")]
 Limit = Annotated[int | None, Option(min=0, help="Stop after this many.")]
 
@@ -134,9 +131,13 @@ class GraphOptions:
 class ClassOptions:
     graph: GraphOptions
     knowledge: KnowledgeOptions
+    # `command` holds the whole subcommand to it.
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="Give up on the solvers after this.")
+    ] = None
 
-    def read(self, time_limit: float | None = None) -> MPDAG:
-        return orient(self.graph.read(), self.knowledge.read(), time_limit=time_limit)
+    def read(self) -> MPDAG:
+        return orient(self.graph.read(), self.knowledge.read())
 
 
 def find_nodes(graph: PDAG, texts: Texts, role: str) -> list[Node]:

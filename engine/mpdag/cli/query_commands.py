@@ -13,7 +13,7 @@ from ..queries import adjustment, ancestry
 from ..queries.criterion import check_adjustment, forbidden_set, is_amenable
 from ..queries.identification import identify
 from ..queries.parents import parent_sets
-from ..queries.verification import verify
+from ..queries.verification import SECONDS_PER_SOLVE, verify
 from .app import DISAGREEMENT, Output, command
 from .options import (
     Backend,
@@ -21,7 +21,6 @@ from .options import (
     Limit,
     QueryOptions,
     Texts,
-    TimeLimit,
     find_nodes,
 )
 from .streams import stream
@@ -56,12 +55,11 @@ def _parents(
     output: Output,
     limit: Limit = None,
     backend: Backend = None,
-    time_limit: TimeLimit = None,
 ) -> None:
     """List the parent sets that nodes can have together."""
-    graph = given.read(time_limit)
+    graph = given.read()
     x = find_nodes(graph, nodes, "NODE")
-    found: Any = islice(parent_sets(graph, x, backend=backend, time_limit=time_limit), limit)
+    found: Any = islice(parent_sets(graph, x, backend=backend), limit)
     stream(output, {"x": x}, "parent_sets", found, lambda sets: "  ".join(map(_set_text, sets)))
 
 
@@ -71,12 +69,12 @@ def _verify(
     query: QueryOptions,
     output: Output,
     max_listed: Annotated[int, Option(min=1, help="Skip a comparison of more answers.")] = 20_000,
-    time_limit: TimeLimit = 20,
 ) -> None:
-    """Cross-check the answers for this graph against the solvers."""
+    """Cross-check this graph's answers against the solvers. By default a solve may take 20 s."""
     graph = given.read()
     x, y = query.given(graph)
-    result = verify(graph, x or None, y or None, max_listed=max_listed, time_limit=time_limit)
+    seconds = given.time_limit or SECONDS_PER_SOLVE
+    result = verify(graph, x or None, y or None, max_listed=max_listed, time_limit=seconds)
     output.show(result)
     if not result:
         raise Exit(DISAGREEMENT)
@@ -111,14 +109,13 @@ def _adjust(
     cost: Annotated[Texts, Option(metavar="NODE=COST", help="For --kind minimum.")] = None,
     limit: Limit = None,
     backend: Backend = None,
-    time_limit: TimeLimit = None,
 ) -> None:
     """Find, list or test adjustment sets."""
-    graph = given.read(time_limit)
+    graph = given.read()
     x, y = query.needed(graph)
     if z is not None:
         nodes = find_nodes(graph, z, "--check")
-        output.show(check_adjustment(graph, x, y, nodes, backend=backend, time_limit=time_limit))
+        output.show(check_adjustment(graph, x, y, nodes, backend=backend))
         return
     if backend is not None:
         raise InputError("--backend goes with --check.")

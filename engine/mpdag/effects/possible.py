@@ -8,8 +8,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from mpdag_solvers.problem import Clock
-
 from ..base import limits
 from ..base.arguments import one_of
 from ..base.errors import InputError, LimitExceeded
@@ -20,6 +18,7 @@ from ..members.counting import counts_given
 from ..members.listing import dags
 from ..model.graph import MPDAG
 from ..orientation.closure import oriented
+from ..orientation.solving import clock_for
 from ..queries.adjustment import SetSearch
 from ..queries.parents import Choice, arcs_of_choice, choices
 from .joint import modified_cholesky, recursive_regressions, single_effects
@@ -111,7 +110,7 @@ def at_most(items: Iterator[T], most: int, what: str, advice: str) -> list[T]:
 
 def all_choices(graph: MPDAG, x: list[int]) -> list[Choice]:
     advice = "Add knowledge about the edges at the cause, or walk through parent_sets() lazily."
-    return at_most(choices(graph, x, Clock()), limits.PARENT_SETS, "parent sets", advice)
+    return at_most(choices(graph, x, clock_for()), limits.PARENT_SETS, "parent sets", advice)
 
 
 def ida(

@@ -115,7 +115,7 @@ def count_dags(
 
 def counts_given(graph: MPDAG, nodes: list[int], choices: Iterable[list[int]]) -> list[int]:
     """For each choice of open arcs at these nodes, the number of DAGs that have them."""
-    counter = BlockCounter(block_around(graph, nodes), Clock())
+    counter = BlockCounter(block_around(graph, nodes), clock_for())
     elsewhere = count_dags(graph) // counter.count()
     return [printable(elsewhere * counter.count(arcs)) for arcs in track(choices, "Counting")]
 
@@ -136,7 +136,7 @@ def edge_shares(graph: Any) -> dict[Pair, Fraction]:
     shares = {}
     for edge, (a, b) in track(zip(edges, mpdag.undirected), "Counting by edge", len(edges)):
         if (v := mpdag._nodes.index[a]) not in counters:
-            counter = BlockCounter(block_around(mpdag, [v]), Clock())
+            counter = BlockCounter(block_around(mpdag, [v]), clock_for())
             counters.update(dict.fromkeys(counter.block.nodes, (counter, counter.count())))
         counter, total = counters[v]
         shares[a, b] = Fraction(counter.count([2 * edge]), total)

@@ -60,8 +60,6 @@ def dag_from_row(graph: Any, row: Any) -> MPDAG:
     if values.shape != (len(columns),) or not all(value in (0, 1) for value in values):
         raise InputError(f"A row needs True or False for each of {len(columns)} undirected edges.")
     native = mpdag._native.assuming([2 * edge + (not up) for edge, up in zip(columns, values)])
-    if native is None or not find_dag(
-        MPDAG._like(mpdag, native, mpdag.constraints), clock_for(None)
-    ):
+    if native is None or not find_dag(MPDAG._like(mpdag, native, mpdag.constraints), clock_for()):
         raise InputError("This row is not a DAG of the class.")
     return MPDAG._like(mpdag, native)

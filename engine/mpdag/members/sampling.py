@@ -9,13 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from mpdag_solvers.problem import Clock
-
 from .. import _core
 from ..base import limits
 from ..base.arguments import whole_number
 from ..model.graph import MPDAG
 from ..orientation.blocks import Block, constrained_blocks
+from ..orientation.solving import clock_for
 from .counting import BlockCounter, checked_budget, free_block, within_budget
 from .rows import Rows, class_and_columns, empty_rows, graphs_of, handy_batch_size
 
@@ -25,7 +24,7 @@ class _BlockSampler:
 
     def __init__(self, block: Block, source: random.Random, budget: int) -> None:
         self._block, self._source, self._budget = block, source, budget
-        counter = BlockCounter(block, Clock(), budget)
+        counter = BlockCounter(block, clock_for(), budget)
         self._pieces = counter.pieces
         self._cumulative = list(accumulate(counter.sizes())) if len(self._pieces) > 1 else []
         self._columns = block.native.open_edges()

@@ -138,14 +138,14 @@ def _can_fail(demand: Demand, native: _core.Closed) -> bool:
 
 def narrowed(graph: MPDAG, arcs: Iterable[int]) -> MPDAG:
     """The part of the class that has these arrows. Some DAG must have them all."""
-    result = impose(graph, Knowledge(required=graph._named_arcs(list(arcs))), Clock())
+    result = impose(graph, Knowledge(required=graph._named_arcs(list(arcs))), clock_for())
     assert result is not None
     return result
 
 
 def some_dag(graph: MPDAG) -> _core.Closed:
     if (dag := graph._cache.get("dag")) is None:
-        dag = graph._cache["dag"] = find_dag(graph, Clock())
+        dag = graph._cache["dag"] = find_dag(graph, clock_for())
     assert dag is not None
     return dag
 

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from mpdag_solvers.problem import Clock
-
 from ..base.errors import InputError
 from ..base.names import Node, Pair, show, show_all, show_arrows
 from ..base.results import Result, Row, counted
@@ -14,6 +12,7 @@ from ..model.statements import ARROW_KINDS, Statement
 from .binding import demanded_arc, demanded_arcs, statements_on
 from .closure import oriented
 from .conflicts import minimal_conflict
+from .solving import clock_for
 from .steps import Derivation, Step
 
 
@@ -117,4 +116,4 @@ def _forcing(graph: MPDAG, arc: int, statements: list[Statement]) -> list[Statem
     source = history_of(graph).source.closed()
     opposite = source and source.assuming([arc ^ 1])
     assert opposite is not None
-    return minimal_conflict(MPDAG._like(graph, opposite), statements, Clock())
+    return minimal_conflict(MPDAG._like(graph, opposite), statements, clock_for())

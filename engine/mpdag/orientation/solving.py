@@ -3,6 +3,7 @@
 import numbers
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ from ..model.nodes import NodeTable
 from ..model.statements import Statement
 
 BACKENDS = ("native", "asp", "sat")
+_shared_clock: ContextVar[Clock | None] = ContextVar("mpdag_clock", default=None)
 
 
 def chosen_backend(backend: Any) -> str:
@@ -35,9 +37,26 @@ def chosen_backend(backend: Any) -> str:
     return "native" if backend is None else one_of(backend, "backend", BACKENDS)
 
 
-def clock_for(time_limit: Any) -> Clock:
+@contextmanager
+def solver_time_limit(seconds: float | None) -> Iterator[None]:
+    """Inside this block, solvers may take this many seconds in all, or any time if it is None.
+
+    It reaches the solves that constraints need in `effect`, `ida`, sampling and the rest. A call's
+    own `time_limit` takes its place. Other threads and processes are not bound by it.
+
+    Raises:
+        TimeLimitExceeded: From the call that runs out.
+    """
+    token = _shared_clock.set(None if seconds is None else clock_for(seconds))
+    try:
+        yield
+    finally:
+        _shared_clock.reset(token)
+
+
+def clock_for(time_limit: Any = None) -> Clock:
     if time_limit is None:
-        return Clock()
+        return _shared_clock.get() or Clock()
     if not (isinstance(time_limit, numbers.Real) and float(time_limit) > 0):
         raise InputError(f"time_limit must be a positive number of seconds, not {time_limit!r}.")
     return Clock(float(time_limit))

@@ -6,14 +6,13 @@ and the graph draws every arrow that the constraints rule out the reverse of.
 
 from typing import Any
 
-from mpdag_solvers.problem import Clock
-
 from ..base.errors import InputError
 from ..base.names import NodeSet, show
 from ..model.graph import MPDAG
 from ..orientation.blocks import find_dag
 from ..orientation.closure import oriented
 from ..orientation.demands import Demand
+from ..orientation.solving import clock_for
 
 
 def possible_descendants(graph: Any, x: Any) -> NodeSet:
@@ -63,7 +62,7 @@ def _can_all_reverse(graph: MPDAG, arcs: list[int]) -> bool:
         return True
     if not graph.constraints:
         return graph._native.assuming(reverse) is not None
-    return find_dag(graph, Clock(), [Demand(reverse, len(reverse))]) is not None
+    return find_dag(graph, clock_for(), [Demand(reverse, len(reverse))]) is not None
 
 
 def is_possibly_causal(graph: Any, path: Any) -> bool:

@@ -24,6 +24,7 @@ from .ancestry import definite_descendants, possible_descendants
 from .criterion import check_adjustment
 from .parents import parent_sets
 
+SECONDS_PER_SOLVE = 20
 _NODES_CHECKED = 20
 # What was compared, and a counterexample if the two sides differ.
 Finding = tuple[str, Any]
@@ -200,7 +201,7 @@ def verify(
     y: Any = None,
     *,
     max_listed: int = 20_000,
-    time_limit: float | None = 20,
+    time_limit: float | None = SECONDS_PER_SOLVE,
 ) -> Verification:
     """Compares the native answers with those of the solvers, which follow the definitions.
 
