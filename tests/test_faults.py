@@ -47,6 +47,17 @@ def test_ctrl_c_ends_a_long_call(work, python):
     assert process.wait(20) == 0
 
 
+def test_python_exits_cleanly_beside_a_grounding_that_will_not_stop(python):
+    code = f"""{SETUP}
+silent = "q(1..3000). :- q(X), q(Y), q(Z), f(X,Y,Z) < f(0,0,0)."
+try: orient(clique(2), Knowledge(rules=silent), time_limit=1)
+except TimeLimitExceeded: print("out of time")
+sys.exit(7)
+"""
+    process = python("-c", code)
+    assert (process.communicate(), process.returncode) == (("out of time\n", ""), 7)
+
+
 @pytest.fixture
 def huge(tmp_path):
     mpdag.write_graph(mpdag.PDAG(undirected=workloads.complete(30)), tmp_path / "huge.txt")

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import clingo
 
 from .problem import MOST_CLAUSES, Bits, Clock, SolverError, TooLarge
+from .shutdown import guard_exit_against
 
 T = TypeVar("T")
 
@@ -83,13 +84,15 @@ class Session:
 
         with self._clock.running():
             self._clock.check()
-            threading.Thread(target=guarded, daemon=True).start()
+            thread = threading.Thread(target=guarded, daemon=True)
             try:
+                thread.start()
                 while not finished.wait(0.02):
                     self._clock.check()
             except BaseException:
                 self.dependencies.stopped = True
                 self.control.interrupt()
+                guard_exit_against(thread)
                 finished.wait(0.3)
                 raise
         if errors:
