@@ -57,6 +57,8 @@ def check_class(graph, dags, backends):
     assert set(
         generators.arrows_of([mpdag.extension(graph), *mpdag.sample_dags(graph, 3, 0)])
     ) <= set(dags)
+    for arrow, share in mpdag.edge_shares(graph).items():
+        assert share * len(dags) == sum(arrow in dag for dag in dags)
 
 
 def check_causes(graph, dags, x, backends):

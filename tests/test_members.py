@@ -4,6 +4,7 @@ import pickle
 import random
 from collections import Counter
 from fractions import Fraction
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -190,3 +191,19 @@ def test_a_count_of_over_4300_digits_prints(run, tmp_path):
     assert run("count", "g.json").strip() == run("count", "g.json", "--json")["dags"] == text
     assert json.dumps(mpdag.effect(graph, 0, 1).to_dict()).count(text) == 1
     assert len(mpdag.effect(graph, 0, 1).to_frame()) == 2
+
+
+def test_shares_in_large_symmetric_buckets():
+    clique = mpdag.edge_shares(mpdag.PDAG(undirected=workloads.complete(150)))
+    assert {2 * share for share in clique.values()} == {1}
+    star = mpdag.edge_shares(mpdag.PDAG(undirected=workloads.hub(10_000)))
+    assert {10_001 * star[leaf, 0] for leaf in range(1, 10_001)} == {1}
+
+
+@pytest.mark.parametrize("ask", [mpdag.edge_shares, partial(mpdag.split, parts=2)])
+def test_what_needs_the_count_takes_its_budget(ask):
+    zigzag = mpdag.Knowledge(required=[(0, 2), (1, 2), (1, 3)])
+    graph = mpdag.orient(mpdag.PDAG(undirected=workloads.complete(4)), zigzag)
+    with pytest.raises(mpdag.LimitExceeded, match="Raise `budget`"):
+        ask(graph, budget=0)
+    assert ask(graph, budget=10)

@@ -21,10 +21,11 @@ from .formats.knowledge_text import parse_knowledge, read_knowledge
 from .formats.tables import read_data
 from .interop.incoming import as_graph, as_knowledge
 from .interop.outgoing import to_causallearn, to_networkx, to_pgmpy
-from .members.counting import count_dags, edge_shares
+from .members.counting import count_dags
 from .members.listing import dag_batches, dags
 from .members.rows import dag_from_row
 from .members.sampling import sample_batch, sample_dags
+from .members.shares import edge_shares
 from .members.splitting import split
 from .model.covariance import Covariance
 from .model.graph import MPDAG, PDAG, Annotations

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from fractions import Fraction
 from itertools import islice
 from typing import Any
 
@@ -13,7 +12,6 @@ from .. import _core
 from ..base import limits
 from ..base.arguments import whole_number
 from ..base.errors import LimitExceeded
-from ..base.names import Pair
 from ..base.progress import track
 from ..base.results import printable
 from ..model.graph import MPDAG
@@ -118,27 +116,3 @@ def counts_given(graph: MPDAG, nodes: list[int], choices: Iterable[list[int]]) -
     counter = BlockCounter(block_around(graph, nodes), clock_for())
     elsewhere = count_dags(graph) // counter.count()
     return [printable(elsewhere * counter.count(arcs)) for arcs in track(choices, "Counting")]
-
-
-def edge_shares(graph: Any) -> dict[Pair, Fraction]:
-    """For both directions of each undirected edge, the exact share of DAGs that have it.
-
-    A share is a probability only if one assumes that all DAGs are equally likely. It costs one
-    count of the edge's bucket.
-
-    Examples:
-        >>> edge_shares(parse("A -- B -- C"))["A", "B"]
-        Fraction(1, 3)
-    """
-    mpdag = oriented(graph)
-    edges = mpdag._native.open_edges()
-    counters: dict[int, tuple[BlockCounter, int]] = {}
-    shares = {}
-    for edge, (a, b) in track(zip(edges, mpdag.undirected), "Counting by edge", len(edges)):
-        if (v := mpdag._nodes.index[a]) not in counters:
-            counter = BlockCounter(block_around(mpdag, [v]), clock_for())
-            counters.update(dict.fromkeys(counter.block.nodes, (counter, counter.count())))
-        counter, total = counters[v]
-        shares[a, b] = Fraction(counter.count([2 * edge]), total)
-        shares[b, a] = 1 - shares[a, b]
-    return shares
