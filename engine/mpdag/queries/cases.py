@@ -16,21 +16,32 @@ class Part(NamedTuple):
     arcs: list[int]  # that were chosen on the way to it
 
 
-def identified_parts(graph: MPDAG, x: list[int], y: list[int]) -> Iterator[Part]:
-    """One part for each distinct effect. That needs the first edge of a *shortest* path."""
+def halves(part: Part, x: list[int], y: list[int]) -> list[Part]:
+    """Two parts that share no effect, or none if the effect is identified.
+
+    That needs the first edge of a *shortest* offending path.
+    """
+    if not (path := part.graph._native.shortest_offending_path(x, y)):
+        return []
+    outwards = part.graph._native.find_arc(path[0], path[1])
+    return [
+        Part(narrowed(part.graph, [arc]), [*part.arcs, arc]) for arc in (outwards ^ 1, outwards)
+    ]
+
+
+def _identified_parts(graph: MPDAG, x: list[int], y: list[int]) -> Iterator[Part]:
+    """One part for each distinct effect."""
     stack = [Part(graph, [])]
     while stack:
         part = stack.pop()
-        if not (path := part.graph._native.shortest_offending_path(x, y)):
+        if smaller := halves(part, x, y):
+            stack += reversed(smaller)
+        else:
             yield part
-            continue
-        outwards = graph._native.find_arc(path[0], path[1])
-        for arc in (outwards, outwards ^ 1):
-            stack.append(Part(narrowed(part.graph, [arc]), [*part.arcs, arc]))
 
 
 def all_parts(graph: MPDAG, x: list[int], y: list[int], most: int = limits.CASES) -> list[Part]:
-    parts = list(islice(track(identified_parts(graph, x, y), "Finding the cases"), most + 1))
+    parts = list(islice(track(_identified_parts(graph, x, y), "Finding the cases"), most + 1))
     if len(parts) > most:
         raise LimitExceeded(
             f"The effect takes over {most:,} different values in this class. Add knowledge about "

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 from ..base.errors import InputError
@@ -11,7 +10,7 @@ from ..base.results import Result, Row
 from ..model.graph import MPDAG
 from ..orientation.closure import extension, oriented
 from .adjustment import latent_nodes
-from .cases import causal_buckets, identified_parts
+from .cases import Part, causal_buckets, halves
 
 _LATEX_ESCAPES = str.maketrans(
     {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
@@ -97,11 +96,9 @@ def identify(graph: Any, x: Any, y: Any) -> Identification:
     mpdag = oriented(graph)
     named = mpdag._nodes.named
     xs, ys = mpdag._nodes.cause_and_outcome(x, y)
-    parts = list(islice(identified_parts(mpdag, xs, ys), 2))
-    if len(parts) > 1:
-        return Identification(
-            named(xs), named(ys), witnesses=tuple(extension(p.graph) for p in parts)
-        )
+    if parts := halves(Part(mpdag, []), xs, ys):
+        witnesses = tuple(extension(part.graph) for part in parts)
+        return Identification(named(xs), named(ys), witnesses=witnesses)
     buckets = causal_buckets(mpdag, xs, ys)
     used = {v for members, parents in buckets for v in (*members, *parents)}
     if hidden := sorted(used.intersection(latent_nodes(mpdag))):
