@@ -44,10 +44,11 @@ def check_effects(graph, x, y, cov, effects):
     def tally(found):
         totals = [0] * len(effects)
         for values, count in found:
-            (match,) = [i for i, (e, _) in enumerate(effects) if np.allclose(values, e, 0, 2e-6)]
+            (match,) = np.flatnonzero((np.abs(truths - values) <= 2e-6).all(axis=1))
             totals[match] += count
         return totals
 
+    truths = np.array([values for values, _ in effects]).reshape(len(effects), -1)
     expected = [count for _, count in effects]
     for method in ("rrc", "mcd", *(("local", "optimal", "global") if len(x) == 1 else ())):
         result = mpdag.ida(graph, x, y, cov=cov, method=method)

@@ -10,6 +10,8 @@ from .moments import Floats, Moments
 def single_effects(moments: Moments, x: int, parents: list[int], outcomes: list[int]) -> Floats:
     """0 on a parent, and otherwise x's coefficient beside its parents."""
     free = [i for i, y in enumerate(outcomes) if y not in parents]
+    if len(free) == len(outcomes):
+        return moments.regress([x, *parents], outcomes)[0, :]
     effects = np.zeros(len(outcomes))
     if free:
         effects[free] = moments.regress([x, *parents], [outcomes[i] for i in free])[0]

@@ -102,11 +102,12 @@ class Moments:
         k = len(regressors)
         self.check_enough_rows(k)
         block = self.block([*regressors, *outcomes])
-        coefficients = solve(block[:k, :k], block[:k, k:], regressors, self.names)
-        variances = block.diagonal()[k:]
-        unexplained = 1 - (coefficients * block[:k, k:]).sum(axis=0) / variances
-        if unexplained.min(initial=1) < LEAST_OWN_VARIANCE:
-            raise _singular(outcomes[int(unexplained.argmin())], regressors, self.names)
+        cross = block[:k, k:]
+        coefficients = solve(block[:k, :k], cross, regressors, self.names)
+        # On arrays this small, Python's `max` is quicker than numpy's.
+        explained = (np.vecdot(coefficients.T, cross.T) / block.diagonal()[k:]).tolist()
+        if 1 - (most := max(explained, default=0)) < LEAST_OWN_VARIANCE:
+            raise _singular(outcomes[explained.index(most)], regressors, self.names)
         return coefficients
 
 
@@ -115,7 +116,7 @@ def solve(cov: Floats, right: Floats, nodes: Sequence[int], names: NodeTable) ->
     factor, solution, failed_at = _lapack().dposv(cov, right)
     if not failed_at:
         own = factor.diagonal() ** 2 / cov.diagonal()
-        if own.min() >= LEAST_OWN_VARIANCE:
+        if min(own.tolist()) >= LEAST_OWN_VARIANCE:
             return np.asarray(solution)
         failed_at = int(np.argmax(own < LEAST_OWN_VARIANCE)) + 1
     raise _singular(nodes[failed_at - 1], nodes[: failed_at - 1], names)
