@@ -1,7 +1,8 @@
 """Partially directed graphs. Attributes with an underscore are shared within the package."""
 
+import copyreg
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
@@ -44,14 +45,19 @@ class Annotations:
 
 @dataclass(frozen=True)
 class History:
-    """How an MPDAG came about. Explanations replay it, so that graphs need not store reasons."""
+    """How an MPDAG came about. Explanations replay it, so that graphs need not store reasons.
+
+    Attributes:
+        source: The graph before closure and knowledge.
+        knowledge: Each addition, in order.
+        given_because: Why an arrow of `source` holds, in words.
+        repaired: The arcs that a repair made, which the learned graph lacked.
+    """
 
     source: _core.Graph
     knowledge: tuple[Knowledge, ...] = ()
     given_because: str = "the graph has it"
-    repaired: frozenset[int] = (
-        frozenset()
-    )  # arcs that a repair made, which the learned graph lacked
+    repaired: frozenset[int] = frozenset()
 
 
 _NO_ANNOTATIONS = Annotations()
@@ -191,10 +197,8 @@ class PDAG(Result):
         return hash(frozenset(self.directed))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        history = self._history and vars(self._history) | {"source": self._history.source.marks()}
-        edges = self._native.ends(), self._native.marks()
-        rest = self._constraints, self._annotations, history
-        return _restore, (isinstance(self, MPDAG), self.nodes, *edges, *rest)
+        state = self._native, self._constraints, self._history
+        return _restore, (isinstance(self, MPDAG), self.nodes, self._annotations, *state)
 
     def __str__(self) -> str:
         return "; ".join([*self._edge_lines(), *map(quoted, self._isolated())])
@@ -229,27 +233,29 @@ class MPDAG(PDAG):
         raise InputError("An MPDAG is not built directly. Use orient(PDAG(...)).")
 
 
-def _native_graph(size: int, ends: NDArray[np.int32], marks: NDArray[np.uint8]) -> _core.Graph:
+# Stored pickles name the two functions below, so their names and arguments must stay.
+def _restore(
+    is_oriented: bool,
+    nodes: tuple[Node, ...],
+    annotations: Annotations,
+    native: _core.Graph,
+    constraints: tuple[Statement, ...],
+    history: History | None,
+) -> PDAG:
+    closed = native.closed() if is_oriented else None
+    names = PDAG(nodes=nodes, annotations=annotations)
+    return (MPDAG if closed else PDAG)._like(names, closed or native, constraints, history)
+
+
+def _restore_native(size: int, ends: NDArray[np.int32], marks: NDArray[np.uint8]) -> _core.Graph:
     pairs = ends.reshape(-1, 2)
     arrows = np.concatenate([pairs[marks & 1 > 0], pairs[marks & 2 > 0][:, ::-1]])
     return _core.build_graph(size, arrows.ravel(), pairs[marks == 0].ravel())
 
 
-def _restore(
-    is_oriented: bool,
-    nodes: tuple[Node, ...],
-    ends: NDArray[np.int32],
-    marks: NDArray[np.uint8],
-    constraints: tuple[Statement, ...],
-    annotations: Annotations,
-    history: dict[str, Any] | None,
-) -> PDAG:
-    native = _native_graph(len(nodes), ends, marks)
-    closed = native.closed() if is_oriented else None
-    past = None
-    if history is not None:
-        past = replace(
-            History(**history), source=_native_graph(len(nodes), ends, history["source"])
-        )
-    names = PDAG(nodes=nodes, annotations=annotations)
-    return (MPDAG if closed else PDAG)._like(names, closed or native, constraints, past)
+def _reduce_native(native: _core.Graph) -> tuple[Any, ...]:
+    return _restore_native, (native.node_count, native.ends(), native.marks())
+
+
+copyreg.pickle(_core.Graph, _reduce_native)
+copyreg.pickle(_core.Closed, _reduce_native)
