@@ -5,7 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import islice
 from multiprocessing import get_context
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,6 +13,7 @@ import mpdag
 from harness import Row, duration, short, timed
 from workloads import Arrows, complete, hub, path, reveal, sparse
 
+_TURNS = 8
 _YARDSTICK = "For scale: numpy reading one number for each edge, in random order"
 
 
@@ -38,50 +39,70 @@ def _memory(field: str) -> int:
     return 1024 * int(status[status.index(f"{field}:") + 1])
 
 
-def _measure(size: int) -> tuple[dict[str, float], int, int]:
-    """In a process of its own: each step's time, the input's memory, and the peak."""
-    # Making the input takes more memory than the work does, so another process makes it.
-    with ProcessPoolExecutor(1, get_context("spawn")) as maker:
-        dag = maker.submit(sparse, size, 4).result()
-    knowledge = mpdag.Knowledge(required=reveal(dag, 0.3))
-    before = _memory("VmRSS")
-    times = {name: timed(step, 3)[0] for name, step in _steps(dag, knowledge)}
-    return times, before, _memory("VmHWM")
+def _process() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(1, get_context("spawn"))
+
+
+class _Worker:
+    """One size. It lives in a process of its own, so that its memory can be measured."""
+
+    steps: ClassVar[Iterator[tuple[str, Callable[[], Any]]]]
+    step: ClassVar[Callable[[], Any]]
+
+    @classmethod
+    def load(cls, size: int) -> int:
+        """Gives the memory that the input takes."""
+        # Making the input takes more memory than the work does, so another process makes it.
+        with _process() as maker:
+            dag = maker.submit(sparse, size, 4).result()
+        cls.steps = _steps(dag, mpdag.Knowledge(required=reveal(dag, 0.3)))
+        return _memory("VmRSS")
+
+    @classmethod
+    def advance(cls) -> str:
+        name, cls.step = next(cls.steps, ("", str))
+        return name
+
+    @classmethod
+    def seconds(cls) -> float:
+        return timed(cls.step, 0.5).seconds
 
 
 def growth() -> Iterator[Row]:
-    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        (small, small_input, small_peak), (large, large_input, peak) = pool.map(
-            _measure, (10**5, 10**6)
-        )
-    for name, seconds in large.items():
-        ratio = seconds / small[name]
-        work = f"{name}, `sparse(1000000, 4)`"
-        yield Row(
-            work,
-            duration(seconds),
-            "a tenth of the size",
-            duration(small[name]),
-            short(ratio),
-            "" if name == _YARDSTICK else "at most 15",
-            ratio <= 15 or name == _YARDSTICK,
-        )
-    ours, tenth = (peak - large_input) / 1e6, (small_peak - small_input) / 1e6
+    with _process() as small, _process() as large:
+
+        def on_both(work: Callable[..., Any], *arguments: Any) -> list[Any]:
+            return [pool.submit(work, *arguments).result() for pool in (small, large)]
+
+        inputs = [
+            pool.submit(_Worker.load, size).result()
+            for pool, size in ((small, 10**5), (large, 10**6))
+        ]
+        while name := on_both(_Worker.advance)[0]:
+            # The sizes take turns, so that a slow spell of the machine does not fall on one alone.
+            turns = [on_both(_Worker.seconds) for _ in range(_TURNS)]
+            tenth, whole = map(min, zip(*turns))
+            most = None if name == _YARDSTICK else 15
+            yield _growth_row(f"{name}, `sparse(1000000, 4)`", whole, tenth, duration, most)
+        peaks = on_both(_memory, "VmHWM")
+    tenth, whole = (peak - before for peak, before in zip(peaks, inputs))
+    yield _growth_row("Their memory beyond the input", whole, tenth, _megabytes, 10)
+    peak = peaks[1]
     yield Row(
-        "Their memory beyond the input",
-        f"{ours:.0f} MB",
-        "a tenth of the size",
-        f"{tenth:.0f} MB",
-        short(ours / tenth),
-        "at most 10",
-        ours <= 10 * tenth,
+        "The whole process at its peak", _megabytes(peak), target="under 1 GB", is_met=peak < 1e9
     )
-    yield Row(
-        "The whole process at its peak",
-        f"{peak / 1e6:.0f} MB",
-        target="under 1 GB",
-        is_met=peak < 1e9,
-    )
+
+
+def _megabytes(size: float) -> str:
+    return f"{size / 1e6:.0f} MB"
+
+
+def _growth_row(
+    work: str, whole: float, tenth: float, text: Callable[[float], str], most: int | None
+) -> Row:
+    ratio, target = whole / tenth, "" if most is None else f"at most {most}"
+    is_met = most is None or ratio <= most
+    return Row(work, text(whole), "a tenth of the size", text(tenth), short(ratio), target, is_met)
 
 
 def _shape_row(name: str, dag: Arrows, knowledge: mpdag.Knowledge) -> Row:
