@@ -110,6 +110,30 @@ def test_each_form_of_a_listing(run):
     assert run("count", graph, "--limit", 2).strip() == "more than 2"
 
 
+def test_pc_takes_its_level(run, files):
+    query = "effect", "data.csv", "--learn", "pc", "-x", "smoking", "-y", "cancer", "--json"
+    assert run(*query)["dags"] == 6
+    strict = run(*query, "--pc-alpha", 1e-15, "--bootstrap", 1, "--seed", 0)
+    assert strict["graph"] == mpdag.orient(mpdag.learn(files, alpha=1e-15)).to_dict()
+    assert strict["dags"] < 6
+
+
+def test_a_set_is_called_optimal_only_if_it_is(run):
+    query = "adjust", "X <- A -> B -> Y; X -> Y", "-x", "X", "-y", "Y"
+    assert "Adjust for B. This is the optimal set." in run(*query)
+    assert "Adjust for A. This is the canonical set." in run(*query, "--exclude", "B")
+    assert run(*query, "--exclude", "B", "--json")["kind"] == "canonical"
+
+
+def test_parts_of_two_splits_never_mix(run, tmp_path):
+    arguments = "split", "A -- B -- C -- D", "-o", "parts", "--parts"
+    run(*arguments, 3)
+    before = {file: file.read_text() for file in (tmp_path / "parts").iterdir()}
+    run(*arguments, 3)
+    assert "part-3.json is left from another split" in run(*arguments, 2, code=2)
+    assert {file: file.read_text() for file in (tmp_path / "parts").iterdir()} == before
+
+
 def test_an_endless_listing_to_a_file_asks_first(run, files, tmp_path, python):
     assert "about 2.65e+32 DAGs" in run("dags", "huge.txt", "-o", "out", code=2)
     assert not (tmp_path / "out").exists()
@@ -130,6 +154,7 @@ def test_an_endless_listing_to_a_file_asks_first(run, files, tmp_path, python):
         ("effect graph.txt data.csv -x age", 2, "outcome with -y"),
         ("effect graph.txt none.csv -x age -y cancer", 2, "none.csv: No such file"),
         ("effect graph.txt data.csv -x age -y cancer --cov-type HC9", 2, "HC9"),
+        ("effect data.csv --learn ges --pc-alpha 0.1 -x age -y cancer", 2, "goes with --learn pc"),
         ("orient 'A -> A' -o out", 2, "self-loop"),
         ("orient 'A -- B' --tiers 'A < B, A' -o out", 2, "two tiers"),
         ("orient 'A -- B' --require 'A B' -o out", 2, "--require takes arrows"),

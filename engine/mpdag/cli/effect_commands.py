@@ -2,19 +2,17 @@
 
 import shlex
 import sys
-from collections.abc import Callable
-from itertools import islice, repeat
+from functools import partial
+from itertools import repeat
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
 from typer import Option
 
 from ..base.arguments import one_of
-from ..base.errors import InputError, MpdagError
-from ..base.results import Result, cell_text, text_table
+from ..base.errors import InputError
+from ..base.results import Result, text_table
 from ..effects.inquiry import questions
-from ..effects.learning import learn
 from ..effects.possible import ida
 from ..effects.resampling import bootstrap
 from ..effects.screening import EffectBounds, ida_matrix
@@ -26,10 +24,12 @@ from ..formats.knowledge_text import parse_knowledge
 from ..formats.tables import read_data
 from ..model.graph import MPDAG
 from ..orientation.closure import orient
-from ..orientation.repairs import Repair, repair
+from ..orientation.repairs import repair
 from ..views.charts import forest_plot
 from ..views.report import write_report
 from .app import Output, command
+from .doubts import doubts_about
+from .effect_options import EstimationOptions, LearningOptions
 from .options import (
     ClassOptions,
     DataOptions,
@@ -40,7 +40,6 @@ from .options import (
 )
 
 _PANEL = "Effects"
-_OTHER_REPAIRS_TRIED = 50
 _DEMO_GRAPH = """disease -- limitation -- visits -- disease -- poor_health -- limitation"""
 _DEMO_TIERS = "disease < {limitation, poor_health} < visits"
 
@@ -68,50 +67,6 @@ def _demo(output: Output) -> None:
     output.show(fields, "\n\n".join(paragraphs))
 
 
-def _answer_key(result: Effect) -> list[Any]:
-    keys = [
-        (case.method, list(case.adjustment_set or ()))
-        if case.estimate is None
-        else [f"{value:.8g}" for value in np.ravel(case.estimate)]
-        for case in result.cases
-    ]
-    return sorted(map(str, keys))
-
-
-def _answer_text(result: Effect) -> str:
-    return "; ".join(
-        f"adjust for {case._adjustment_text()}"
-        if case.estimate is None
-        else ", ".join(map(cell_text, np.ravel(case.estimate).tolist()))
-        for case in result.cases[:8]
-    )
-
-
-def _doubts(best: Repair, result: Effect, estimate: Callable[[MPDAG], Effect]) -> list[str]:
-    """Whether another best repair would change the answer."""
-    others = list(islice(best.alternatives(), _OTHER_REPAIRS_TRIED + 1))
-    for number, other in enumerate(others[:_OTHER_REPAIRS_TRIED], 1):
-        advice = f"See `mpdag repair --keep {best.keep} --alternatives {number}`."
-        try:
-            rival = estimate(other.graph)
-        except MpdagError as error:
-            return [f"Warning: another best repair gives no answer: {error} {advice}"]
-        if _answer_key(rival) != _answer_key(result):
-            return [
-                "Warning: another best repair changes the answer, to: "
-                f"{_answer_text(rival)}. {advice}"
-            ]
-    if len(others) > _OTHER_REPAIRS_TRIED:
-        return [
-            f"Warning: {_OTHER_REPAIRS_TRIED} other best repairs agree, but more were not tried."
-        ]
-    return []
-
-
-def _flag(text: str, panel: str, *names: str, **more: Any) -> Any:
-    return Option(*names, help=text, rich_help_panel=panel, **more)
-
-
 @command("effect", _PANEL, "graph.txt data.csv -x smoking -y cancer -k knowledge.txt")
 def _effect(
     given: ClassOptions,
@@ -119,10 +74,8 @@ def _effect(
     query: QueryOptions,
     output: Output,
     workers: WorkerOptions,
-    learner: Annotated[
-        str | None,
-        Option("--learn", metavar="pc|ges", help="Learn the graph. GRAPH is then the table."),
-    ] = None,
+    learning: LearningOptions,
+    estimation: EstimationOptions,
     keep: Annotated[
         str | None,
         Option(
@@ -131,63 +84,38 @@ def _effect(
             help="On a contradiction, KEEP this one and change the other.",
         ),
     ] = None,
-    estimator: Annotated[str, _flag("adjustment or efficient.", "Estimation")] = "adjustment",
-    cov_type: Annotated[str, _flag("As in statsmodels, such as HC3.", "Estimation")] = "nonrobust",
-    cluster: Annotated[
-        str | None, _flag("Cluster the errors by this column.", "Estimation")
-    ] = None,
-    alpha: Annotated[float, _flag("Intervals have the level 1 - alpha.", "Estimation")] = 0.05,
-    resamples: Annotated[
-        int,
-        _flag(
-            "Bootstrap this often; with --learn, the graph too.", "Estimation", "--bootstrap", min=0
-        ),
-    ] = 0,
-    max_cases: Annotated[int, _flag("Refuse more cases than this.", "Estimation", min=1)] = 10_000,
     seed: Seed = None,
     report: Annotated[Path | None, Option(help="Write a self-contained HTML page.")] = None,
     forest: Annotated[Path | None, Option(help="Draw the cases, as .svg, .png or .pdf.")] = None,
 ) -> None:
     """Say whether an effect is identified, what to adjust for, and each value it can take."""
     keep = keep and one_of(keep.removeprefix("keep-"), "--repair", ("knowledge", "graph"))
-    if cluster is not None and cov_type not in ("nonrobust", "cluster"):
-        raise InputError("--cluster sets the kind of standard error. Leave out --cov-type.")
     sample, knowledge = data.read(), given.knowledge.read()
-    if learner is None:
+    if learning.method is None:
         learned = given.graph.read()
     elif sample:
         raise InputError("With --learn, give the table alone, in place of the graph.")
     else:
-        sample = {"data": read_data(given.graph.source, decimal=data.decimal, sheet=data.sheet)}
-        variables = sample["data"]
-        if cluster in getattr(variables, "columns", ()):
-            variables = variables.drop(columns=cluster)
-        learned = learn(variables, learner, undecided=given.graph.undecided)
+        table = read_data(given.graph.source, decimal=data.decimal, sheet=data.sheet)
+        sample = {"data": table}
+        if estimation.cluster in getattr(table, "columns", ()):
+            table = table.drop(columns=estimation.cluster)
+        learned = learning.learn(table, given.graph.undecided)
     x, y = query.needed(learned)
-    errors = (
-        {"cov_type": "cluster", "cov_kwds": {"groups": cluster}}
-        if cluster
-        else {"cov_type": cov_type}
-    )
-    settings = (
-        sample
-        | errors
-        | {"n": data.n, "estimator": estimator, "alpha": alpha, "max_cases": max_cases}
-    )
     mended = repair(learned, knowledge, keep=keep) if keep else None
     graph = mended.graph if mended else orient(learned, knowledge)
-    result = effect(graph, x, y, **settings)
-    doubts = (
-        _doubts(mended, result, lambda other: effect(other, x, y, **settings)) if mended else []
-    )
+
+    def estimate(of: MPDAG) -> Effect:
+        return effect(of, x, y, n=data.n, **sample, **estimation.for_effect())
+
+    result = estimate(graph)
+    doubts = doubts_about(mended, result, estimate) if mended else []
     extra: list[Result] = []
-    if resamples:
-        again: dict[str, Any] = (
-            {"learner": learner, "knowledge": knowledge, "keep": keep} if learner else {}
-        )
-        again |= {"resamples": resamples, "seed": seed, "estimator": estimator, "alpha": alpha}
-        if cluster is not None:
-            raise InputError("The bootstrap resamples single rows, so it cannot go with --cluster.")
+    if estimation.resamples:
+        again: dict[str, Any] = estimation.for_bootstrap() | {"seed": seed}
+        if learning.method is not None:
+            learner = partial(learning.learn, undecided=given.graph.undecided or bool(keep))
+            again |= {"learner": learner, "knowledge": knowledge, "keep": keep}
         with workers.executor() as executor:
             extra.append(bootstrap(graph, x, y, sample.get("data"), executor=executor, **again))
     if forest is not None:

@@ -21,10 +21,11 @@ from ..effects.possible import if_countable
 from ..formats.cells import csv_text
 from ..formats.files import make_folder
 from ..formats.graph_files import write_graph
-from ..members.counting import count_dags, edge_shares
+from ..members.counting import count_dags
 from ..members.listing import dag_batches
 from ..members.rows import Rows, class_and_columns, handy_batch_size
 from ..members.sampling import sample_batches
+from ..members.shares import edge_shares
 from ..members.splitting import split
 from ..model.graph import MPDAG
 from .app import Output, command
@@ -59,7 +60,7 @@ def _count(
     if limit is not None and total > limit:
         output.show({"dags": None, "more_than": limit}, f"more than {limit}")
     elif shares:
-        found = edge_shares(graph)
+        found = edge_shares(graph, budget=budget)
         each = {arrow: printable(int(share * total)) for arrow, share in found.items()}
         rows = [
             {"arrow": show_arrows([a]), "DAGs": each[a], "share": float(found[a])} for a in found
@@ -178,14 +179,23 @@ def _split(
     output: Output,
     parts: Annotated[int, Option(min=1, help="How many.")],
     folder: Annotated[Path, Option("--output", "-o", help="The folder for their JSON files.")],
+    budget: Budget = limits.COUNT_STEPS,
 ) -> None:
     """Split the class into graphs of near equal size, to list them in parallel."""
-    found = split(given.read(), parts)
-    make_folder(folder)
+    found = split(given.read(), parts, budget=budget)
     files = [
         folder / f"part-{number:0{len(str(parts))}}.json" for number in range(1, len(found) + 1)
     ]
+    make_folder(folder)
+    if strays := set(folder.glob("part-*.json")).difference(files):
+        raise InputError(
+            f"{show(min(strays))} is left from another split, and its DAGs would be listed twice. "
+            "Remove the old parts, or choose another folder."
+        )
     for part, file in zip(found, files):
         write_graph(part, file)
-    rows = [{"file": show(file), "dags": count_dags(part)} for part, file in zip(found, files)]
+    rows = [
+        {"file": show(file), "dags": count_dags(part, budget=budget)}
+        for part, file in zip(found, files)
+    ]
     output.show({"parts": rows}, text_table(rows))

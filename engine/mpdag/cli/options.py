@@ -50,9 +50,7 @@ class KnowledgeOptions:
     ] = None
     forbid: Annotated[Texts, _knowledge_flag("--forbid", "'A -> B'", "It does not.")] = None
     tiers: Annotated[Texts, _knowledge_flag("--tiers", "'A < B, C'", "Earliest first.")] = None
-    causes: Annotated[Texts, _knowledge_flag("--causes", "'A -> B'", "A directed path exists.")] = (
-        None
-    )
+    causes: Annotated[Texts, _knowledge_flag("--causes", "'A -> B'", "A path exists.")] = None
     non_causes: Annotated[Texts, _knowledge_flag("--non-causes", "'A -> B'", "None exists.")] = None
     any_of: Annotated[Texts, _knowledge_flag("--any-of", "'A -> C, B -> C'", "At least one.")] = (
         None

@@ -26,6 +26,7 @@ from .options import (
 from .streams import stream
 
 _PANEL = "Questions for the graph"
+_NOT_OPTIMAL = " The optimal one is ruled out, or an outcome does not descend from the cause."
 Nodes = Annotated[list[str], Argument(metavar="NODE...", help="One node, or several together.")]
 
 
@@ -133,6 +134,10 @@ def _adjust(
         stream(output, fields, "adjustment_sets", islice(sets, limit), _set_text)
         return
     forbidden = forbidden_set(graph, x, y) if amenable else None
+    remark = ""
+    search = adjustment.SetSearch.of(graph, x, y, **bounds)
+    if kind == "optimal" and found is not None and search.optimal() is None:
+        kind, remark = "canonical", _NOT_OPTIMAL
     fields |= {"kind": kind, "adjustment_set": found, "forbidden": forbidden}
     if found is None:
         output.show(fields, refusal)
@@ -140,7 +145,7 @@ def _adjust(
         names = show_all(found, most=len(found)) or "nothing"
         output.show(
             fields,
-            f"Adjust for {names}. This is the {kind} set.\n"
+            f"Adjust for {names}. This is the {kind} set.{remark}\n"
             f"Never adjust for: {cell_text(forbidden)}.",
         )
 

@@ -37,7 +37,8 @@ class Case:
         graph: Its MPDAG.
         method: "adjustment", "efficient", "zero" where y cannot descend from x, or "unmeasured"
             where each estimator needs a latent node.
-        adjustment_set: The optimal set. None if the effect is zero or no set exists.
+        adjustment_set: The optimal set, or the canonical one if that needs a latent node. None if
+            the effect is zero or no set exists.
         reason: Why the estimate is not a regression on that set, if it is not.
         estimate: None without data, unless the effect is exactly 0.
         std_error: None without data or without `n`.

@@ -81,16 +81,20 @@ class SetSearch:
             return f"{reason} without {self.graph._nodes.listed(ruled_out)}."
         return reason + ("." if len(path) == 2 else " and leaves every other one blocked.")
 
-    def best(self) -> set[int] | None:
-        """The optimal set (Henckel, Perković and Maathuis 2022), or else the canonical one."""
-        if self.obstacle() is not None:
-            return None
+    def optimal(self) -> set[int] | None:
+        """That of Henckel, Perković and Maathuis (2022), if it applies. Some set must be valid."""
         dag = some_dag(self.graph)
         below = set(dag.along_arrows(self.x, True, []))
         on_paths = below.intersection(dag.along_arrows(self.y, False, self.x))
         z = {parent for v in on_paths for parent in dag.parents(v)} - self._forbidden - set(self.x)
         applies = below.issuperset(self.y) and z.issuperset(self.include)
-        return z if applies and z.isdisjoint(self._exclude) else self.canonical
+        return z if applies and z.isdisjoint(self._exclude) else None
+
+    def best(self) -> set[int] | None:
+        """The optimal set, or else the canonical one."""
+        if self.obstacle() is not None:
+            return None
+        return self.canonical if (z := self.optimal()) is None else z
 
     def moral_graph(self) -> MoralGraph:
         return MoralGraph(self._backdoor, self.x, self.y, self.include, self.canonical)
@@ -151,7 +155,7 @@ def adjustment_set(
         z = search.moral_graph().cheapest_separator(weights).union(search.include)
     elif kind == "minimal":
         z = next(search.minimal_sets())
-    elif kind == "optimal" and (optimal := search.best()) is not None:
+    elif kind == "optimal" and (optimal := search.optimal()) is not None:
         z = optimal
     else:
         z = search.canonical
