@@ -1,6 +1,6 @@
 import random
 from collections import Counter
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 import pytest
@@ -113,3 +113,11 @@ def test_a_latent_node_is_never_adjusted_for(tmp_path):
     assert "without U" in mpdag.why_no_adjustment(graph, "X", "Y")
     result = mpdag.effect(graph, "X", "Y")
     assert (result.cases[0].method, result.identified) == ("unmeasured", False)
+
+
+def test_many_routes_from_a_hub_to_one_long_chain():
+    leaves, chain = range(1, 20_001), range(20_001, 40_001)
+    arrows = [(leaf, chain[0]) for leaf in leaves] + list(pairwise(chain))
+    graph = mpdag.PDAG(arrows, [(0, leaf) for leaf in leaves])
+    assert mpdag.definite_descendants(graph, 0) == {0, *chain}
+    assert mpdag.definite_descendants(graph, 1) == {1, *chain}

@@ -145,10 +145,9 @@ def _faithful_text(graph: PDAG, format: str) -> str | None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             again = graph_in(decode(text.encode(), ""), None, None)
-        as_text = (
-            [(str(a), str(b)) for a, b in pairs] for pairs in (graph.directed, graph.undirected)
-        )
-        expected = PDAG(next(as_text), next(as_text), map(str, graph.nodes))
+        arrows = [(str(a), str(b)) for a, b in graph.directed]
+        edges = [(str(a), str(b)) for a, b in graph.undirected]
+        expected = PDAG(arrows, edges, map(str, graph.nodes))
     except (MpdagError, UnicodeError):
         return None
     return text if again == expected and len(again.nodes) == len(graph.nodes) else None

@@ -71,9 +71,10 @@ class MoralGraph:
         exact = {v: Fraction(costs.get(v, 1)) for v in self._cuttable}
         scale = lcm(*(cost.denominator for cost in exact.values())) * (len(exact) + 1)
         network = nx.DiGraph()
-        for v, around in self._around.items():
+        network.add_node((_SINK, "in"))
+        for v in sorted(self._flood([_SOURCE], set())[0]):
             capacity = {"capacity": int(exact[v] * scale) + 1} if v in exact else {}
             network.add_edge((v, "in"), (v, "out"), **capacity)
-            network.add_edges_from(((v, "out"), (w, "in")) for w in around)
+            network.add_edges_from(((v, "out"), (w, "in")) for w in self._around[v])
         near, far = nx.minimum_cut(network, (_SOURCE, "out"), (_SINK, "in"))[1]
         return {v for v in exact if (v, "in") in near and (v, "out") in far}

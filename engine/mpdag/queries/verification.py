@@ -115,16 +115,13 @@ class _Comparisons:
         return counted(total, "DAG"), None
 
     def parents(self, queries: list[Any], backend: str) -> Finding:
+        def listed(x: Any, source: str) -> set[Any]:
+            found = parent_sets(self.graph, x, backend=source, time_limit=self.time_limit)
+            return set(islice(found, self.most))
+
         total = 0
         for x in queries:
-            ours, theirs = (
-                set(
-                    islice(
-                        parent_sets(self.graph, x, backend=b, time_limit=self.time_limit), self.most
-                    )
-                )
-                for b in ("native", backend)
-            )
+            ours, theirs = listed(x, "native"), listed(x, backend)
             if len(ours) == self.most:
                 raise LimitExceeded(f"there are {self.most:,} or more parent sets")
             if odd := ours ^ theirs:
@@ -147,9 +144,8 @@ class _Comparisons:
     def existence(self, x: list[Any], y: list[Any]) -> Finding:
         from mpdag_solvers.adjustment import find_valid_set
 
-        plain = MPDAG._like(
-            PDAG(nodes=self.graph.nodes), self.graph._native, self.graph.constraints
-        )
+        unmarked = PDAG(nodes=self.graph.nodes)  # the solver knows nothing of latent nodes
+        plain = MPDAG._like(unmarked, self.graph._native, self.graph.constraints)
         numbers = self.graph._nodes.cause_and_outcome(x, y)
         theirs = find_valid_set(self.problem, *numbers, clock_for(self.time_limit))
         ours = adjustment_set(plain, x, y)
@@ -160,21 +156,19 @@ class _Comparisons:
 
     def verdicts(self, x: list[Any], y: list[Any]) -> Finding:
         others = [node for node in self.graph.nodes if node not in (*x, *y)]
-        base = adjustment_set(self.graph, x, y) or NodeSet()
-        sets = [
-            NodeSet(),
-            *filter(None, (adjustment_set(self.graph, x, y, kind) for kind in KINDS)),
+        found = [adjustment_set(self.graph, x, y, kind) or NodeSet() for kind in KINDS]
+        one_node_off = [
+            NodeSet(v for v in others if (v in found[0]) != (v == toggled))
+            for toggled in others[:_NODES_CHECKED]
         ]
-        sets += [
-            NodeSet(v for v in others if (v in base) != (v == w)) for w in others[:_NODES_CHECKED]
-        ]
-        for z in dict.fromkeys(sets):
+        sets = dict.fromkeys([NodeSet(), *found, *one_node_off])
+        for z in sets:
             theirs = check_adjustment(
                 self.graph, x, y, z, backend="asp", time_limit=self.time_limit
             )
             if bool(theirs) != bool(check_adjustment(self.graph, x, y, z)):
                 return f"only one side accepts {{{show_all(z)}}}", theirs.witness or z
-        return counted(len(set(sets)), "set"), None
+        return counted(len(sets), "set"), None
 
 
 def _plan(on: _Comparisons, x: Any, y: Any) -> Iterator[tuple[str, str, Callable[[], Finding]]]:
