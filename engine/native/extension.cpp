@@ -151,27 +151,33 @@ Nodes find_cycle(const Graph& graph) {
 Graph pattern(const Graph& dag, const Arcs& kept) {
   Graph result = dag;
   Pulse pulse;
-  // Each node's parents side by side, so that the tails to come can be fetched ahead.
-  std::vector<std::int32_t> start(dag.node_count() + 1);
-  std::vector<Neighbour> parents(dag.edge_count() + 1);
+  // Each node with its neighbours, folded into one word. That shows most colliders at a glance.
+  const auto folded = [](Node v) { return std::uint32_t{1} << (v & 31); };
+  std::vector<std::uint32_t> near(dag.node_count());
   for (Node v = 0; v < dag.node_count(); ++v) {
-    std::int32_t end = start[v];
-    for (Neighbour w : dag.around(v)) {  // without a branch, the loads of the marks overlap
-      parents[end] = w;
-      end += dag.is_arrow(reversed(w.arc));
-    }
-    start[v + 1] = end;
+    near[v] = folded(v);
+    for (Neighbour w : dag.around(v)) near[v] |= folded(w.node);
   }
+  std::vector<Neighbour> parents;
   for (Node v = 0; v < dag.node_count(); ++v) {
-    const auto family = std::span(parents).subspan(start[v], start[v + 1] - start[v]);
-    for (std::size_t i = start[v]; i < start[v] + family.size(); ++i) {
-      dag.prefetch_edges(i, parents.size(), [&](std::size_t j) { return parents[j].node; });
-      pulse.beat(family.size());
-      const auto shields = [&, p = parents[i].node](Neighbour q) {
-        return q.node == p || dag.adjacent(p, q.node);
+    for (Neighbour w : dag.around(std::min(v + 8, dag.node_count() - 1))) {
+      prefetch(&near[w.node]);
+      prefetch(&dag.marks()[edge_of(w.arc)]);
+    }
+    parents.clear();
+    std::uint32_t family = 0;
+    for (Neighbour w : dag.around(v)) {
+      if (!dag.is_arrow(reversed(w.arc))) continue;
+      parents.push_back(w);
+      family |= folded(w.node);
+    }
+    for (const Neighbour p : parents) {
+      if ((family & ~near[p.node]) != 0) continue;
+      pulse.beat(parents.size());
+      const auto shields = [&](Neighbour q) {
+        return q.node == p.node || dag.adjacent(p.node, q.node);
       };
-      if (i + 12 < parents.size()) prefetch(&result.marks()[edge_of(parents[i + 12].arc)]);
-      if (std::ranges::all_of(family, shields)) result.set_open(parents[i].arc);
+      if (std::ranges::all_of(parents, shields)) result.set_open(p.arc);
     }
   }
   for (Arc arc : kept) result.set_arrow(arc);
