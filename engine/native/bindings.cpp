@@ -235,6 +235,10 @@ void bind_graph(nb::module_& m) {
         [](const nb::tuple& pairs, const nb::dict& index, const Array<Node>& by_value, bool grow) {
           return to_array(number_pairs(pairs, index, {by_value.data(), by_value.size()}, grow));
         });
+  m.def("name_nodes", [](const Nodes& nodes, const nb::tuple& names) {
+    check_below(nodes, size_of(names));
+    return name_nodes(nodes, names);
+  });
   m.def("are_proper_pairs", &are_proper_pairs);
 }
 

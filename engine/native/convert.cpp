@@ -79,6 +79,15 @@ bool are_proper_pairs(const nb::tuple& items) {
   return true;
 }
 
+nb::tuple name_nodes(const Nodes& nodes, const nb::tuple& names) {
+  nb::object result = own(PyTuple_New(size_of(nodes)));
+  for (std::int32_t i = 0; i < size_of(nodes); ++i) {
+    if (i + 16 < size_of(nodes)) prefetch(PyTuple_GET_ITEM(names.ptr(), nodes[i + 16]));
+    PyTuple_SET_ITEM(result.ptr(), i, Py_NewRef(PyTuple_GET_ITEM(names.ptr(), nodes[i])));
+  }
+  return nb::borrow<nb::tuple>(result);
+}
+
 nb::tuple name_arcs(const Graph& graph, const Arcs& arcs, const nb::tuple& names) {
   if (size_of(names) != graph.node_count()) throw nb::value_error("expected a name for each node");
   nb::object result = own(PyTuple_New(size_of(arcs)));

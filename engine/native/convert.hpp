@@ -33,6 +33,7 @@ Nodes number_pairs(const nb::tuple& pairs, const nb::dict& index, std::span<Node
 // Whether every item is a plain tuple of two different values.
 bool are_proper_pairs(const nb::tuple& items);
 
+nb::tuple name_nodes(const Nodes& nodes, const nb::tuple& names);
 nb::tuple name_arcs(const Graph& graph, const Arcs& arcs, const nb::tuple& names);
 
 // Runs the part of the program that the `wanted` numbers depend on.

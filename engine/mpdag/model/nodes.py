@@ -122,7 +122,7 @@ class NodeTable:
         return tuple(map(self.names.__getitem__, numbers))
 
     def named_set(self, numbers: Iterable[int]) -> NodeSet:
-        return NodeSet(map(self.names.__getitem__, sorted(numbers)))
+        return NodeSet(_core.name_nodes(sorted(numbers), self.names))
 
     def listed(self, numbers: Iterable[int]) -> str:
         return show_all(self.named(numbers))
