@@ -225,3 +225,17 @@ def test_a_spreadsheet_sees_no_formula(tmp_path):
 def test_bad_files(text, message, tmp_path):
     with pytest.raises(InputError, match=message):
         read(text, tmp_path)
+
+
+@pytest.mark.parametrize("marks", [("directed", "Undirected"), ("-->", "---")])
+def test_a_column_of_marks_counts_under_any_heading(marks, tmp_path):
+    file = tmp_path / "edges.csv"
+    file.write_text("from,to,weight,relation\nA,B,0.5,{}\nC,D,1,{}\n".format(*marks))
+    assert mpdag.read_graph(file) == mpdag.parse("A -> B; C -- D")
+
+
+def test_arc_strengths_are_not_taken_for_a_graph(tmp_path):
+    file = tmp_path / "strengths.csv"
+    file.write_text('"","from","to","strength","direction"\n"1","A","B",0,0\n"2","B","A",0,0\n')
+    with pytest.raises(mpdag.InputError, match="line 1: this is bnlearn's table of arc strengths"):
+        mpdag.read_graph(file)

@@ -13,7 +13,8 @@ from .cells import CellRow, csv_text, from_cell, grid_of
 _TAILS = ("from", "source", "tail", "parent", "cause", "node1", "src")
 _HEADS = ("to", "target", "head", "child", "effect", "node2", "dst")
 _KINDS = ("edge", "type", "mark", "interaction", "edge_type", "directed")
-_WORDS = {"directed": "->", "true": "->", "undirected": "--", "false": "--", "bidirected": "<->"}
+_KIND_WORDS = {"directed": "->", "undirected": "--", "bidirected": "<->"}
+_WORDS = _KIND_WORDS | {"true": "->", "false": "--"}
 _FAMILY = re.compile(r"\s*\[([^\[\]|]+)(?:\|([^\[\]|]+))?\]")
 
 
@@ -55,10 +56,18 @@ def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
         _read_bare(rows, file, builder)
         return builder.build(both_ways_is_undirected=True)
     position, tail, head, kind = header
+    if {"strength", "direction"} <= set(rows[position].cells):
+        raise InputError(
+            f"{place_prefix(file, rows[position].line)}this is bnlearn's table of arc strengths, "
+            "which lists every pair. Export the arcs of averaged.network() instead."
+        )
     body, width = rows[position + 1 :], len(rows[position].cells)
     has_row_names = bool(body) and all(len(row.cells) == width + 1 for row in body)
+    body = [CellRow(number, cells[has_row_names:]) for number, cells in body]
+    if kind is None:
+        kind = _column_of_marks(body, set(range(width)) - {tail, head})
     for number, cells in body:
-        place, cells = place_prefix(file, number), cells[has_row_names:]
+        place = place_prefix(file, number)
         if len(cells) > width:
             raise InputError(f"{place}this row has {len(cells)} cells, and the header has {width}.")
         cells = [*map(from_cell, cells), *[""] * width]
@@ -72,6 +81,15 @@ def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
                 f"{place}this row has no node under {show(rows[position].cells[tail])}."
             )
     return builder.build(both_ways_is_undirected=True)
+
+
+def _column_of_marks(body: list[CellRow], columns: set[int]) -> int | None:
+    """Under any heading: to ignore it would turn undirected edges into arrows."""
+    for row in body:
+        for column, cell in enumerate(map(from_cell, row.cells)):
+            if column in columns and (cell in MARKS or cell.lower() in _KIND_WORDS):
+                return column
+    return None
 
 
 def _read_bare(rows: list[CellRow], file: str | None, builder: GraphBuilder) -> None:

@@ -25,12 +25,9 @@ class Matrix(NamedTuple):
 
 
 def _value(cell: str) -> float | None:
+    numeral = cell.replace(",", ".").replace("\u2212", "-")
     try:
-        value = float(
-            {"true": "1", "false": "0"}.get(
-                cell.lower(), cell.replace(",", ".").replace("\u2212", "-")
-            )
-        )
+        value = float({"true": "1", "false": "0"}.get(cell.lower(), numeral))
     except ValueError:
         return None
     return value if math.isfinite(value) else None
@@ -125,6 +122,13 @@ def _not_a_matrix(rows: list[CellRow], file: str | None) -> InputError:
     )
 
 
+def _mark_of_entries(there: float, back: float) -> str | None:
+    """An arrow may have any weight."""
+    if there == 0 or back == 0:
+        return "->" if there else "<-"
+    return "--" if there == back == 1 else None
+
+
 def read(convention: str, text: str, file: str | None, builder: GraphBuilder) -> PDAG:
     if (matrix := find_matrix(rows := grid_of(text), file)) is None:
         raise _not_a_matrix(rows, file)
@@ -137,25 +141,16 @@ def read(convention: str, text: str, file: str | None, builder: GraphBuilder) ->
     for i, j in np.argwhere(np.triu((values != 0) | (values.T != 0))).tolist():
         a, b, place = matrix.names[i], matrix.names[j], place_prefix(file, matrix.lines[i])
         there, back = values[i, j], values[j, i]
-        if convention == "causal-learn":
-            mark = mark_of_endpoints(there, back)
-        else:
-            mark = (
-                "->"
-                if back == 0 or i == j
-                else "<-"
-                if there == 0
-                else "--"
-                if there == back == 1
-                else None
-            )
-        if mark is None:
+        mark = (mark_of_endpoints if convention == "causal-learn" else _mark_of_entries)(
+            there, back
+        )
+        if mark is None and i != j:
             raise InputError(
                 f"{place}the entries {there:g} and {back:g} for {show(a)} and {show(b)} "
                 f"are no edge in the format {convention}. pcalg's 2 and 3 mark a conflict, or a "
                 "PAG, which allows hidden confounding."
             )
-        builder.add_edge(a, mark, b, place)
+        builder.add_edge(a, mark or "--", b, place)  # which refuses a self-loop
     return builder.build()
 
 
