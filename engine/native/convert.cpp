@@ -68,9 +68,10 @@ Nodes number_pairs(const nb::tuple& pairs, const nb::dict& index, std::span<Node
   return numbers;
 }
 
-bool are_proper_pairs(const nb::tuple& items) {
+bool are_proper_pairs(const nb::tuple& items, bool may_loop) {
   for (nb::handle item : items) {
     if (!is_pair(item)) return false;
+    if (may_loop) continue;
     const int same = PyObject_RichCompareBool(PyTuple_GET_ITEM(item.ptr(), 0),
                                               PyTuple_GET_ITEM(item.ptr(), 1), Py_EQ);
     if (same < 0) throw nb::python_error();

@@ -30,8 +30,8 @@ Array<T> to_array(std::vector<T> values) {
 Nodes number_pairs(const nb::tuple& pairs, const nb::dict& index, std::span<Node> by_value,
                    bool grow);
 
-// Whether every item is a plain tuple of two different values.
-bool are_proper_pairs(const nb::tuple& items);
+// Whether every item is a plain tuple of two values, which differ unless `may_loop`.
+bool are_proper_pairs(const nb::tuple& items, bool may_loop);
 
 nb::tuple name_nodes(const Nodes& nodes, const nb::tuple& names);
 nb::tuple name_arcs(const Graph& graph, const Arcs& arcs, const nb::tuple& names);

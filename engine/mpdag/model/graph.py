@@ -88,7 +88,8 @@ class PDAG(Result):
         *,
         annotations: Annotations | None = None,
     ) -> None:
-        arrows, edges = as_pairs(directed, "directed"), as_pairs(undirected, "undirected")
+        arrows = as_pairs(directed, "directed", caller_finds_loops=True)
+        edges = as_pairs(undirected, "undirected", caller_finds_loops=True)
         try:
             self._nodes = NodeTable(
                 nodes if isinstance(nodes, str) else in_stable_order(nodes, "nodes")
@@ -100,8 +101,11 @@ class PDAG(Result):
             self._native = _core.build_graph(len(self.nodes), *ends)
         except ValueError as error:
             a, b = map(show, self._nodes.named(error.args))
-            problem = "a self-loop" if error.args[0] == error.args[1] else "also an arrow"
-            raise InputError(f"The edge {a} -- {b} is {problem}. Give each pair once.") from None
+            if error.args[0] == error.args[1]:
+                raise InputError(f"There is a self-loop at {a}. An edge joins two nodes.") from None
+            raise InputError(
+                f"The edge {a} -- {b} is also an arrow. Give each pair once."
+            ) from None
         self._annotations = annotations or _NO_ANNOTATIONS
         self._constraints: tuple[Statement, ...] = ()
         self._history: History | None = None

@@ -15,9 +15,9 @@ from ..base.errors import InputError
 from ..base.names import Node, NodeSet, Pair, show, show_all, suggestion
 
 
-def as_pairs(items: Any, name: str) -> tuple[Pair, ...]:
+def as_pairs(items: Any, name: str, caller_finds_loops: bool = False) -> tuple[Pair, ...]:
     pairs = in_stable_order(items, name)
-    if _core.are_proper_pairs(pairs):
+    if _core.are_proper_pairs(pairs, caller_finds_loops):
         return pairs
     return tuple(_as_pair(item, name) for item in pairs)
 
