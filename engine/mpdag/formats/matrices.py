@@ -138,12 +138,11 @@ def read(convention: str, text: str, file: str | None, builder: GraphBuilder) ->
         )
     values = matrix.values.T if convention == "pcalg" else matrix.values
     builder.declare(matrix.names, place_prefix(file, None))
+    mark_of = mark_of_endpoints if convention == "causal-learn" else _mark_of_entries
     for i, j in np.argwhere(np.triu((values != 0) | (values.T != 0))).tolist():
         a, b, place = matrix.names[i], matrix.names[j], place_prefix(file, matrix.lines[i])
         there, back = values[i, j], values[j, i]
-        mark = (mark_of_endpoints if convention == "causal-learn" else _mark_of_entries)(
-            there, back
-        )
+        mark = mark_of(there, back)
         if mark is None and i != j:
             raise InputError(
                 f"{place}the entries {there:g} and {back:g} for {show(a)} and {show(b)} "

@@ -57,18 +57,7 @@ def _dot(scene: Scene, nodes: list[int]) -> str:
     lines += ["{ rank=same; " + " ".join(f"n{v}" for v in rank) + " }" for rank in ranks]
     lines += [f"n{early[0]} -> n{late[0]} [style=invis]" for early, late in pairwise(ranks)]
     used = {kind for _, _, kind, _ in edges}
-    legend = [
-        [
-            f'<font color="{colour}">{words}</font>'
-            for k, (words, colour, _) in _EDGES.items()
-            if k in used
-        ],
-        [words for role, (words, _) in _NODES.items() if role in scene.roles.values()],
-        [f"{len(nodes)} of {len(scene.graph.nodes):,} nodes"]
-        * (len(nodes) < len(scene.graph.nodes)),
-        [f"constraints not drawn: {len(scene.graph.constraints)}"] * bool(scene.graph.constraints),
-    ]
-    caption = "<br/>".join([" ", *(" &#160; &#160; ".join(row) for row in legend if row)])
+    caption = _caption(scene, used, len(nodes))
     return "\n".join(
         [
             "digraph mpdag {",
@@ -79,6 +68,19 @@ def _dot(scene: Scene, nodes: list[int]) -> str:
             "}",
         ]
     )
+
+
+def _caption(scene: Scene, used: set[str], shown: int) -> str:
+    edges = (style for kind, style in _EDGES.items() if kind in used)
+    legend = [
+        [f'<font color="{colour}">{words}</font>' for words, colour, _ in edges],
+        [words for role, (words, _) in _NODES.items() if role in scene.roles.values()],
+    ]
+    if shown < len(scene.graph.nodes):
+        legend.append([f"{shown} of {len(scene.graph.nodes):,} nodes"])
+    if scene.graph.constraints:
+        legend.append([f"constraints not drawn: {len(scene.graph.constraints)}"])
+    return "<br/>".join([" ", *(" &#160; &#160; ".join(row) for row in legend if row)])
 
 
 @cache

@@ -21,9 +21,7 @@ from ..orientation.repairs import Repair
 class Scene:
     graph: PDAG
     roles: dict[int, str] = field(default_factory=dict)
-    kinds: dict[int, str] = field(
-        default_factory=dict
-    )  # by arc; an arrow not here is from the data
+    kinds: dict[int, str] = field(default_factory=dict)  # by arc; the rest are from the data
     notes: dict[int, str] = field(default_factory=dict)  # by edge
     extra: list[tuple[int, int, str]] = field(default_factory=list)  # conflicts and removed edges
     tiers: list[list[int]] = field(default_factory=list)
