@@ -1,3 +1,4 @@
+import pickle
 import random
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from mpdag.formats.graph_files import FORMATS
 
 pytestmark = pytest.mark.filterwarnings("error")
 
+STORED = Path(__file__).parent / "stored"
 EVERYDAY_NAMES = ["age", "blood pressure", "größe", "len-beam", "x.1", "12", "not", "o", "日本"]
 HOSTILE_NAMES = [
     "<script>",
@@ -184,10 +186,20 @@ def test_json_keeps_constraints_and_types(tmp_path):
 
 def test_a_stored_file_of_version_1_opens():
     """Never change the file: every later release must read it."""
-    stored = read_graph(Path(__file__).parent / "stored" / "graph-v1.json")
+    stored = read_graph(STORED / "graph-v1.json")
     assert stored == constrained_example()
     assert stored.annotations.marked("exposure") == ["a"]
     assert mpdag.count_dags(stored) == 11
+
+
+def test_stored_pickles_open():
+    plain, oriented, constrained = pickle.loads((STORED / "graphs-v1.pickle").read_bytes())
+    assert (type(plain), plain) == (PDAG, mpdag.parse("A -- B -- C"))
+    assert oriented == mpdag.parse("A -> B -> C")
+    again = mpdag.orient(plain, Knowledge(tiers=[["A"], ["B"]]))
+    assert mpdag.why(oriented, "B", "C") == mpdag.why(again, "B", "C")
+    assert constrained == constrained_example()
+    assert mpdag.count_dags(constrained) == 11
 
 
 def test_a_spreadsheet_sees_no_formula(tmp_path):

@@ -1,6 +1,8 @@
 import json
+import shutil
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -49,6 +51,14 @@ def test_the_study_resumes(tmp_path, monkeypatch):
     assert numbers == [2, 3, 4]
     with pytest.raises(mpdag.InputError, match="not a checkpoint"):
         mpdag.study(5, 2, seed=1, checkpoint=path)
+
+
+def test_a_stored_checkpoint_resumes(tmp_path, monkeypatch):
+    stored = Path(__file__).parent / "stored" / "study-v1.jsonl"
+    monkeypatch.delattr("mpdag.research.paper_study.random_dag")  # nothing may be drawn again
+    found = mpdag.study(3, 2, checkpoint=shutil.copy(stored, tmp_path))
+    assert found.distinct_values[:, 0].tolist() == [1, 1, 1, 2, 1, 1]
+    assert (tmp_path / stored.name).read_text() == stored.read_text()
 
 
 def parallel_results(executor):
