@@ -14,6 +14,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 PROPAGATOR = "engine/native/propagator.cpp"
+LISTING = "engine/native/listing.cpp"
 CRITERION = "engine/mpdag/queries/criterion.py"
 CNF = "solvers/mpdag_solvers/cnf.py"
 TESTS = ["paper_examples", "orientation", "solvers", "repair", "adjustment", "against_oracle"]
@@ -57,6 +58,9 @@ MUTATIONS = [
     (PROPAGATOR, "if (!shared_.empty()) rule4(u, v);", ""),
     ("engine/native/adjustment.cpp", "Nodes nodes = graph.parents(source);", "Nodes nodes;"),
     ("engine/native/adjustment.cpp", "opens_collider[visit.node] != 0", "false"),
+    (LISTING, "if (follows) clashes_.push_back(with(alone, i, reversed(second)));", ""),
+    (LISTING, "clashes_.push_back(with(alone, i, second));", ""),
+    (LISTING, "clashes_.push_back(with(with(alone, i, second), index_of(back), back));", ""),
     ("engine/native/search.cpp", "|| graph_.adjacent(step.from, w.node)", ""),
 ]
 
