@@ -14,7 +14,7 @@ from statsmodels.api import OLS
 
 import mpdag
 from harness import Measured, Row, alone, compare, short
-from workloads import Arrows, hub, sparse
+from support.workloads import Arrows, hub, sparse
 
 
 def _model(dag: Arrows, size: int) -> tuple[mpdag.MPDAG, mpdag.LinearModel]:

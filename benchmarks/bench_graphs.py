@@ -11,7 +11,7 @@ from causallearn.utils.PCUtils.Meek import meek
 
 import mpdag
 from harness import Row, compare
-from workloads import reveal, sparse
+from support.workloads import reveal, sparse
 
 # Rule tables for CIfly: the pieces of the adjustment criterion on a CPDAG.
 _HEAD = "EDGES --> <--, ---\nSETS X, W, C\nCOLORS first, later\nSTART ... [first] AT X\n"

@@ -11,7 +11,7 @@ import numpy as np
 
 import mpdag
 from harness import Row, duration, short, timed
-from workloads import Arrows, complete, hub, path, reveal, sparse
+from support.workloads import Arrows, complete, hub, path, reveal, sparse
 
 _TURNS = 8
 _YARDSTICK = "For scale: numpy reading one number for each edge, in random order"

@@ -11,7 +11,7 @@ import numpy as np
 
 import mpdag
 from harness import Row, alone, compare, duration, timed
-from workloads import Arrows, chordal, complete, hub, reveal
+from support.workloads import Arrows, chordal, complete, hub, reveal
 
 _PUBLIC_GRAPHS = Path(__file__).parents[2] / "shared" / "chordal"
 

@@ -12,7 +12,7 @@ import networkx as nx
 
 import mpdag
 from harness import Row, alone, duration, timed
-from workloads import chordal, hub, sparse
+from support.workloads import chordal, hub, sparse
 
 _PUBLIC_DATA = Path(__file__).parents[2] / "shared" / "real"
 _LISTED = 346_112

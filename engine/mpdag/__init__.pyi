@@ -9,33 +9,37 @@ from .base.errors import (
     TimeLimitExceeded,
 )
 from .base.progress import show_progress
-from .effects.inquiry import Answer, Question, Questions, questions
-from .effects.learning import learn
-from .effects.possible import PossibleEffects, ida
+from .checking.exports import encodings_path, to_asp, to_cnf
+from .checking.verification import Check, Verification, verify
+from .discovery.causal_learn import learn
+from .effects.analysis import Analysis, analyze
+from .effects.effect import effect
+from .effects.ida import PossibleEffects, ida
+from .effects.ida_matrix import EffectBounds, ida_matrix
+from .effects.questions import Answer, Question, Questions, questions
 from .effects.resampling import Bootstrap, bootstrap
-from .effects.screening import EffectBounds, ida_matrix
-from .effects.total import Case, Effect, effect
+from .effects.total import Case, Effect
 from .formats.arrow_text import parse
 from .formats.graph_files import read_graph, write_graph
 from .formats.knowledge_text import parse_knowledge, read_knowledge
 from .formats.tables import read_data
+from .identification.identify import Identification, identify
 from .interop.incoming import as_graph, as_knowledge
 from .interop.outgoing import to_causallearn, to_networkx, to_pgmpy
-from .members.counting import count_dags
-from .members.listing import dag_batches, dags
+from .members.dags import count_dags, dag_batches, dags
 from .members.rows import dag_from_row
 from .members.sampling import sample_batch, sample_dags
 from .members.shares import edge_shares
 from .members.splitting import split
+from .model.annotations import Annotations
 from .model.covariance import Covariance
-from .model.graph import MPDAG, PDAG, Annotations
+from .model.graph import MPDAG, PDAG
 from .model.knowledge import Knowledge
 from .model.statements import Statement, Tier
 from .orientation.closure import cpdag, extension, orient
 from .orientation.entailment import Entailment, entails
 from .orientation.explanation import Explanation, why
 from .orientation.repairs import Change, Repair, repair
-from .orientation.solving import solver_time_limit
 from .orientation.steps import Step
 from .queries.adjustment import adjustment_set, adjustment_sets, why_no_adjustment
 from .queries.ancestry import (
@@ -45,12 +49,12 @@ from .queries.ancestry import (
     possible_descendants,
 )
 from .queries.criterion import Verdict, check_adjustment, forbidden_set, is_amenable
-from .queries.exports import encodings_path, to_asp, to_cnf
-from .queries.identification import Identification, identify
+from .queries.neighbours import children, neighbours, parents
 from .queries.parents import parent_sets
-from .queries.verification import Check, Verification, verify
+from .queries.separation import is_d_separated
 from .research.paper_study import Study, study
 from .research.simulation import LinearModel, random_dag, random_model, true_knowledge
+from .solving.clock import solver_time_limit
 from .views.charts import forest_plot, study_plots
 from .views.drawing import plot
 from .views.pictures import Picture
@@ -61,6 +65,7 @@ __version__: str
 __all__ = [
     "MPDAG",
     "PDAG",
+    "Analysis",
     "Annotations",
     "Answer",
     "Bootstrap",
@@ -96,10 +101,12 @@ __all__ = [
     "Verification",
     "adjustment_set",
     "adjustment_sets",
+    "analyze",
     "as_graph",
     "as_knowledge",
     "bootstrap",
     "check_adjustment",
+    "children",
     "count_dags",
     "cpdag",
     "dag_batches",
@@ -117,10 +124,13 @@ __all__ = [
     "ida_matrix",
     "identify",
     "is_amenable",
+    "is_d_separated",
     "is_possibly_causal",
     "learn",
+    "neighbours",
     "orient",
     "parent_sets",
+    "parents",
     "parse",
     "parse_knowledge",
     "plot",

@@ -1,4 +1,7 @@
-"""The native core. Nodes, edges and arcs are integers: see engine/native/graph.hpp."""
+"""The native core. Nodes, edges and arcs are integers: see `model/arcs.py`.
+
+Every function checks its indices, and raises IndexError for one that is out of range.
+"""
 
 from collections.abc import Hashable, Sequence
 
@@ -6,64 +9,141 @@ import numpy as np
 from numpy.typing import NDArray
 
 _Ints = Sequence[int]
+_Names = tuple[Hashable, ...]
 _Pairs = tuple[tuple[Hashable, Hashable], ...]
 
+class BadEdge(ValueError):
+    """A self-loop, or a pair that is both an arrow and undirected. `args` are its two nodes."""
+
+class OverBudget(OverflowError):
+    """A count needs more steps than were allowed. `args` has a node of the bucket."""
+
 class Graph:
+    """Arrows and undirected (open) edges on the nodes 0..n-1. It never changes."""
+
     @property
-    def node_count(self) -> int: ...
+    def node_count(self) -> int:
+        """How many nodes there are."""
     @property
-    def edge_count(self) -> int: ...
-    def ends(self) -> NDArray[np.int32]: ...
-    def marks(self) -> NDArray[np.uint8]: ...
-    def arrows(self) -> list[int]: ...
-    def open_edges(self) -> list[int]: ...
-    def find_arc(self, tail: int, head: int, /) -> int: ...
-    def find_arcs(self, ends: NDArray[np.int32], /) -> list[int]: ...
-    def arc_ends(self, arc: int, /) -> tuple[int, int]: ...
-    def direction(self, arc: int, /) -> int: ...
-    def arcs_from(self, node: int, /) -> list[int]: ...
-    def parents(self, node: int, /) -> list[int]: ...
-    def siblings(self, node: int, /) -> list[int]: ...
-    def name_arcs(self, arcs: _Ints, names: tuple[Hashable, ...], /) -> _Pairs: ...
-    def name_arrows(self, names: tuple[Hashable, ...], /) -> _Pairs: ...
-    def bucket_labels(self) -> list[int]: ...
-    def eliminate_sinks(self) -> list[int]: ...
-    def find_cycle(self) -> list[int]: ...
-    def closed(self) -> Closed | None: ...
-    def deductions(self, assumed: _Ints, /) -> list[tuple[int, int, int, int]]: ...
-    def along_arrows(self, sources: _Ints, down: bool, without: _Ints, /) -> list[int]: ...
-    def proper_backdoor_graph(self, x: _Ints, y: _Ints, /) -> Graph: ...
-    def open_path(self, x: _Ints, y: _Ints, z: _Ints, /) -> list[int]: ...
+    def edge_count(self) -> int:
+        """How many pairs of nodes are adjacent."""
+    def ends(self) -> NDArray[np.int32]:
+        """The tail of each arc."""
+    def marks(self) -> NDArray[np.uint8]:
+        """A code for each edge, which only `model/arcs.py` reads."""
+    def arrows(self) -> list[int]:
+        """The arcs that are arrows, in order."""
+    def open_edges(self) -> list[int]:
+        """The undirected edges, in order."""
+    def find_arc(self, tail: int, head: int, /) -> int:
+        """The arc between two nodes, whatever its mark, or -1."""
+    def find_arcs(self, ends: NDArray[np.int32], /) -> list[int]:
+        """`find_arc` for each pair of a flat array."""
+    def arc_ends(self, arc: int, /) -> tuple[int, int]:
+        """Its tail and its head."""
+    def is_arrow(self, arc: int, /) -> bool:
+        """Whether the graph has this arc as an arrow."""
+    def is_open(self, arc: int, /) -> bool:
+        """Whether the arc's edge is undirected."""
+    def arcs_from(self, node: int, /) -> list[int]:
+        """The arc to each neighbour, whatever its mark."""
+    def parents(self, node: int, /) -> list[int]:
+        """The tails of the arrows into it, in order."""
+    def children(self, node: int, /) -> list[int]:
+        """The heads of the arrows out of it, in order."""
+    def siblings(self, node: int, /) -> list[int]:
+        """The other ends of its undirected edges, in order."""
+    def neighbours(self, node: int, /) -> list[int]:
+        """Every adjacent node, in order."""
+    def name_arcs(self, arcs: _Ints, names: _Names, /) -> _Pairs:
+        """Each arc as the names of its tail and head."""
+    def name_arrows(self, names: _Names, /) -> _Pairs:
+        """`name_arcs` of all arrows."""
+    def bucket_labels(self) -> list[int]:
+        """For each node, the lowest node of its component of the undirected edges."""
+    def eliminate_sinks(self) -> list[int]:
+        """A causal order of one DAG, last node first. It lacks nodes if there is no DAG."""
+    def find_cycle(self) -> list[int]:
+        """The nodes of one cycle of arrows, or none."""
+    def closed(self) -> Closed | None:
+        """The closure under Meek's rules, or None if the graph represents no DAG."""
+    def deductions(self, assumed: _Ints, /) -> list[tuple[int, int, int, int]]:
+        """(arc, rule, c, d) for each arrow that closing and then assuming draws, in order.
+
+        The rule is 1 to 4, or 0 for an assumption. c and d are the other nodes of its premise, as
+        `graph/propagator.hpp` defines them, or -1.
+        """
+    def descendants(self, sources: _Ints, without: _Ints = ()) -> list[int]:
+        """Along arrows, the sources included, as if `without` were deleted."""
+    def ancestors(self, sources: _Ints, without: _Ints = ()) -> list[int]:
+        """Against arrows, the sources included, as if `without` were deleted."""
+    def proper_backdoor_graph(self, x: _Ints, y: _Ints, /) -> Graph:
+        """Of a DAG: the first arrow of each proper causal path becomes an open edge."""
+    def open_path(self, x: _Ints, y: _Ints, z: _Ints, /) -> list[int]:
+        """A path of arrows that is open given z, or none. It does not see open edges."""
 
 class Closed(Graph):
-    def assuming(self, arcs: _Ints, /) -> Closed | None: ...
-    def minimal_conflict(self, arcs: _Ints, /) -> list[int]: ...
-    def extension(self) -> Closed: ...
-    def essential(self, kept: _Ints, /) -> tuple[Graph, Closed]: ...
-    def induced(self, nodes: _Ints, /) -> tuple[Closed, list[int]]: ...
-    def from_rows(self, columns: _Ints, rows: NDArray[np.bool_], /) -> list[Closed]: ...
-    def possibly_reached(self, sources: _Ints, down: bool, without: _Ints, /) -> list[int]: ...
-    def critical_arcs(self, x: int, y: int, /) -> list[int]: ...
-    def descendants_by_route(self, x: _Ints, /) -> list[tuple[list[int], list[int]]]: ...
-    def shortest_offending_path(self, x: _Ints, y: _Ints, /) -> list[int]: ...
-    def causal_path_starts(self, x: _Ints, y: _Ints, /) -> list[int]: ...
+    """A graph that is closed under Meek's rules and represents a DAG."""
+
+    def assuming(self, arcs: _Ints, /) -> Closed | None:
+        """With these arrows added, or None if no DAG has them all."""
+    def minimal_conflict(self, arcs: _Ints, /) -> list[int]:
+        """Positions of some arcs that no DAG has together, though any fewer fit. Or none."""
+    def extension(self) -> Closed:
+        """One DAG."""
+    def essential(self, kept: _Ints, /) -> tuple[Graph, Closed]:
+        """Of a DAG: its unshielded colliders with the arrows in `kept`, and their closure."""
+    def induced(self, nodes: _Ints, /) -> tuple[Closed, list[int]]:
+        """The subgraph on these nodes, in order, and the number here of each of its edges."""
+    def from_rows(self, columns: _Ints, rows: NDArray[np.bool_], /) -> list[Closed]:
+        """A DAG for each row, which is True where its column's edge points upwards."""
+    def possible_descendants(self, sources: _Ints, without: _Ints = ()) -> list[int]:
+        """The descendants in some DAG, as if `without` were deleted."""
+    def possible_ancestors(self, sources: _Ints, without: _Ints = ()) -> list[int]:
+        """The ancestors in some DAG, as if `without` were deleted."""
+    def critical_arcs(self, x: int, y: int, /) -> list[int]:
+        """Arcs out of x. In each DAG, x causes y exactly when one of them is an arrow."""
+    def descendants_by_route(self, x: _Ints, /) -> list[tuple[list[int], list[int]]]:
+        """(open arcs out of x, the nodes that they lead to). The first group needs no arc."""
+    def shortest_offending_path(self, x: _Ints, y: _Ints, /) -> list[int]:
+        """A proper, possibly causal path that starts undirected. Empty if there is none."""
+    def causal_path_starts(self, x: _Ints, y: _Ints, /) -> list[int]:
+        """The second nodes of the proper, possibly causal paths."""
 
 class ParentSetLister:
+    """The sets of x's siblings that can be its parents."""
+
     def __init__(self, graph: Closed, x: int, /) -> None: ...
-    def next(self) -> list[int] | None: ...
+    def next(self) -> list[int] | None:
+        """The next set, or None at the end."""
 
 class DagLister:
+    """Each DAG once. `columns` are sorted edges, and hold every open one."""
+
     def __init__(self, graph: Closed, columns: _Ints, /) -> None: ...
-    def fill(self, rows: NDArray[np.bool_], /) -> int: ...
+    def fill(self, rows: NDArray[np.bool_], /) -> int:
+        """Writes the next DAGs, and says how many. Fewer than the rows means the end."""
 
 class DagSampler:
-    def __init__(self, graph: Closed, columns: _Ints, budget: int, seed: _Ints, /) -> None: ...
-    def fill(self, rows: NDArray[np.bool_], /) -> int: ...
+    """Uniform DAGs, in the columns of `DagLister`. It raises OverBudget."""
 
-def build_graph(n: int, arrows: NDArray[np.int32], undirected: NDArray[np.int32], /) -> Graph: ...
+    def __init__(self, graph: Closed, columns: _Ints, budget: int, seed: _Ints, /) -> None: ...
+    def fill(self, rows: NDArray[np.bool_], /) -> int:
+        """Writes a DAG into every row."""
+
+def build_graph(n: int, arrows: NDArray[np.int32], undirected: NDArray[np.int32], /) -> Graph:
+    """From flat arrays of pairs. It raises BadEdge."""
+
 def number_pairs(
     pairs: _Pairs, index: dict[Hashable, int], by_value: NDArray[np.int32], grow: bool, /
-) -> NDArray[np.int32]: ...
-def name_nodes(nodes: _Ints, names: tuple[Hashable, ...], /) -> tuple[Hashable, ...]: ...
-def are_proper_pairs(items: tuple[object, ...], may_loop: bool, /) -> bool: ...
-def count(graph: Closed, budget: int, /) -> int: ...
+) -> NDArray[np.int32]:
+    """The names' numbers, flat. A new name joins `index` if `grow`, and otherwise gives -1."""
+
+def name_nodes(nodes: _Ints, names: _Names, /) -> _Names:
+    """The name of each node."""
+
+def are_proper_pairs(items: tuple[object, ...], may_loop: bool, /) -> bool:
+    """Whether each item is a plain tuple of two values, which differ unless `may_loop`."""
+
+def count(graph: Closed, budget: int, /) -> int:
+    """The number of DAGs, by Clique-Picking. It raises OverBudget."""

@@ -5,9 +5,11 @@ import numbers
 import operator
 from collections.abc import Collection, Iterable
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from .errors import InputError, MissingDependency
+
+Word = TypeVar("Word", bound=str)
 
 
 def whole_number(value: Any, name: str, least: int = 0) -> int:
@@ -16,7 +18,7 @@ def whole_number(value: Any, name: str, least: int = 0) -> int:
     return operator.index(value)
 
 
-def share(value: Any, name: str) -> float:
+def checked_share(value: Any, name: str) -> float:
     if not isinstance(value, numbers.Real) or not 0 <= float(value) <= 1:
         raise InputError(f"{name} must be between 0 and 1, not {value!r}.")
     return float(value)
@@ -28,10 +30,10 @@ def significance(alpha: Any) -> float:
     return float(alpha)
 
 
-def one_of(value: Any, name: str, options: Collection[str]) -> str:
+def one_of(value: object, name: str, options: Collection[Word]) -> Word:
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{name} must be one of {', '.join(options)}, not {value!r}.")
-    return value
+    return cast(Word, value)
 
 
 def in_stable_order(items: Any, name: str) -> tuple[Any, ...]:

@@ -1,6 +1,9 @@
 """Every error and warning that mpdag raises."""
 
+import sys
+import warnings
 from collections.abc import Hashable, Iterable
+from types import FrameType
 from typing import Any
 
 
@@ -54,3 +57,12 @@ class MissingDependency(MpdagError, ImportError):
 
 class MpdagWarning(UserWarning):
     """Something was matched loosely or left out, and the work went on."""
+
+
+def warn(message: str) -> None:
+    """An `MpdagWarning` that points at the caller's line, outside mpdag."""
+    frame: FrameType | None = sys._getframe(1)
+    level = 2
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("mpdag."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, MpdagWarning, stacklevel=level)

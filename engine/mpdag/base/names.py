@@ -4,15 +4,12 @@ import difflib
 import json
 import re
 import unicodedata
-import warnings
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Self
 
-from .errors import InputError, MpdagWarning
-
-Node = Hashable
-Pair = tuple[Node, Node]
+from .errors import InputError, warn
+from .types import Node, Pair
 
 KEYWORDS = frozenset({"not", "or", "causes", "cause", "does", "max", "tiers", "rule", "o"})
 _BARE_NAME = re.compile(r"\w+(?:[.-]\w+)*")
@@ -123,5 +120,5 @@ class LooseNames:
             )
         if found:
             note = f"{show(name)} is taken to be {show(found[0])} in {self._where}."
-            warnings.warn(note, MpdagWarning, stacklevel=2)
+            warn(note)
         return found[0] if found else None

@@ -15,7 +15,19 @@ _QUIET_SECONDS = 0.5
 
 @contextmanager
 def show_progress(enabled: bool = True) -> Iterator[None]:
-    """Inside this block, work that takes over half a second shows a bar on standard error."""
+    """Inside this block, work that takes over half a second shows a bar on standard error.
+
+    Args:
+        enabled: False hides the bars again.
+
+    Yields:
+        Nothing.
+
+    Examples:
+        >>> with show_progress():
+        ...     count_dags(parse("A -- B"))
+        2
+    """
     token = _enabled.set(enabled)
     try:
         yield

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .names import show, show_all
+from .types import DataFrame
 
 Row = dict[str, Any]
 
@@ -29,11 +30,11 @@ class LongCount(int):
         return format(Decimal(self), spec.removesuffix("d") or "f")
 
 
-def printable(count: int) -> int:
+def printable_count(count: int) -> int:
     return LongCount(count) if count.bit_length() > 2000 else count
 
 
-def counted(count: int, noun: str) -> str:
+def plural(count: int, noun: str) -> str:
     number = f"{count:,}" if count < 10**18 else f"about {Decimal(count):.2e}"
     return f"{number} {noun}{'' if count == 1 else 's'}"
 
@@ -84,7 +85,7 @@ def text_table(rows: Sequence[Row], most: int = _ROWS_SHOWN) -> str:
         columns.append([cell.rjust(width) if numeric else cell.ljust(width) for cell in cells])
     lines = ["  ".join(cells).rstrip() for cells in zip(*columns)]
     if len(rows) > most:
-        lines.append(f"... and {counted(len(rows) - most, 'more row')}")
+        lines.append(f"... and {plural(len(rows) - most, 'more row')}")
     return "\n".join(lines)
 
 
@@ -98,7 +99,7 @@ def html_table(rows: Sequence[Row], most: int = _ROWS_SHOWN) -> str:
         return f"<tr>{''.join(cells)}</tr>"
 
     body = "".join(line("td", map(row.get, names)) for row in rows[:most])
-    more = f"<p>... and {counted(len(rows) - most, 'more row')}</p>" if len(rows) > most else ""
+    more = f"<p>... and {plural(len(rows) - most, 'more row')}</p>" if len(rows) > most else ""
     return f"<table><thead>{line('th', names)}</thead><tbody>{body}</tbody></table>{more}"
 
 
@@ -122,7 +123,7 @@ class Result(ABC):
     def _notes(self) -> list[str]:
         return []
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> DataFrame:
         """The result as a pandas DataFrame."""
         import pandas as pd
 
@@ -148,3 +149,32 @@ class Result(ABC):
         return (
             f"<p><b>{html.escape(self._headline())}</b></p>{html_table(self._shown_rows())}{notes}"
         )
+
+
+def headline_of(result: Result) -> str:
+    return result._headline()
+
+
+def notes_of(result: Result) -> list[str]:
+    return result._notes()
+
+
+def rows_of(result: Result) -> list[Row]:
+    return result._rows()
+
+
+def shown_rows_of(result: Result) -> list[Row]:
+    return result._shown_rows()
+
+
+def html_of(result: Result) -> str:
+    return result._repr_html_()
+
+
+def fields_of(value: object, *names: str) -> Row:
+    """JSON keys are named one by one, so that a new field never becomes a key by accident."""
+    return {name: getattr(value, name) for name in names}
+
+
+def dropped_note(dropped: int) -> list[str]:
+    return [f"Dropped {plural(dropped, 'row')} with missing values."] if dropped else []

@@ -9,7 +9,7 @@ import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, Any, Literal, NoReturn, get_args, get_origin
 
 import typer
 
@@ -22,7 +22,7 @@ from ..base.errors import (
 )
 from ..base.progress import show_progress
 from ..base.results import Result, jsonable
-from ..orientation.solving import solver_time_limit
+from ..solving.clock import solver_time_limit
 
 DISAGREEMENT, BAD_INPUT, CONTRADICTION, OVER_LIMIT, INTERRUPTED = 1, 2, 3, 4, 130
 
@@ -73,8 +73,18 @@ def _flattened(function: Callable[..., Any]) -> list[inspect.Parameter]:
         if is_dataclass(group := parameter.annotation):
             found += _flattened(group)  # type: ignore[arg-type]
         else:
-            found.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
+            annotation = _as_text(parameter.annotation)
+            found.append(
+                parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY, annotation=annotation)
+            )
     return found
+
+
+def _as_text(annotation: Any) -> Any:
+    """A `Literal` arrives as text, so that the library's own check gives the message."""
+    kind, *flag = get_args(annotation) or [annotation]
+    is_word = any(get_origin(option) is Literal for option in (kind, *get_args(kind)))
+    return Annotated[str | None, *flag] if is_word else annotation
 
 
 def _call(function: Callable[..., Any], values: dict[str, Any]) -> Any:

@@ -5,30 +5,27 @@ import sys
 from functools import partial
 from itertools import repeat
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, get_args
 
 from typer import Option
 
 from ..base.arguments import one_of
 from ..base.errors import InputError
-from ..base.results import Result, text_table
-from ..effects.inquiry import questions
-from ..effects.possible import ida
-from ..effects.resampling import bootstrap
-from ..effects.screening import EffectBounds, ida_matrix
-from ..effects.total import Effect, effect
+from ..base.results import headline_of, notes_of, shown_rows_of, text_table
+from ..base.types import Keep
+from ..effects.analysis import analyze
+from ..effects.effect import effect
+from ..effects.ida import IdaMethod, ida
+from ..effects.ida_matrix import EffectBounds, ida_matrix
+from ..effects.questions import questions
 from ..formats.arrow_text import parse
 from ..formats.cells import csv_text
 from ..formats.files import replacing
 from ..formats.knowledge_text import parse_knowledge
-from ..formats.tables import read_data
-from ..model.graph import MPDAG
-from ..orientation.closure import orient
-from ..orientation.repairs import repair
+from ..model.graph import PDAG
 from ..views.charts import forest_plot
 from ..views.report import write_report
 from .app import Output, command
-from .doubts import doubts_about
 from .effect_options import EstimationOptions, LearningOptions
 from .options import (
     ClassOptions,
@@ -89,43 +86,38 @@ def _effect(
     forest: Annotated[Path | None, Option(help="Draw the cases, as .svg, .png or .pdf.")] = None,
 ) -> None:
     """Say whether an effect is identified, what to adjust for, and each value it can take."""
-    keep = keep and one_of(keep.removeprefix("keep-"), "--repair", ("knowledge", "graph"))
-    sample, knowledge = data.read(), given.knowledge.read()
+    kept = keep and one_of(keep.removeprefix("keep-"), "--repair", get_args(Keep))
+    sample, graph, learner = data.read(), None, None
     if learning.method is None:
-        learned = given.graph.read()
+        named = graph = given.graph.read()
     elif sample:
         raise InputError("With --learn, give the table alone, in place of the graph.")
     else:
-        table = read_data(given.graph.source, decimal=data.decimal, sheet=data.sheet)
-        sample = {"data": table}
-        if estimation.cluster in getattr(table, "columns", ()):
-            table = table.drop(columns=estimation.cluster)
-        learned = learning.learn(table, given.graph.undecided)
-    x, y = query.needed(learned)
-    mended = repair(learned, knowledge, keep=keep) if keep else None
-    graph = mended.graph if mended else orient(learned, knowledge)
-
-    def estimate(of: MPDAG) -> Effect:
-        return effect(of, x, y, n=data.n, **sample, **estimation.for_effect())
-
-    result = estimate(graph)
-    doubts = doubts_about(mended, result, estimate) if mended else []
-    extra: list[Result] = []
-    if estimation.resamples:
-        again: dict[str, Any] = estimation.for_bootstrap() | {"seed": seed}
-        if learning.method is not None:
-            learner = partial(learning.learn, undecided=given.graph.undecided or bool(keep))
-            again |= {"learner": learner, "knowledge": knowledge, "keep": keep}
-        with workers.executor() as executor:
-            extra.append(bootstrap(graph, x, y, sample.get("data"), executor=executor, **again))
+        table = sample["data"] = data.read_file(given.graph.source)
+        undecided = given.graph.undecided or bool(kept)
+        learner = partial(learning.learn, undecided=undecided, without=estimation.cluster)
+        named = PDAG(nodes=getattr(table, "columns", ()))
+    x, y = query.needed(named)
+    with workers.executor() as executor:
+        result = analyze(
+            sample.pop("data", None),
+            x,
+            y,
+            graph,
+            given.knowledge.read(),
+            learner=learner,
+            keep=kept or None,
+            seed=seed,
+            executor=executor,
+            n=data.n,
+            **sample,
+            **estimation.keywords(),
+        )
     if forest is not None:
         forest_plot(result, forest)
     if report is not None:
-        line = shlex.join(["mpdag", *sys.argv[1:]])
-        write_report(result, report, repair=mended, extra=extra, warnings=doubts, command=line)
-    fields = {"repair": mended, "warnings": doubts, "bootstrap": extra[0] if extra else None}
-    paragraphs = [*([mended] if mended else []), result, *doubts, *extra]
-    output.show(result.to_dict() | fields, "\n\n".join(map(str, paragraphs)))
+        write_report(result, report, command=shlex.join(["mpdag", *sys.argv[1:]]))
+    output.show(result)
 
 
 @command("ida", _PANEL, "graph.txt data.csv -x smoking -y cancer")
@@ -135,7 +127,7 @@ def _ida(
     query: QueryOptions,
     output: Output,
     method: Annotated[
-        str | None, Option(help="local, optimal or global; rrc or mcd for several causes.")
+        IdaMethod | None, Option(help="local, optimal or global; rrc or mcd for several causes.")
     ] = None,
 ) -> None:
     """Estimate an effect once for each parent set of the cause."""
@@ -164,7 +156,9 @@ def _ida_matrix(
         _write_bounds(bounds, path)
     rows = bounds._strongest(top)
     fields = {"strongest": rows, "dropped_rows": bounds.dropped_rows}
-    output.show(fields, "\n\n".join([bounds._headline(), text_table(rows, top), *bounds._notes()]))
+    output.show(
+        fields, "\n\n".join([headline_of(bounds), text_table(rows, top), *notes_of(bounds)])
+    )
 
 
 def _write_bounds(bounds: EffectBounds, path: Path) -> None:
@@ -181,5 +175,5 @@ def _questions(given: ClassOptions, data: DataOptions, query: QueryOptions, outp
     """Say which fact to find out next."""
     graph = given.read()
     result = questions(graph, *query.needed(graph), n=data.n, **data.read())
-    cases = "" if result.effect.identified else text_table(result.effect._shown_rows()) + "\n\n"
+    cases = "" if result.effect.identified else text_table(shown_rows_of(result.effect)) + "\n\n"
     output.show(result, cases + str(result))

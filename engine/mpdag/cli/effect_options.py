@@ -1,13 +1,13 @@
 """The groups of flags that only `mpdag effect` has."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from typer import Option
 
 from ..base import limits
 from ..base.errors import InputError
-from ..effects.learning import learn
+from ..discovery.causal_learn import LearnerName, learn
 from ..model.graph import PDAG
 
 
@@ -23,10 +23,12 @@ class LearningOptions:
         if self.pc_alpha is not None and self.method != "pc":
             raise InputError("--pc-alpha goes with --learn pc.")
 
-    def learn(self, table: Any, undecided: bool) -> PDAG:
+    def learn(self, table: Any, undecided: bool, without: str | None) -> PDAG:
+        if without in getattr(table, "columns", ()):
+            table = table.drop(columns=without)
         assert self.method is not None
         level = {} if self.pc_alpha is None else {"alpha": self.pc_alpha}
-        return learn(table, self.method, undecided=undecided, **level)
+        return learn(table, cast(LearnerName, self.method), undecided=undecided, **level)
 
 
 def _flag(text: str, *names: str, **more: Any) -> Any:
@@ -50,11 +52,13 @@ class EstimationOptions:
         if self.cluster is not None and self.resamples:
             raise InputError("The bootstrap resamples single rows, so it cannot go with --cluster.")
 
-    def for_effect(self) -> dict[str, Any]:
-        shared = {"estimator": self.estimator, "alpha": self.alpha, "max_cases": self.max_cases}
+    def keywords(self) -> dict[str, Any]:
+        shared = {
+            "estimator": self.estimator,
+            "alpha": self.alpha,
+            "max_cases": self.max_cases,
+            "resamples": self.resamples,
+        }
         if self.cluster is None:
             return shared | {"cov_type": self.cov_type}
         return shared | {"cov_type": "cluster", "cov_kwds": {"groups": self.cluster}}
-
-    def for_bootstrap(self) -> dict[str, Any]:
-        return {"estimator": self.estimator, "alpha": self.alpha, "resamples": self.resamples}

@@ -7,12 +7,13 @@ from typer import Argument, Option
 
 from ..base.errors import InconsistentKnowledge, InputError, NotExtendable
 from ..base.names import show
+from ..base.types import Keep
+from ..checking.exports import encodings_path, to_asp, to_cnf
 from ..formats.files import write_file
 from ..formats.graph_files import format_for, graph_text
 from ..orientation.closure import orient
 from ..orientation.repairs import repair
 from ..queries.adjustment import adjustment_set
-from ..queries.exports import encodings_path, to_asp, to_cnf
 from ..views.drawing import plot
 from .app import Output, command, note
 from .options import (
@@ -85,7 +86,7 @@ def _plot(
         Texts, Option("--adjust", "-z", metavar="NODES", help="Default: the optimal set.")
     ] = None,
     keep: Annotated[
-        str | None,
+        Keep | None,
         Option("--repair", metavar="knowledge|graph", help="Draw the repair that keeps this."),
     ] = None,
     max_nodes: Annotated[int, Option(min=1, help="Cut a larger graph down to this many.")] = 40,

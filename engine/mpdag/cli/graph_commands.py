@@ -1,17 +1,19 @@
 """Subcommands that add knowledge to a graph, explain it and repair it."""
 
 from itertools import islice
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from typer import Argument, Option
 
 from ..base.errors import InconsistentKnowledge, InputError, NotExtendable
 from ..base.names import quoted, show_all
+from ..base.results import headline_of, notes_of
+from ..base.types import Keep
 from ..formats.graph_files import graph_text, write_graph
 from ..formats.json_graph import document_of
 from ..formats.knowledge_text import knowledge_in
-from ..model.graph import MPDAG
-from ..orientation.closure import cpdag
+from ..model.graph import MPDAG, view_of
+from ..orientation.closure import class_of, cpdag
 from ..orientation.entailment import entails
 from ..orientation.explanation import arrow_origins, why
 from ..orientation.repairs import repair
@@ -30,20 +32,22 @@ _PANEL = "Graphs and knowledge"
 
 def graph_report(graph: MPDAG) -> str:
     """Arrow text, so that it can be read back, with the rest as comments."""
-    known = arrow_origins(graph)
-    origins = [known.get(arc) for arc in graph._native.arrows()]
-    lines = graph._edge_lines()
+    known = arrow_origins(class_of(graph))
+    origins = [known.get(arc) for arc in view_of(graph).native.arrows()]
+    lines = view_of(graph).edge_lines()
     width = min(max(map(len, lines), default=0), 50)
     for i, origin in enumerate(origins):
         lines[i] = f"{lines[i]:{width}}  # {origin}" if origin else lines[i]
-    lines += [f"{quoted(node)};" for node in graph._isolated()]
-    return "\n".join([f"# {graph._headline()}", *lines, *(f"# {note}" for note in graph._notes())])
+    lines += [f"{quoted(node)};" for node in view_of(graph).isolated()]
+    return "\n".join(
+        [f"# {headline_of(graph)}", *lines, *(f"# {note}" for note in notes_of(graph))]
+    )
 
 
-def _show_graph(graph: MPDAG, output: Output, path: Any, to: str | None) -> None:
+def _show_graph(graph: MPDAG, output: Output, path: Any, to: Any) -> None:
     if path is not None:
         write_graph(graph, path, to)
-        output.show(document_of(graph), f"Wrote {show_all([path])}: {graph._headline()}.")
+        output.show(document_of(graph), f"Wrote {show_all([path])}: {headline_of(graph)}.")
     elif to is not None and not output.as_json:
         print(graph_text(graph, to), end="")
     else:
@@ -117,7 +121,7 @@ def _repair(
     texts, failures = [], []
     for side in [keep] if keep else ["graph", "knowledge"]:
         try:
-            best = repair(graph, knowledge, keep=side)
+            best = repair(graph, knowledge, keep=cast(Keep, side))
         except (InconsistentKnowledge, NotExtendable) as error:
             failures.append(error)
             fields[side] = None

@@ -13,23 +13,22 @@ import numpy as np
 from typer import Option
 
 from ..base import limits
+from ..base.bounded import if_countable
 from ..base.errors import InputError
 from ..base.names import quoted, show, show_arrows
 from ..base.progress import track
-from ..base.results import counted, jsonable, printable, text_table
-from ..effects.possible import if_countable
+from ..base.results import jsonable, plural, printable_count, text_table
 from ..formats.cells import csv_text
 from ..formats.files import make_folder
 from ..formats.graph_files import write_graph
-from ..members.counting import count_dags
-from ..members.listing import dag_batches
+from ..members.dags import count_dags, dag_batches
 from ..members.rows import Rows, class_and_columns, handy_batch_size
 from ..members.sampling import sample_batches
 from ..members.shares import edge_shares
 from ..members.splitting import split
 from ..model.graph import MPDAG
 from .app import Output, command
-from .options import Backend, ClassOptions, Limit, OutputPath, Seed
+from .options import BackendFlag, ClassOptions, Limit, OutputPath, Seed
 from .streams import json_chunks, writer
 
 _PANEL = "The DAGs of a class"
@@ -47,7 +46,7 @@ def _count(
     ] = False,
     limit: Annotated[int | None, Option(min=0, help="Count no further than this.")] = None,
     budget: Budget = limits.COUNT_STEPS,
-    backend: Backend = None,
+    backend: BackendFlag = None,
 ) -> None:
     """Count the DAGs exactly."""
     graph = given.read()
@@ -61,7 +60,7 @@ def _count(
         output.show({"dags": None, "more_than": limit}, f"more than {limit}")
     elif shares:
         found = edge_shares(graph, budget=budget)
-        each = {arrow: printable(int(share * total)) for arrow, share in found.items()}
+        each = {arrow: printable_count(int(share * total)) for arrow, share in found.items()}
         rows = [
             {"arrow": show_arrows([a]), "DAGs": each[a], "share": float(found[a])} for a in found
         ]
@@ -140,7 +139,7 @@ def _dags(
     every: Annotated[bool, Option("--all", help="Write them all to a file, however many.")] = False,
     as_csv: AsCsv = False,
     path: OutputPath = None,
-    backend: Backend = None,
+    backend: BackendFlag = None,
 ) -> None:
     """List the DAGs, one a line."""
     graph, total = given.read(), limit
@@ -149,7 +148,7 @@ def _dags(
         total = if_countable(lambda: count_dags(graph, budget=limits.COUNT_STEPS // 10))
         total = min(filter(None, (total, limit)), default=None)
     if must_ask and (total is None or total > _MOST_TO_A_FILE_UNASKED):
-        amount = "too many DAGs to count quickly" if total is None else counted(total, "DAG")
+        amount = "too many DAGs to count quickly" if total is None else plural(total, "DAG")
         raise InputError(f"There are {amount}. To write them to a file, add --limit N or --all.")
     size = min(limit or 1024, handy_batch_size(8 * len(graph.undirected), 1024))
     batches = dag_batches(graph, size, backend=backend)
@@ -167,9 +166,9 @@ def _sample(
     budget: Budget = limits.COUNT_STEPS,
 ) -> None:
     """Draw DAGs, each equally likely."""
-    graph, columns = class_and_columns(given.read())
+    mpdag, columns = class_and_columns(graph := given.read())
     _write_dags(
-        graph, sample_batches(graph, columns, count, seed, budget), count, output, as_csv, path
+        graph, sample_batches(mpdag, columns, count, seed, budget), count, output, as_csv, path
     )
 
 

@@ -9,31 +9,32 @@ from concurrent.futures import BrokenExecutor, Executor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from typer import Argument, Option
 
 from ..base.arguments import optional_module
 from ..base.errors import InputError, LimitExceeded
-from ..base.names import LooseNames, Node, quoted, show
+from ..base.names import LooseNames, quoted, show
+from ..base.types import Backend, Node
 from ..formats.arrow_text import parse
 from ..formats.files import decode
-from ..formats.graph_files import FORMATS, graph_in, read_graph
+from ..formats.graph_files import FORMATS, GraphFormat, graph_in, read_graph
 from ..formats.knowledge_text import knowledge_in, read_knowledge
 from ..formats.tables import read_data
 from ..model.covariance import Covariance
-from ..model.graph import MPDAG, PDAG
-from ..model.knowledge import Knowledge
+from ..model.graph import MPDAG, PDAG, view_of
+from ..model.knowledge import Knowledge, knowledge_of, statements_in
 from ..model.statements import Statement
 from ..orientation.closure import orient
 
 Texts = list[str] | None
 OutputPath = Annotated[Path | None, Option("--output", "-o", help="Write to this file.")]
 TargetFormat = Annotated[
-    str | None,
+    GraphFormat | None,
     Option("--to", metavar="FORMAT", help="The format to write. Default: by the suffix."),
 ]
-Backend = Annotated[str | None, Option(help="native, asp or sat.")]
+BackendFlag = Annotated[Backend | None, Option(help="native, asp or sat.")]
 Seed = Annotated[int | None, Option(min=0, help="Makes the result repeatable.")]
 Limit = Annotated[int | None, Option(min=0, help="Stop after this many.")]
 
@@ -81,7 +82,7 @@ class KnowledgeOptions:
             options = _arrows(text, "--any-of", also="any_of")
             arrows = (a for s in options for a in (s.args if s.kind == "any_of" else [s.args]))
             statements.append(Statement("any_of", tuple(arrows), "--any-of"))
-        return sum(parts, Knowledge._of(statements, loose_names=True))
+        return sum(parts, knowledge_of(statements, loose_names=True))
 
 
 def _arrows(text: str, flag: str, also: str = "") -> list[Statement]:
@@ -89,7 +90,7 @@ def _arrows(text: str, flag: str, also: str = "") -> list[Statement]:
     if not re.search("->|<-|[\u2190\u2192]", text):
         raise problem
     knowledge = knowledge_in(text, flag, False)
-    statements = list(knowledge._statements())
+    statements = list(statements_in(knowledge))
     if (
         knowledge.tiers
         or not statements
@@ -122,7 +123,7 @@ class GraphOptions:
         is_text = re.search(r"->|<-|\so-|--(?![^.]*\.[a-z]+$)", self.source)
         if is_text and not os.path.exists(self.source):
             return parse(self.source, undecided=self.undecided)
-        return read_graph(self.source, self.format, undecided=self.undecided)
+        return read_graph(self.source, cast(GraphFormat, self.format), undecided=self.undecided)
 
 
 @dataclass(frozen=True)
@@ -143,7 +144,7 @@ def find_nodes(graph: PDAG, texts: Texts, role: str) -> list[Node]:
     spellings = LooseNames(graph.nodes, "the graph") if texts else None
 
     def find(text: str) -> Node | None:
-        if text in graph._nodes or spellings is None:
+        if text in view_of(graph).nodes or spellings is None:
             return text
         return spellings.match(text, f"{role}: ", ignore_case=False)
 
@@ -152,7 +153,9 @@ def find_nodes(graph: PDAG, texts: Texts, role: str) -> list[Node]:
         whole = find(text)
         parts = [text] if whole is not None else list(filter(None, map(str.strip, text.split(","))))
         found += [part if (node := find(part)) is None else node for part in parts]
-    return list(graph._nodes.named(graph._nodes.numbers(found, role, allow_empty=True)))
+    return list(
+        view_of(graph).nodes.named(view_of(graph).nodes.numbers(found, role, allow_empty=True))
+    )
 
 
 @dataclass(frozen=True)
@@ -191,6 +194,9 @@ class DataOptions:
     decimal: Annotated[str | None, _data_flag(".|,", "The decimal mark, if in doubt.")] = None
     sheet: Annotated[str | None, _data_flag("NAME", "The sheet of a workbook.")] = None
 
+    def read_file(self, path: str) -> Any:
+        return read_data(path, decimal=cast(Any, self.decimal), sheet=self.sheet)
+
     def read(self, needed: bool = False) -> dict[str, Any]:
         """`data` or `cov`, as a keyword argument."""
         paths = [path for path in (self.table, self.data, self.cov) if path is not None]
@@ -200,7 +206,7 @@ class DataOptions:
             raise InputError("--n goes with --cov.")
         if not paths:
             return {}
-        found = read_data(paths[0], decimal=self.decimal, sheet=self.sheet)
+        found = self.read_file(paths[0])
         if self.cov is None or isinstance(found, Covariance):
             return {"data": found}
         has_row_names = found.shape[1] == len(found) + 1

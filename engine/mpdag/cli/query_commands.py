@@ -6,32 +6,30 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from ..base.errors import InputError
-from ..base.names import Node, show_all
+from ..base.names import show_all
 from ..base.results import cell_text
+from ..base.types import Node
+from ..checking.verification import SECONDS_PER_SOLVE, verify
+from ..identification.identify import identify
 from ..model.graph import MPDAG
+from ..orientation.closure import class_of
 from ..queries import adjustment, ancestry
+from ..queries.adjustment import SetKind
 from ..queries.criterion import check_adjustment, forbidden_set, is_amenable
-from ..queries.identification import identify
 from ..queries.parents import parent_sets
-from ..queries.verification import SECONDS_PER_SOLVE, verify
 from .app import DISAGREEMENT, Output, command
-from .options import (
-    Backend,
-    ClassOptions,
-    Limit,
-    QueryOptions,
-    Texts,
-    find_nodes,
-)
+from .options import BackendFlag, ClassOptions, Limit, QueryOptions, Texts, find_nodes
 from .streams import stream
 
 _PANEL = "Questions for the graph"
 _NOT_OPTIMAL = " The optimal one is ruled out, or an outcome does not descend from the cause."
-Nodes = Annotated[list[str], Argument(metavar="NODE...", help="One node, or several together.")]
+NodeArguments = Annotated[
+    list[str], Argument(metavar="NODE...", help="One node, or several together.")
+]
 
 
 @command("ancestry", _PANEL, "'A -- B -- C; C -> A' A")
-def _ancestry(given: ClassOptions, nodes: Nodes, output: Output) -> None:
+def _ancestry(given: ClassOptions, nodes: NodeArguments, output: Output) -> None:
     """Show the possible and definite descendants of nodes, and their possible ancestors."""
     graph = given.read()
     x = find_nodes(graph, nodes, "NODE")
@@ -52,10 +50,10 @@ def _set_text(nodes: Any) -> str:
 @command("parents", _PANEL, "'A -- B -- C' B")
 def _parents(
     given: ClassOptions,
-    nodes: Nodes,
+    nodes: NodeArguments,
     output: Output,
     limit: Limit = None,
-    backend: Backend = None,
+    backend: BackendFlag = None,
 ) -> None:
     """List the parent sets that nodes can have together."""
     graph = given.read()
@@ -101,7 +99,7 @@ def _adjust(
     z: Annotated[
         Texts, Option("--check", "-z", metavar="NODES", help="Test this set; '' is empty.")
     ] = None,
-    kind: Annotated[str, Option(help="canonical, optimal, minimal or minimum.")] = "optimal",
+    kind: Annotated[SetKind, Option(help="canonical, optimal, minimal or minimum.")] = "optimal",
     every: Annotated[
         bool, Option("--all", help="List all sets, or with --kind minimal all minimal ones.")
     ] = False,
@@ -109,7 +107,7 @@ def _adjust(
     exclude: Annotated[Texts, Option(metavar="NODES", help="It must not hold these.")] = None,
     cost: Annotated[Texts, Option(metavar="NODE=COST", help="For --kind minimum.")] = None,
     limit: Limit = None,
-    backend: Backend = None,
+    backend: BackendFlag = None,
 ) -> None:
     """Find, list or test adjustment sets."""
     graph = given.read()
@@ -120,7 +118,7 @@ def _adjust(
         return
     if backend is not None:
         raise InputError("--backend goes with --check.")
-    bounds = {
+    bounds: dict[str, Any] = {
         "include": find_nodes(graph, include, "--include"),
         "exclude": find_nodes(graph, exclude, "--exclude"),
     }
@@ -135,7 +133,7 @@ def _adjust(
         return
     forbidden = forbidden_set(graph, x, y) if amenable else None
     remark = ""
-    search = adjustment.SetSearch.of(graph, x, y, **bounds)
+    search = adjustment.SetSearch.of(class_of(graph), x, y, **bounds)
     if kind == "optimal" and found is not None and search.optimal() is None:
         kind, remark = "canonical", _NOT_OPTIMAL
     fields |= {"kind": kind, "adjustment_set": found, "forbidden": forbidden}

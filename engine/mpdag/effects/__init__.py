@@ -1,1 +1,1 @@
-"""Sizes of effects in linear models, from a table or a covariance."""
+"""Joins the estimands to the estimators: the one sequence from inputs to a result."""

@@ -1,29 +1,29 @@
 """The bootstrap, over the estimates and, with a learner, over the graph too."""
 
 import warnings
-from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..base.arguments import in_stable_order, one_of, significance, whole_number
+from ..base.arguments import in_stable_order, one_of, whole_number
 from ..base.errors import InconsistentKnowledge, InputError, MpdagWarning, NotExtendable
-from ..base.names import Node, show, show_all
+from ..base.names import show, show_all
 from ..base.parallel import run_tasks
 from ..base.progress import track
-from ..base.results import Result, Row, counted
+from ..base.results import Result, Row, fields_of, plural
+from ..base.types import Floats, Keep, Node, Nodes
+from ..data.tables import Table, as_table
+from ..discovery.causal_learn import LEARNERS, LearnerName, learn
+from ..estimators.base import Settings
+from ..estimators.table import EstimatorName
 from ..interop.incoming import as_graph
 from ..model.covariance import Covariance
-from ..model.graph import MPDAG
-from ..orientation.closure import orient
-from ..orientation.repairs import repair
-from .learning import LEARNERS, learn
-from .moments import Floats, Moments
-from .plans import Plan, cause_and_one_outcome, nodes_used, plans_for
-from .sample import Sample, as_table
+from ..model.inputs import GraphLike, KnowledgeLike
+from .sequence import Fitting, Job, Learner
 
 _RESAMPLES_PER_TASK = 10
 
@@ -74,7 +74,7 @@ class Bootstrap(Result):
     def _headline(self) -> str:
         how = "each with its own graph" if self.relearned else "on the one graph"
         subject = f"{show_all(self.x)} on {show(self.y)}"
-        return f"Bootstrap of {subject}: {counted(len(self.estimates), 'resample')}, {how}."
+        return f"Bootstrap of {subject}: {plural(len(self.estimates), 'resample')}, {how}."
 
     def _rows(self) -> list[Row]:
         each = [] if (cases := self.case_intervals) is None or len(cases) == 1 else list(cases)
@@ -96,68 +96,40 @@ class Bootstrap(Result):
             notes.append(f"The effect was identified in {self.identified_share:.0%} of them.")
         if self.failures:
             notes.append(
-                f"{counted(len(self.failures), 'more resample')} gave no answer, which can bias "
+                f"{plural(len(self.failures), 'more resample')} gave no answer, which can bias "
                 f"the intervals. The first said: {self.failures[0]}"
             )
         return notes
 
     def _fields(self) -> Row:
         derived = ("interval", "case_intervals", "identified_share")
-        return vars(self) | {name: getattr(self, name) for name in derived}
+        return fields_of(
+            self, "x", "y", "estimates", "relearned", "failures", "alpha", "seed", *derived
+        )
 
 
 @dataclass(frozen=True)
-class _SameGraph:
-    plans: list[Plan]
-    moments: Moments
-
-    def __len__(self) -> int:
-        return self.moments.n or 0
-
-    def __call__(self, picks: Any) -> Floats:
-        nodes = list(self.moments.position)
-        rows = self.moments.columns(nodes)[picks]
-        moments = Moments.of_rows(self.moments.names, nodes, rows, np.ones(len(rows), bool))
-        return np.array([plan.point(moments) for plan in self.plans])
-
-
-@dataclass(frozen=True)
-class _NewGraph:
+class _Relearning:
+    job: Job
     table: Any
-    learner: Callable[[Any], Any]
-    x: Any
-    y: Any
-    knowledge: Any
-    keep: str | None
-    estimator: str
+    learner: Learner
 
-    def __len__(self) -> int:
-        return len(self.table)
-
-    def _graph(self, table: Any) -> MPDAG:
-        learned = as_graph(self.learner(table), undecided=self.keep is not None)
-        if self.keep is None:
-            return orient(learned, self.knowledge)
-        return repair(learned, self.knowledge, keep=self.keep).graph
-
-    def __call__(self, picks: Any) -> Floats:
+    def points(self, picks: NDArray[np.int64]) -> Floats:
         table = self.table.take(picks, axis=0)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", MpdagWarning)
-            graph = self._graph(table)
-            xs, y = cause_and_one_outcome(graph, self.x, self.y)
-            plans = plans_for(graph, xs, y, self.estimator)
-            used = nodes_used(plans, xs, y)
-            moments = Sample(graph._nodes, table, None).moments(used)
-        return np.array([plan.point(moments) for plan in plans])
+            learned = as_graph(self.learner(table), undecided=self.job.keep is not None)
+            return self.job.prepare(self.job.settle(learned)[0], table).fitting.points()
 
 
-def _resample(estimate: _SameGraph | _NewGraph, seed: int, numbers: range) -> list[Floats | str]:
+def _resample(
+    work: Fitting | _Relearning, rows: int, seed: int, numbers: range
+) -> list[Floats | str]:
     outcomes: list[Floats | str] = []
     for number in numbers:
-        picks = np.random.default_rng([seed, number]).integers(len(estimate), size=len(estimate))
+        picks = np.random.default_rng([seed, number]).integers(rows, size=rows)
         try:
-            outcomes.append(estimate(picks))
+            outcomes.append(work.points(picks))
         except (InconsistentKnowledge, NotExtendable):
             outcomes.append("The learned graph was contradictory. Pass `keep` to repair each one.")
         except InputError as error:
@@ -166,17 +138,17 @@ def _resample(estimate: _SameGraph | _NewGraph, seed: int, numbers: range) -> li
 
 
 def bootstrap(
-    graph: Any,
-    x: Any,
-    y: Any,
-    data: Any,
+    graph: GraphLike,
+    x: Nodes,
+    y: Node,
+    data: Table,
     *,
     resamples: int = 200,
     seed: int | None = None,
-    knowledge: Any = None,
-    learner: str | Callable[[Any], Any] | None = None,
-    keep: str | None = None,
-    estimator: str = "adjustment",
+    knowledge: KnowledgeLike | None = None,
+    learner: LearnerName | Learner | None = None,
+    keep: Keep | None = None,
+    estimator: EstimatorName = "adjustment",
     alpha: float = 0.05,
     executor: Executor | None = None,
 ) -> Bootstrap:
@@ -196,39 +168,68 @@ def bootstrap(
         estimator: As for `effect`.
         alpha: Intervals have the level 1 - alpha.
         executor: Any `concurrent.futures` executor. The result does not depend on it.
+
+    Returns:
+        Each resample's estimates, and percentile intervals.
+
+    Raises:
+        InputError: There is no table, or no resample gave an answer.
+        InconsistentKnowledge: No DAG of the graph agrees with the knowledge.
+
+    Examples:
+        >>> graph = parse("X -> Y")
+        >>> data = random_model(graph, seed=1).sample(100, seed=1)
+        >>> bootstrap(graph, "X", "Y", data, resamples=20, seed=1).interval.shape
+        (1, 2)
+
+    References:
+        Efron and Tibshirani (1993).
     """
+    job = Job(x, y, knowledge, keep, estimator, Settings(alpha))
+    return resample(job, graph, data, as_learner(learner, keep), resamples, seed, executor)
+
+
+def as_learner(learner: LearnerName | Learner | None, keep: Keep | None) -> Learner | None:
+    if learner is None or callable(learner):
+        return learner
+    return partial(learn, method=one_of(learner, "learner", LEARNERS), undecided=bool(keep))
+
+
+def resample(
+    job: Job,
+    graph: GraphLike | None,
+    data: Table | None,
+    learner: Learner | None,
+    resamples: int,
+    seed: int | None,
+    executor: Executor | None,
+) -> Bootstrap:
     if data is None or isinstance(data, Covariance):
         raise InputError("The bootstrap needs the rows of a table.")
-    count, level = whole_number(resamples, "resamples", 1), significance(alpha)
+    count = whole_number(resamples, "resamples", 1)
     seed = (
         int(np.random.default_rng().integers(2**32)) if seed is None else whole_number(seed, "seed")
     )
-    if keep is not None:
-        one_of(keep, "keep", ("graph", "knowledge"))
-    estimate: _SameGraph | _NewGraph
+    work: Fitting | _Relearning
     if learner is None:
-        mpdag = (
-            orient(graph, knowledge) if keep is None else repair(graph, knowledge, keep=keep).graph
-        )
-        xs, outcome = cause_and_one_outcome(mpdag, x, y)
-        plans = plans_for(mpdag, xs, outcome, estimator)
-        used = nodes_used(plans, xs, outcome)
-        estimate = _SameGraph(plans, Sample(mpdag._nodes, data, None).moments(used))
-        causes, y = mpdag._nodes.named(xs), mpdag.nodes[outcome]
+        if graph is None:
+            raise InputError("The bootstrap needs a graph, or a learner.")
+        mpdag = job.settle(graph)[0]
+        work = job.prepare(mpdag, data).fitting
+        assert work.dataset is not None
+        causes, y = mpdag.nodes.named(work.query.x), mpdag.nodes.names[work.query.y]
+        rows = work.dataset.n or 0
     else:
-        if not callable(learner):
-            learner = partial(
-                learn, method=one_of(learner, "learner", LEARNERS), undecided=bool(keep)
-            )
-        causes = in_stable_order(x, "x") if isinstance(x, list | set) else (x,)
-        estimate = _NewGraph(as_table(data), learner, list(causes), y, knowledge, keep, estimator)
+        causes = in_stable_order(job.x, "x") if isinstance(job.x, list | set) else (job.x,)
+        work, y = _Relearning(replace(job, x=list(causes)), as_table(data), learner), job.y
+        rows = len(work.table)
     tasks = [
         range(count)[i : i + _RESAMPLES_PER_TASK] for i in range(0, count, _RESAMPLES_PER_TASK)
     ]
-    done = run_tasks(partial(_resample, estimate, seed), tasks, executor)
+    done = run_tasks(partial(_resample, work, rows, seed), tasks, executor)
     outcomes = [one for some in track(done, "Resampling", count, len) for one in some]
     answers = tuple(one for one in outcomes if not isinstance(one, str))
     failures = tuple(one for one in outcomes if isinstance(one, str))
     if not answers:
         raise InputError(f"No resample gave an answer. {failures[0]}")
-    return Bootstrap(causes, y, answers, learner is not None, failures, level, seed)
+    return Bootstrap(causes, y, answers, learner is not None, failures, job.settings.alpha, seed)

@@ -1,27 +1,18 @@
-"""The main job: each value that an effect can take, and when it takes it."""
+"""A total effect as a result: each value that it can take, and when it takes it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..base import limits
-from ..base.arguments import significance
-from ..base.errors import InputError
-from ..base.names import Node, NodeSet, Pair, show_all, show_arrows
-from ..base.progress import track
-from ..base.results import Result, Row, cell_text, counted, printable
-from ..members.counting import count_dags
+from ..base.bounded import if_countable
+from ..base.names import NodeSet, show_all, show_arrows
+from ..base.results import Result, Row, cell_text, dropped_note, fields_of, plural, printable_count
+from ..base.types import Floats, Node, Pair
+from ..members.dags import count_dags
 from ..model.graph import MPDAG
-from ..orientation.closure import extension, orient
-from ..queries.cases import defining_arcs
-from .estimators import Estimate, Inference, on_kept_rows
-from .moments import Moments
-from .plans import Plan, cause_and_one_outcome, nodes_used, plans_for
-from .possible import dropped_note, if_countable
-from .sample import Sample
+from ..orientation.closure import extension
 
 ASSUMPTIONS = "Assumes no hidden confounder, a linear model, and the graph taken as given."
 
@@ -50,8 +41,8 @@ class Case:
     method: str
     adjustment_set: NodeSet | None
     reason: str | None
-    estimate: Any = None
-    std_error: Any = None
+    estimate: float | Floats | None = None
+    std_error: float | Floats | None = None
     interval: tuple[Any, Any] | None = None
 
     @cached_property
@@ -63,13 +54,6 @@ class Case:
     def dag(self) -> MPDAG:
         """One DAG of the case. `to_networkx(case.dag)` is what DoWhy takes."""
         return extension(self.graph)
-
-    def _adjustment_text(self) -> str:
-        return f"({self.reason})" if self.reason else cell_text(self.adjustment_set)
-
-    def _fields(self) -> Row:
-        fields = {name: value for name, value in vars(self).items() if name != "graph"}
-        return fields | {"dags": if_countable(lambda: self.dags)}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -102,23 +86,21 @@ class Effect(Result):
     @property
     def dags(self) -> int:
         """The number of DAGs in the class."""
-        return printable(sum(case.dags for case in self.cases))
+        return printable_count(sum(case.dags for case in self.cases))
 
     @property
     def assumptions(self) -> str:
+        """What the estimates rest on, in words."""
         return ASSUMPTIONS
-
-    def _subject(self) -> str:
-        return f"effect of {show_all(self.x)} on {show_all([self.y])}"
 
     def _headline(self) -> str:
         total = if_countable(lambda: self.dags)
-        among = "a class too hard to count" if total is None else counted(total, "DAG")
+        among = "a class too hard to count" if total is None else plural(total, "DAG")
         if self.identified:
-            return f"The {self._subject()} is identified in {among}."
+            return f"The {subject_of(self)} is identified in {among}."
         if len(self.cases) == 1:
-            return f"The {self._subject()} is the same in {among}, but it needs a latent node."
-        return f"The {self._subject()} is not identified: {len(self.cases)} cases in {among}."
+            return f"The {subject_of(self)} is the same in {among}, but it needs a latent node."
+        return f"The {subject_of(self)} is not identified: {len(self.cases)} cases in {among}."
 
     def _rows(self) -> list[Row]:
         rows = []
@@ -144,7 +126,7 @@ class Effect(Result):
                     "Case": row["case"] if len(self.cases) > 1 else None,
                     "Cause": row["cause"] if len(self.x) > 1 else None,
                     "DAGs": row["dags"],
-                    "Adjust for": case._adjustment_text(),
+                    "Adjust for": adjustment_text(case),
                     "Estimate": row["estimate"],
                     "Std. error": row["std_error"] if has_error else None,
                     f"{100 * (1 - self.alpha):g}% interval": interval if has_error else None,
@@ -161,96 +143,31 @@ class Effect(Result):
             for number, case in enumerate(self.cases, 1)
             if case.method == "zero"
         ]
-        notes += [f"Estimated from {counted(self.n, 'row')}."] if self.n else []
+        notes += [f"Estimated from {plural(self.n, 'row')}."] if self.n else []
         return [*notes, *dropped_note(self.dropped_rows), ASSUMPTIONS]
 
     def _fields(self) -> Row:
         summary = {"identified": self.identified, "dags": if_countable(lambda: self.dags)}
-        cases = {"cases": [case._fields() for case in self.cases], "assumptions": ASSUMPTIONS}
-        return summary | vars(self) | cases
+        cases = {
+            "cases": [_fields_of_case(case) for case in self.cases],
+            "assumptions": ASSUMPTIONS,
+        }
+        return (
+            summary
+            | fields_of(self, "x", "y", "graph", "cases", "n", "dropped_rows", "alpha")
+            | cases
+        )
 
 
-def effect(
-    graph: Any,
-    x: Any,
-    y: Any,
-    data: Any = None,
-    *,
-    cov: Any = None,
-    n: int | None = None,
-    knowledge: Any = None,
-    estimator: str = "adjustment",
-    cov_type: str = "nonrobust",
-    cov_kwds: Mapping[str, Any] | None = None,
-    alpha: float = 0.05,
-    max_cases: int = limits.CASES,
-) -> Effect:
-    """Whether the total effect of x on y is identified, and each value that it can take.
-
-    It splits the class into the fewest cases in which the effect is identified (Guo and Perković
-    2021), and estimates each. Without data it gives the cases and their adjustment sets.
-
-    Args:
-        graph: The learned graph.
-        x: The cause, or a list of causes that are set together.
-        y: The outcome.
-        data: A table, matched by column name, or an array in the order of `graph.nodes`.
-        cov: A covariance instead.
-        n: The sample size behind `cov`, for standard errors.
-        knowledge: What to add to the graph first.
-        estimator: "adjustment" regresses on x and the optimal set, and falls back on recursive
-            regression where no set exists. "efficient" uses recursive regression everywhere.
-        cov_type: Passed to statsmodels, such as "HC3" or "cluster".
-        cov_kwds: Passed to statsmodels. "groups" may be the name of a column.
-        alpha: Intervals have the level 1 - alpha.
-        max_cases: More cases than this raise `LimitExceeded`.
-
-    Examples:
-        >>> result = effect(parse("X -- Y"), "X", "Y", cov=[[1, 0.5], [0.5, 1]])
-        >>> [(case.given, case.estimate) for case in result.cases]
-        [((('Y', 'X'),), 0.0), ((('X', 'Y'),), 0.5)]
-    """
-    mpdag = orient(graph, knowledge)
-    nodes = mpdag._nodes
-    xs, outcome = cause_and_one_outcome(mpdag, x, y)
-    alpha = significance(alpha)
-    inference, moments = Inference(alpha, cov_type, cov_kwds or {}), None
-    sample = None if data is None and cov is None else Sample(nodes, data, cov, n)
-    plans = plans_for(mpdag, xs, outcome, estimator, max_cases)
-    if sample is not None:
-        moments = sample.moments(nodes_used(plans, xs, outcome))
-        if sample.table is None and cov_type != "nonrobust":
-            raise InputError(f"cov_type={cov_type!r} needs the rows themselves, not a covariance.")
-        if cov_kwds and sample.table is not None:
-            aligned = on_kept_rows(cov_kwds, sample.table, moments.complete)
-            inference = replace(inference, cov_kwds=aligned)
-    cases = tuple(
-        _case(mpdag, plan, _numbers(plan, moments, inference), nodes.is_several(x))
-        for plan in track(plans, "Estimating", len(plans))
-    )
-    size, dropped = (moments.n, moments.dropped) if moments else (None, 0)
-    return Effect(nodes.named(xs), nodes.names[outcome], mpdag, cases, size, dropped, alpha)
+def subject_of(effect: Effect) -> str:
+    return f"effect of {show_all(effect.x)} on {show_all([effect.y])}"
 
 
-def _numbers(plan: Plan, moments: Moments | None, inference: Inference) -> tuple[Any, ...]:
-    if plan.method == "zero":
-        return Estimate(*np.zeros((4, len(plan.acting))))
-    if moments is None or plan.estimator is None:
-        return None, None, None, None
-    if moments.n is None:
-        return plan.point(moments), None, None, None
-    return tuple(np.where(plan.acting, plan.estimator.estimate(moments, inference), 0.0))
+def adjustment_text(case: Case) -> str:
+    return f"({case.reason})" if case.reason else cell_text(case.adjustment_set)
 
 
-def _case(graph: MPDAG, plan: Plan, numbers: tuple[Any, ...], as_arrays: bool) -> Case:
-    estimate, error, lower, upper = (v if v is None or as_arrays else float(v[0]) for v in numbers)
-    return Case(
-        graph._named_arcs(defining_arcs(graph, plan.part.arcs)),
-        plan.part.graph,
-        plan.method,
-        None if plan.adjusted is None else graph._nodes.named_set(plan.adjusted),
-        plan.remark,
-        estimate,
-        error,
-        None if lower is None else (lower, upper),
-    )
+def _fields_of_case(case: Case) -> Row:
+    fields = fields_of(case, "given", "method", "adjustment_set", "reason")
+    fields |= fields_of(case, "estimate", "std_error", "interval")
+    return fields | {"dags": if_countable(lambda: case.dags)}

@@ -3,7 +3,7 @@
 from ..base.errors import InputError
 from ..base.names import quoted
 from ..model.builder import GraphBuilder
-from ..model.graph import PDAG
+from ..model.graph import PDAG, view_of
 from ..model.statements import place_prefix
 from .files import plain_newlines
 from .tokens import Token, chain_of, split_at, tokenize
@@ -19,6 +19,12 @@ def parse(text: str, *, undecided: bool = False) -> PDAG:
     Args:
         text: The graph.
         undecided: Read `<->` as an undirected edge, instead of refusing it.
+
+    Returns:
+        The graph as it is written.
+
+    Raises:
+        InputError: The text cannot be read. The message has the line.
 
     Examples:
         >>> parse("A -> B; B -- C").directed
@@ -43,4 +49,4 @@ def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
 def write(graph: PDAG) -> str:
     """The nodes come first, so that they keep their order."""
     nodes = f"{'; '.join(map(quoted, graph.nodes))};  # the nodes, in order"
-    return "\n".join([nodes, *graph._edge_lines()]) + "\n"
+    return "\n".join([nodes, *view_of(graph).edge_lines()]) + "\n"

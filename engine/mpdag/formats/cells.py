@@ -3,12 +3,11 @@
 import csv
 import io
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..base.errors import InputError, MpdagWarning
+from ..base.errors import InputError, warn
 from ..base.names import show, show_all
 from ..model.statements import place_prefix
 
@@ -120,7 +119,7 @@ def workbook_text(raw: bytes, file: str, sheet: str | None = None) -> str:
         raise InputError(f"{place}no sheet {show(name)} with values. It has: {show_all(used)}.")
     if sheet is None and len(used) > 1:
         note = f"{place}read the sheet {show(name)}, the largest of {show_all(used)}."
-        warnings.warn(note, MpdagWarning, stacklevel=2)
+        warn(note)
     rows = pages[name]
     out, width = io.StringIO(), max(map(len, rows))
     flat = ([" ".join(v.split()) if isinstance(v, str) else v for v in row] for row in rows)

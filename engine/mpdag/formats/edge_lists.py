@@ -1,12 +1,11 @@
 """Edge lists, and bnlearn's arc lists and model strings."""
 
 import re
-import warnings
 
-from ..base.errors import InputError, MpdagWarning
+from ..base.errors import InputError, warn
 from ..base.names import show, show_all
 from ..model.builder import MARKS, GraphBuilder
-from ..model.graph import PDAG
+from ..model.graph import PDAG, view_of
 from ..model.statements import place_prefix
 from .cells import CellRow, csv_text, from_cell, grid_of
 
@@ -106,17 +105,19 @@ def _read_bare(rows: list[CellRow], file: str | None, builder: GraphBuilder) -> 
             f"{place_prefix(file, rows[0].line)}{show_all(rows[0].cells)} is read as an edge. "
             "If it is a header, call the columns from and to."
         )
-        warnings.warn(note, MpdagWarning, stacklevel=2)
+        warn(note)
 
 
 def write_edges(graph: PDAG) -> str:
     rows = [(str(a), str(b), "directed") for a, b in graph.directed]
     rows += [(str(a), str(b), "undirected") for a, b in graph.undirected]
-    return csv_text([("from", "to", "type"), *rows, *((str(v), "", "") for v in graph._isolated())])
+    return csv_text(
+        [("from", "to", "type"), *rows, *((str(v), "", "") for v in view_of(graph).isolated())]
+    )
 
 
 def write_arcs(graph: PDAG) -> str:
-    if isolated := graph._isolated():
+    if isolated := view_of(graph).isolated():
         raise InputError(
             f"bnlearn's arc list cannot hold {show_all(isolated)}, which no edge touches. "
             "Use the format edges or adjacency."
@@ -152,6 +153,6 @@ def write_model_string(graph: PDAG) -> str:
         raise InputError("A model string holds a DAG only. Use the format arcs, or extension().")
     families = []
     for v, node in enumerate(graph.nodes):
-        parents = ":".join(map(str, graph._nodes.named(graph._native.parents(v))))
+        parents = ":".join(map(str, view_of(graph).nodes.named(view_of(graph).native.parents(v))))
         families.append(f"[{node}|{parents}]" if parents else f"[{node}]")
     return "".join(families) + "\n"

@@ -13,9 +13,8 @@ from typing import BinaryIO
 from ..base import limits
 from ..base.errors import InputError, LimitExceeded
 from ..base.names import show
+from ..base.types import FilePath
 from ..model.statements import place_prefix
-
-FilePath = str | os.PathLike[str]
 
 _UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}")
 _BOMS = (

@@ -4,19 +4,21 @@ import re
 import warnings
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
 from ..base.arguments import one_of
 from ..base.errors import InputError, MpdagError
-from ..base.names import Node, show
+from ..base.names import show
+from ..base.types import FilePath, Node
 from ..interop.incoming import as_graph
 from ..interop.outgoing import refuse_opposite_arrows, warn_of_lost_constraints
 from ..model.builder import GraphBuilder
-from ..model.graph import PDAG
+from ..model.graph import PDAG, graph_of, view_of
+from ..model.inputs import GraphLike
 from ..model.statements import place_prefix
 from . import arrow_text, dagitty, dot, edge_lists, json_graph, markup, matrices, tetrad_graph
 from .cells import grid_of, is_workbook, workbook_text
-from .files import FilePath, as_path, decode, read_bytes, write_file
+from .files import as_path, decode, read_bytes, write_file
 
 
 class Format(NamedTuple):
@@ -28,6 +30,22 @@ class Format(NamedTuple):
 def _matrix(convention: str, *suffixes: str) -> Format:
     return Format(partial(matrices.read, convention), partial(matrices.write, convention), suffixes)
 
+
+GraphFormat = Literal[
+    "json",
+    "tetrad",
+    "dagitty",
+    "dot",
+    "gml",
+    "graphml",
+    "pcalg",
+    "adjacency",
+    "causal-learn",
+    "edges",
+    "arcs",
+    "modelstring",
+    "text",
+]
 
 # The first format whose suffix fits is the default for writing.
 FORMATS = {
@@ -92,7 +110,9 @@ def graph_in(text: str, file: str | None, format: str | None, undecided: bool = 
     return FORMATS[name].read(text, file, GraphBuilder(undecided))
 
 
-def read_graph(path: FilePath, format: str | None = None, *, undecided: bool = False) -> PDAG:
+def read_graph(
+    path: FilePath, format: GraphFormat | None = None, *, undecided: bool = False
+) -> PDAG:
     """The graph in a file, as it is given there.
 
     Args:
@@ -101,6 +121,17 @@ def read_graph(path: FilePath, format: str | None = None, *, undecided: bool = F
             adjacency, pcalg and causal-learn. By default the content decides. A matrix that can be
             read in two ways needs it.
         undecided: Read a learner's bidirected edges as undirected, instead of refusing them.
+
+    Returns:
+        The graph.
+
+    Raises:
+        InputError: The file cannot be read. The message has the place.
+
+    Examples:
+        >>> _ = Path("graph.txt").write_text("dag { A -> B }")
+        >>> print(read_graph("graph.txt"))
+        A -> B
     """
     raw, file = read_bytes(path), str(path)
     text = workbook_text(raw, file) if is_workbook(raw) else decode(raw, file)
@@ -112,14 +143,24 @@ def format_for(path: FilePath) -> str:
     return next(name for name, format in FORMATS.items() if file.endswith(format.suffixes))
 
 
-def write_graph(graph: Any, path: FilePath, format: str | None = None) -> None:
+def write_graph(graph: GraphLike, path: FilePath, format: GraphFormat | None = None) -> None:
     """Writes the graph, whole or not at all. By default the suffix decides the format.
 
     Only json keeps constraints and the types of nodes. The others warn of lost constraints, and
     write names as text.
 
+    Args:
+        graph: Any graph.
+        path: The file.
+        format: As for `read_graph`.
+
     Raises:
         InputError: The format cannot hold one of the names.
+
+    Examples:
+        >>> write_graph(parse("A -> B"), "graph.dagitty")
+        >>> Path("graph.dagitty").read_text().split()[:2]
+        ['dag', '{']
     """
     write_file(path, graph_text(as_graph(graph), format or format_for(path)))
 
@@ -130,7 +171,7 @@ def graph_text(graph: PDAG, format: str) -> str:
     warn_of_lost_constraints(graph, f"The format {format}")
     if format not in ("text", "tetrad", "dagitty", "modelstring"):
         refuse_opposite_arrows(graph, f"The format {format}")
-    drawn = PDAG._like(graph, graph._native)
+    drawn = graph_of(view_of(graph).redrawn(view_of(graph).native))
     if (text := _faithful_text(drawn, format)) is not None:
         return text
     name = next((node for node in graph.nodes if not _can_hold(node, format)), None)

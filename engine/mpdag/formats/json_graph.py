@@ -8,11 +8,13 @@ import numpy as np
 
 from ..base import limits
 from ..base.errors import InputError, MpdagError
-from ..base.names import Node, show
+from ..base.names import show
+from ..base.types import Node
+from ..model.annotations import Annotations
 from ..model.builder import GraphBuilder
-from ..model.graph import PDAG, Annotations
+from ..model.graph import PDAG, graph_of, view_of
 from ..model.knowledge import Knowledge
-from ..model.statements import PAIR_KINDS, Statement, place_prefix
+from ..model.statements import PAIR_KINDS, Statement, place_prefix, renamed
 
 VERSION = 1
 
@@ -99,9 +101,9 @@ def _graph_of(document: dict[str, Any]) -> PDAG:
     if unlisted := graph.nodes[len(set(_decoded(document["nodes"]))) :]:
         raise InputError(f"an edge names {show(repr(unlisted[0]))}, which is not among the nodes.")
     for node in by_node:
-        graph._nodes.number(node, "annotations: ")
+        view_of(graph).nodes.number(node, "annotations: ")
     constraints = tuple(_statement_of(entry, graph) for entry in document.get("constraints", ()))
-    return PDAG._like(graph, graph._native, constraints)
+    return graph_of(view_of(graph).redrawn(view_of(graph).native, constraints))
 
 
 def _statement_of(entry: dict[str, Any], graph: PDAG) -> Statement:
@@ -119,4 +121,6 @@ def _statement_of(entry: dict[str, Any], graph: PDAG) -> Statement:
     statement = Statement(
         kind, tuple(args), file and str(file), line and int(line), text and str(text)
     )
-    return statement._renamed(lambda name: graph.nodes[graph._nodes.number(name, "constraints: ")])
+    return renamed(
+        statement, lambda name: graph.nodes[view_of(graph).nodes.number(name, "constraints: ")]
+    )

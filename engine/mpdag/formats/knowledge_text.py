@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator
 
 from ..base.errors import InputError
-from ..base.names import Pair, show
+from ..base.names import show
+from ..base.types import FilePath, Pair
 from ..model.builder import BACKWARD, FORWARD
-from ..model.knowledge import Knowledge
-from ..model.statements import Statement, Tier, place_prefix
+from ..model.knowledge import Knowledge, knowledge_of
+from ..model.statements import Statement, Tier, TierOrigin, place_prefix, tier_at
 from . import tetrad_knowledge
-from .files import FilePath, decode, plain_newlines, read_bytes
+from .files import decode, plain_newlines, read_bytes
 from .tokens import Token, chain_of, name_of, split_at, tokenize
 
 _RULE = re.compile(r"\s*(?:rules?\s*:(?!-)|(?=:-))(.*)", re.IGNORECASE)
@@ -25,6 +26,20 @@ def read_knowledge(path: FilePath) -> Knowledge:
     """Knowledge from a file, in the syntax of `parse_knowledge` or in Tetrad's.
 
     Each statement keeps its file and line, for messages about conflicts.
+
+    Args:
+        path: The file.
+
+    Returns:
+        The statements.
+
+    Raises:
+        InputError: The file cannot be read. The message has the place.
+
+    Examples:
+        >>> _ = Path("known.txt").write_text("A -> B")
+        >>> read_knowledge("known.txt").required
+        (('A', 'B'),)
     """
     return knowledge_in(decode(read_bytes(path), str(path)), str(path))
 
@@ -43,6 +58,15 @@ def parse_knowledge(text: str) -> Knowledge:
     max parents of tar: 2
     rule: :- arrow(age, tar), arrow(sex, tar).
     ```
+
+    Args:
+        text: The text.
+
+    Returns:
+        The statements, each with its line.
+
+    Raises:
+        InputError: The text cannot be read. The message has the line.
 
     Examples:
         >>> parse_knowledge("A -> B; A causes C").causes
@@ -70,7 +94,7 @@ def knowledge_in(text: str, file: str | None, numbered: bool = True) -> Knowledg
                 statements += reader.statements(part)
     if any(rule.strip() for rule in rules):
         statements.append(Statement("rules", ("\n".join(rules),), file))
-    return Knowledge._of(statements, orderings, loose_names=True)
+    return knowledge_of(statements, orderings, loose_names=True)
 
 
 class _LineReader:
@@ -90,7 +114,7 @@ class _LineReader:
             if part[:1] == [Token("sign", "{")] and part[-1:] == [Token("sign", "}")]:
                 part = part[1:-1]
             names = [name_of(name, self.place) for name in split_at(part, _COMMA)]
-            tiers.append(Tier(names, starred)._at(self._file, self._line))
+            tiers.append(tier_at(Tier(names, starred), TierOrigin(self._file, self._line)))
         return tiers
 
     def statements(self, tokens: list[Token]) -> Iterator[Statement]:

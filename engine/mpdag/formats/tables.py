@@ -7,11 +7,14 @@ import warnings
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Literal
 
+from ..base import limits
 from ..base.arguments import one_of
-from ..base.errors import InputError, MpdagWarning
+from ..base.errors import InputError, warn
 from ..base.names import show
+from ..base.types import DataFrame, FilePath
+from ..model.covariance import Covariance
 from ..model.statements import place_prefix
 from . import tetrad_covariance
 from .cells import (
@@ -24,18 +27,19 @@ from .cells import (
     split_line,
     workbook_text,
 )
-from .files import FilePath, as_path, decode, file_errors, read_bytes
+from .files import as_path, decode, file_errors, read_bytes
 from .numerals import MISSING, as_numbers, decimal_mark, looks_numeric
 
-_TABLE_BYTES = 1 << 35
 _LARGE_BYTES = 1 << 18
 _PARQUET_OR_STATA = re.compile(rb"PAR1|<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00")
 _SAMPLE_LINES = 200
 _SUMMARY_WORDS = ("total", "totals", "sum", "mean", "average")
 
 
-def read_data(path: FilePath, *, decimal: str | None = None, sheet: str | None = None) -> Any:
-    """A table as a pandas DataFrame, or a Tetrad covariance file as a `Covariance`.
+def read_data(
+    path: FilePath, *, decimal: Literal[".", ","] | None = None, sheet: str | None = None
+) -> DataFrame | Covariance:
+    r"""A table as a pandas DataFrame, or a Tetrad covariance file as a `Covariance`.
 
     It reads delimited text, xlsx, Parquet and Stata, and tells them apart by content.
 
@@ -43,13 +47,24 @@ def read_data(path: FilePath, *, decimal: str | None = None, sheet: str | None =
         path: The file.
         decimal: "." or ",". Needed only where the numbers leave it open, as 1,234 does.
         sheet: The sheet of a workbook. By default, the largest.
+
+    Returns:
+        The table, or the covariance.
+
+    Raises:
+        InputError: The file cannot be read. The message has the place.
+
+    Examples:
+        >>> _ = Path("table.csv").write_text("a;b\n1,5;2")
+        >>> read_data("table.csv").to_dict("list")
+        {'a': [1.5], 'b': [2]}
     """
     file = str(as_path(path))
     if decimal is not None:
         one_of(decimal, "decimal", (".", ","))
     if (table := _read_large_plain_file(file, decimal)) is not None:
         return table
-    raw = read_bytes(path, _TABLE_BYTES)
+    raw = read_bytes(path, limits.TABLE_BYTES)
     if _PARQUET_OR_STATA.match(raw):
         return _read_binary(raw, file)
     text = workbook_text(raw, file, sheet) if is_workbook(raw) else decode(raw, file)
@@ -59,7 +74,7 @@ def read_data(path: FilePath, *, decimal: str | None = None, sheet: str | None =
 def _read_large_plain_file(file: str, decimal: str | None) -> Any:
     """Streams a file that starts as plain ASCII. None if it needs decoding after all."""
     with file_errors(file), suppress(UnicodeDecodeError):
-        if os.path.isfile(file) and _LARGE_BYTES < os.path.getsize(file) <= _TABLE_BYTES:
+        if os.path.isfile(file) and _LARGE_BYTES < os.path.getsize(file) <= limits.TABLE_BYTES:
             with open(file, "rb") as stream:
                 if not re.search(rb"[^\t\r\n -~]|\r[^\n]|\A```", stream.read(_LARGE_BYTES)):
                     stream.seek(0)
@@ -206,7 +221,7 @@ class _Layout:
         for cell in frame.iloc[-1] if len(frame) > 1 else ():
             if isinstance(cell, str) and cell.lower().rstrip(":") in _SUMMARY_WORDS:
                 note = f"{show(self.file)}: the last row says {cell}, but it is read as data."
-                warnings.warn(note, MpdagWarning, stacklevel=2)
+                warn(note)
 
     def _check_all_rows(self, stream: BinaryIO, start: int, names: list[str]) -> None:
         stream.seek(start)

@@ -1,9 +1,8 @@
 """Tetrad's graph text, which causal-learn prints too."""
 
 import re
-import warnings
 
-from ..base.errors import InputError, MpdagWarning
+from ..base.errors import InputError, warn
 from ..base.names import show, suggestion
 from ..model.builder import GraphBuilder
 from ..model.graph import PDAG
@@ -40,7 +39,7 @@ def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
             _read_attribute(section, line, builder)
         elif section == "ambiguous triples":
             note = f"{place}the ambiguous triple {show(line)} is taken as drawn, as no collider."
-            warnings.warn(note, MpdagWarning, stacklevel=2)
+            warn(note)
     if "edges" not in seen:
         raise InputError(
             f'{place_prefix(file, None)}"Graph Edges:" is missing. Is the file cut short?'

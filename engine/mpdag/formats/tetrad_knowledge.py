@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from ..base import limits
 from ..base.errors import InputError, LimitExceeded
 from ..base.names import show
-from ..model.knowledge import Knowledge
-from ..model.statements import Statement, Tier, Wildcard, place_prefix
+from ..model.knowledge import Knowledge, knowledge_of
+from ..model.statements import Statement, Tier, TierOrigin, Wildcard, place_prefix, tier_at
 
 _SECTION = re.compile(
     r"(addtemporal|forbiddirect|requiredirect|forbiddengroup|requiredgroup|tierstructure(?=\s|$))"
@@ -47,7 +47,7 @@ def read(text: str, file: str | None) -> Knowledge:
     temporal = [line for name, body in sections if name == "addtemporal" for line in body]
     structures = [temporal, *(body for name, body in sections if name == "tierstructure")]
     statements = [s for name, body in sections for s in reader.statements(name, body)]
-    return Knowledge._of(statements, map(reader.tiers, structures), loose_names=True)
+    return knowledge_of(statements, map(reader.tiers, structures), loose_names=True)
 
 
 class _Reader:
@@ -72,9 +72,13 @@ class _Reader:
             found[int(match[1])] = first, flags + match[2], names + self._names(match[3] or "")
         tiers = []
         for label, (number, flags, names) in sorted(found.items()):
-            tiers.append(Tier(names, "*" in flags, "-" in flags)._at(self._file, number, label))
+            tiers.append(
+                tier_at(
+                    Tier(names, "*" in flags, "-" in flags), TierOrigin(self._file, number, label)
+                )
+            )
             if "-" in flags and label + 1 not in found:
-                tiers.append(Tier([])._at(self._file, number, label + 1))
+                tiers.append(tier_at(Tier([]), TierOrigin(self._file, number, label + 1)))
         return tiers
 
     def statements(self, section: str, lines: list[Line]) -> Iterator[Statement]:

@@ -9,8 +9,9 @@ from ..base.errors import InputError
 from ..base.names import show
 from ..model.builder import GraphBuilder, mark_of_endpoints
 from ..model.graph import PDAG
-from ..model.knowledge import Knowledge
-from ..model.statements import NamePattern, Statement, Tier
+from ..model.inputs import GraphLike, KnowledgeLike
+from ..model.knowledge import Knowledge, knowledge_of
+from ..model.statements import NamePattern, Statement, Tier, TierOrigin, tier_at
 
 ROLES = ("exposure", "outcome", "latent")
 
@@ -22,7 +23,7 @@ def _is_a(value: object, library: str, *names: str) -> bool:
     )
 
 
-def as_graph(graph: Any, *, undecided: bool = False) -> PDAG:
+def as_graph(graph: GraphLike, *, undecided: bool = False) -> PDAG:
     """A graph of mpdag, networkx, causal-learn or pgmpy as a `PDAG`. Every function calls this.
 
     In networkx, a pair of opposite arrows is an undirected edge, as it is in pgmpy.
@@ -30,9 +31,24 @@ def as_graph(graph: Any, *, undecided: bool = False) -> PDAG:
     Args:
         graph: The graph, or what causal-learn's `pc` or `ges` returned.
         undecided: Read a learner's bidirected edges as undirected, instead of refusing them.
+
+    Returns:
+        The graph as it is given.
+
+    Raises:
+        InputError: It is no graph, or has an edge that mpdag cannot take.
+
+    Examples:
+        >>> import networkx as nx
+        >>> print(as_graph(nx.DiGraph([("A", "B"), ("B", "A")])))
+        A -- B
     """
     if isinstance(graph, PDAG):
         return graph
+    return _from_other_library(graph, undecided)
+
+
+def _from_other_library(graph: Any, undecided: bool) -> PDAG:
     if isinstance(graph, Mapping) and _is_a(graph.get("G"), "causallearn", "GeneralGraph"):
         graph = graph["G"]
     elif _is_a(graph, "causallearn", "CausalGraph"):
@@ -71,13 +87,23 @@ def _from_causallearn(graph: Any, builder: GraphBuilder) -> PDAG:
     return builder.build()
 
 
-def as_knowledge(knowledge: Any, graph: Any = None) -> Knowledge:
+def as_knowledge(knowledge: KnowledgeLike | None, graph: GraphLike | None = None) -> Knowledge:
     """Knowledge in any accepted form as `Knowledge`. Every function calls this.
 
     Args:
         knowledge: A `Knowledge`, causal-learn's `BackgroundKnowledge`, pgmpy's `ExpertKnowledge`,
             `Statement`s such as a conflict, or None.
         graph: Needed only for pgmpy's `search_space`, which bans the graph's other arrows.
+
+    Returns:
+        The same statements.
+
+    Raises:
+        InputError: It is no knowledge.
+
+    Examples:
+        >>> as_knowledge([Statement("required", ("A", "B"))]).required
+        (('A', 'B'),)
     """
     if isinstance(knowledge, Knowledge):
         return knowledge
@@ -87,9 +113,9 @@ def as_knowledge(knowledge: Any, graph: Any = None) -> Knowledge:
         return _from_background_knowledge(knowledge)
     if _is_a(knowledge, "pgmpy", "ExpertKnowledge"):
         return _from_expert_knowledge(knowledge, graph)
-    statements = list(knowledge) if isinstance(knowledge, Iterable) else [knowledge]
+    statements: list[Any] = list(knowledge) if isinstance(knowledge, Iterable) else [knowledge]
     if all(isinstance(statement, Statement) for statement in statements):
-        return Knowledge._of(statements)
+        return knowledge_of(statements)
     hint = " Use parse_knowledge() or read_knowledge()." if isinstance(knowledge, str) else ""
     raise InputError(f"Expected Knowledge(...), not {show(repr(knowledge))[:60]}.{hint}")
 
@@ -104,13 +130,16 @@ def _from_background_knowledge(source: Any) -> Knowledge:
         statements += [Statement(kind, pair) for pair in pairs]
     # Its own tests of an arrow read tier_value_map, where a node's latest tier stands.
     tiers = [
-        Tier(
-            sorted(node.get_name() for node, at in source.tier_value_map.items() if at == rank),
-            rank in getattr(source, "forbidden_within_tiers", ()),
-        )._at(None, None, rank)
+        tier_at(
+            Tier(
+                sorted(node.get_name() for node, at in source.tier_value_map.items() if at == rank),
+                rank in getattr(source, "forbidden_within_tiers", ()),
+            ),
+            TierOrigin(None, None, rank),
+        )
         for rank in sorted(set(source.tier_value_map.values()))
     ]
-    return Knowledge._of(statements, [tiers], loose_names=True)
+    return knowledge_of(statements, [tiers], loose_names=True)
 
 
 def _from_expert_knowledge(source: Any, graph: Any) -> Knowledge:

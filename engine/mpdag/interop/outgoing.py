@@ -1,12 +1,12 @@
 """Our graphs as other libraries' objects."""
 
-import warnings
 from typing import Any
 
 from ..base.arguments import optional_module
-from ..base.errors import InputError, MpdagWarning
+from ..base.errors import InputError, warn
 from ..base.names import show_all, show_arrows
-from ..model.graph import PDAG
+from ..model.graph import PDAG, view_of
+from ..model.inputs import GraphLike
 from .incoming import ROLES, as_graph
 
 CAUSAL_LEARN = "causal-learn"
@@ -14,11 +14,9 @@ CAUSAL_LEARN = "causal-learn"
 
 def warn_of_lost_constraints(graph: PDAG, target: str) -> None:
     if graph.constraints:
-        warnings.warn(
+        warn(
             f"{target} cannot hold the graph's constraints, so they are left out and it admits "
-            f"more DAGs: {show_all(graph.constraints, '; ', 5)}. The json format keeps them.",
-            MpdagWarning,
-            stacklevel=3,
+            f"more DAGs: {show_all(graph.constraints, '; ', 5)}. The json format keeps them."
         )
 
 
@@ -35,8 +33,22 @@ def _exported(graph: Any, target: str) -> PDAG:
     return pdag
 
 
-def to_networkx(graph: Any) -> Any:
-    """A `networkx.DiGraph`, with an undirected edge as two opposite arrows. DoWhy takes it."""
+def to_networkx(graph: GraphLike) -> Any:
+    """A `networkx.DiGraph`, with an undirected edge as two opposite arrows. DoWhy takes it.
+
+    Args:
+        graph: Any graph.
+
+    Returns:
+        The graph.
+
+    Raises:
+        InputError: The graph has two opposite arrows.
+
+    Examples:
+        >>> list(to_networkx(parse("A -- B")).edges)
+        [('A', 'B'), ('B', 'A')]
+    """
     import networkx as nx
 
     pdag = _exported(graph, "networkx")
@@ -49,8 +61,23 @@ def to_networkx(graph: Any) -> Any:
     return result
 
 
-def to_causallearn(graph: Any) -> Any:
-    """A causal-learn `GeneralGraph`. Its names are text."""
+def to_causallearn(graph: GraphLike) -> Any:
+    """A causal-learn `GeneralGraph`. Its names are text.
+
+    Args:
+        graph: Any graph.
+
+    Returns:
+        The graph.
+
+    Raises:
+        InputError: The graph has two opposite arrows.
+        MissingDependency: causal-learn is not installed.
+
+    Examples:
+        >>> to_causallearn(parse("A -> B")).get_num_edges()
+        1
+    """
     pdag = _exported(graph, CAUSAL_LEARN)
 
     def load(name: str) -> Any:
@@ -65,11 +92,26 @@ def to_causallearn(graph: Any) -> Any:
     return result
 
 
-def to_pgmpy(graph: Any) -> Any:
-    """A pgmpy `PDAG`, or a pgmpy `DAG` if all edges are directed and there is no cycle."""
+def to_pgmpy(graph: GraphLike) -> Any:
+    """A pgmpy `PDAG`, or a pgmpy `DAG` if all edges are directed and there is no cycle.
+
+    Args:
+        graph: Any graph.
+
+    Returns:
+        The graph.
+
+    Raises:
+        InputError: The graph has two opposite arrows.
+        MissingDependency: pgmpy is not installed.
+
+    Examples:
+        >>> list(to_pgmpy(parse("A -> B")).edges)
+        [('A', 'B')]
+    """
     base = optional_module("pgmpy.base", "pgmpy", "to_pgmpy")
     pdag = _exported(graph, "pgmpy")
-    is_dag = not pdag.undirected and not pdag._native.find_cycle()
+    is_dag = not pdag.undirected and not view_of(pdag).native.find_cycle()
     result = base.DAG(pdag.directed) if is_dag else base.PDAG(pdag.directed, pdag.undirected)
     result.add_nodes_from(pdag.nodes)
     for role in ROLES:

@@ -6,18 +6,15 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
-from mpdag_solvers.problem import Clock
-
 from .. import _core
 from ..base import limits
 from ..base.arguments import whole_number
 from ..base.errors import LimitExceeded
 from ..base.progress import track
-from ..base.results import printable
-from ..model.graph import MPDAG
-from ..orientation.blocks import Block, Buckets, block_around, constrained_blocks
-from ..orientation.closure import oriented
-from ..orientation.solving import chosen_backend, clock_for, problem_of, solver_errors, solver_for
+from ..base.results import printable_count
+from ..orientation.blocks import Block, Buckets
+from ..orientation.dag_class import DagClass
+from ..solving.clock import Clock, clock_for
 
 
 def checked_budget(budget: Any) -> int:
@@ -28,7 +25,7 @@ def checked_budget(budget: Any) -> int:
 def within_budget(block: Block, budget: int) -> Iterator[None]:
     try:
         yield
-    except OverflowError as error:
+    except _core.OverBudget as error:
         bucket = sorted(block.nodes[v] for v in Buckets(block.native).around(error.args))
         raise LimitExceeded(
             f"The DAGs cannot be counted within the budget of {budget:,} steps. The bucket of "
@@ -65,54 +62,19 @@ class BlockCounter:
         return sum(self.sizes(arcs))
 
 
-def free_block(graph: MPDAG) -> Block:
-    """All that no constraint touches."""
-    taken = {v for block in constrained_blocks(graph) for v in block.nodes}
-    return Block(graph, (v for v in range(len(graph.nodes)) if v not in taken))
-
-
-def count_dags(
-    graph: Any,
-    *,
-    backend: str | None = None,
-    budget: int = limits.COUNT_STEPS,
-    time_limit: float | None = None,
-) -> int:
-    """The exact number of DAGs in the class.
-
-    The native backend does not list them. It uses Clique-Picking (Wienöbst, Bannach and
-    Liśkiewicz 2023), extended to arrows inside a bucket (Sharma 2023). The solvers list them.
-
-    Args:
-        graph: The class.
-        backend: "native", "asp" or "sat".
-        budget: How many steps a bucket may take for its cliques' linear extensions.
-        time_limit: Seconds for a solver.
-
-    Raises:
-        LimitExceeded: A bucket passes the budget, or constraints split it too finely.
-
-    Examples:
-        >>> count_dags(parse("A -- B -- C"))
-        3
-    """
-    mpdag, clock, budget = oriented(graph), clock_for(time_limit), checked_budget(budget)
-    if (backend := chosen_backend(backend)) != "native":
-        with solver_errors():
-            found = solver_for(problem_of(mpdag), clock, backend).dags()
-            return sum(1 for _ in track(found, "Counting"))
-    if not mpdag.constraints:
-        try:
-            return printable(_core.count(mpdag._native, budget))
-        except OverflowError:
-            with within_budget(free_block(mpdag), budget):
+def count_class(graph: DagClass, clock: Clock, budget: int = limits.COUNT_STEPS) -> int:
+    if not graph.blocks:
+        try:  # the whole graph is one block, and needs no copy
+            return printable_count(_core.count(graph.native, budget))
+        except _core.OverBudget:
+            with within_budget(graph.free_block, budget):
                 raise
-    blocks = [free_block(mpdag), *constrained_blocks(mpdag)]
-    return printable(math.prod(BlockCounter(block, clock, budget).count() for block in blocks))
+    blocks = [graph.free_block, *graph.blocks]
+    return printable_count(math.prod(BlockCounter(b, clock, budget).count() for b in blocks))
 
 
-def counts_given(graph: MPDAG, nodes: list[int], choices: Iterable[list[int]]) -> list[int]:
+def counts_given(graph: DagClass, nodes: list[int], choices: Iterable[list[int]]) -> list[int]:
     """For each choice of open arcs at these nodes, the number of DAGs that have them."""
-    counter = BlockCounter(block_around(graph, nodes), clock_for())
-    elsewhere = count_dags(graph) // counter.count()
-    return [printable(elsewhere * counter.count(arcs)) for arcs in track(choices, "Counting")]
+    counter = BlockCounter(graph.block_around(nodes), clock_for())
+    elsewhere = count_class(graph, clock_for()) // counter.count()
+    return [printable_count(elsewhere * counter.count(arcs)) for arcs in track(choices, "Counting")]

@@ -1,28 +1,30 @@
 """A DAG as a row: True where an undirected edge points from its first node to its second."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..base import limits
 from ..base.errors import InputError, LimitExceeded
 from ..interop.incoming import as_graph
-from ..model.graph import MPDAG
-from ..orientation.blocks import find_dag
-from ..orientation.closure import oriented
-from ..orientation.solving import clock_for
+from ..model.arcs import downward, upward
+from ..model.graph import MPDAG, view_of
+from ..model.inputs import GraphLike, KnowledgeLike
+from ..orientation.closure import class_of
+from ..orientation.dag_class import DagClass
 
 Rows = NDArray[np.bool_]
 
 _BYTES_PER_BATCH = 1 << 22
 
 
-def class_and_columns(graph: Any) -> tuple[MPDAG, list[int]]:
+def class_and_columns(
+    graph: GraphLike, knowledge: KnowledgeLike | None = None
+) -> tuple[DagClass, list[int]]:
     """The columns are the undirected edges of the graph as it was given."""
     pdag = as_graph(graph)
-    return oriented(pdag), pdag._native.open_edges()
+    return class_of(pdag, knowledge), view_of(pdag).native.open_edges()
 
 
 def handy_batch_size(width: int, most: int = 65_536) -> int:
@@ -38,15 +40,24 @@ def empty_rows(count: int, width: int) -> Rows:
     return np.empty((count, width), dtype=bool)
 
 
-def graphs_of(graph: MPDAG, columns: list[int], rows: Rows) -> Iterator[MPDAG]:
-    step = handy_batch_size(graph._native.edge_count, 256)
+def graphs_of(graph: DagClass, columns: list[int], rows: Rows) -> Iterator[MPDAG]:
+    step = handy_batch_size(graph.native.edge_count, 256)
     for start in range(0, len(rows), step):
-        for native in graph._native.from_rows(columns, rows[start : start + step]):
-            yield MPDAG._like(graph, native)
+        yield from map(graph.as_member, graph.native.from_rows(columns, rows[start : start + step]))
 
 
-def dag_from_row(graph: Any, row: Any) -> MPDAG:
+def dag_from_row(
+    graph: GraphLike, row: ArrayLike, *, knowledge: KnowledgeLike | None = None
+) -> MPDAG:
     """The DAG of one row of `dag_batches` or `sample_batch`. `.to_adjacency()` gives its matrix.
+
+    Args:
+        graph: The class.
+        row: True or False for each edge of `graph.undirected`.
+        knowledge: What to add to the graph first.
+
+    Returns:
+        The DAG.
 
     Raises:
         InputError: The row is no DAG of the class.
@@ -55,11 +66,11 @@ def dag_from_row(graph: Any, row: Any) -> MPDAG:
         >>> print(dag_from_row(parse("A -- B -- C"), [False, True]))
         B -> A; B -> C
     """
-    mpdag, columns = class_and_columns(graph)
+    mpdag, columns = class_and_columns(graph, knowledge)
     values = np.asarray(row, dtype=object)
     if values.shape != (len(columns),) or not all(value in (0, 1) for value in values):
         raise InputError(f"A row needs True or False for each of {len(columns)} undirected edges.")
-    native = mpdag._native.assuming([2 * edge + (not up) for edge, up in zip(columns, values)])
-    if native is None or not find_dag(MPDAG._like(mpdag, native, mpdag.constraints), clock_for()):
+    arcs = [upward(edge) if up else downward(edge) for edge, up in zip(columns, values)]
+    if (native := mpdag.native.assuming(arcs)) is None or not mpdag.allows(arcs):
         raise InputError("This row is not a DAG of the class.")
-    return MPDAG._like(mpdag, native)
+    return mpdag.as_member(native)

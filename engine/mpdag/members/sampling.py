@@ -5,17 +5,19 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 
 from .. import _core
 from ..base import limits
 from ..base.arguments import whole_number
+from ..model.arcs import upward_flags
 from ..model.graph import MPDAG
-from ..orientation.blocks import Block, constrained_blocks
-from ..orientation.solving import clock_for
-from .counting import BlockCounter, checked_budget, free_block, within_budget
+from ..model.inputs import GraphLike, KnowledgeLike
+from ..orientation.blocks import Block
+from ..orientation.dag_class import DagClass
+from ..solving.clock import clock_for
+from .counting import BlockCounter, checked_budget, within_budget
 from .rows import Rows, class_and_columns, empty_rows, graphs_of, handy_batch_size
 
 
@@ -58,12 +60,12 @@ class _BlockSampler:
 
 
 def sample_batches(
-    graph: MPDAG, columns: list[int], k: int, seed: int | None, budget: int
+    graph: DagClass, columns: list[int], k: int, seed: int | None, budget: int
 ) -> Iterator[Rows]:
     source = random.Random(None if seed is None else whole_number(seed, "seed"))
-    blocks = [free_block(graph), *constrained_blocks(graph)]
+    blocks = [graph.free_block, *graph.blocks]
     samplers = [_BlockSampler(block, source, checked_budget(budget)) for block in blocks]
-    upwards, size = graph._native.marks()[columns] == 1, handy_batch_size(len(columns))
+    upwards, size = upward_flags(graph.native)[columns], handy_batch_size(len(columns))
     for start in range(0, k, size):
         count = min(size, k - start)
         if samplers[0].edges == columns and len(samplers) == 1:
@@ -75,29 +77,82 @@ def sample_batches(
         yield rows
 
 
-def sample_batch(
-    graph: Any, k: int, seed: int | None = None, *, budget: int = limits.COUNT_STEPS
-) -> Rows:
-    """`k` independent, exactly uniform DAGs, as rows like those of `dag_batches`.
-
-    A seed gives the same DAGs on every platform: only integers are used, and only generators
-    whose output is fixed by a standard. `budget` is that of `count_dags`.
-    """
-    mpdag, columns = class_and_columns(graph)
+def sample_rows(graph: DagClass, columns: list[int], k: int, seed: int | None, budget: int) -> Rows:
     rows, filled = empty_rows(whole_number(k, "k"), len(columns)), 0
-    for batch in sample_batches(mpdag, columns, len(rows), seed, budget):
+    for batch in sample_batches(graph, columns, len(rows), seed, budget):
         rows[filled : filled + len(batch)] = batch
         filled += len(batch)
     return rows
 
 
+def sample_batch(
+    graph: GraphLike,
+    k: int,
+    seed: int | None = None,
+    *,
+    budget: int = limits.COUNT_STEPS,
+    knowledge: KnowledgeLike | None = None,
+) -> Rows:
+    """`k` independent, exactly uniform DAGs, as rows like those of `dag_batches`.
+
+    A seed gives the same DAGs on every platform: only integers are used, and only generators
+    whose output is fixed by a standard.
+
+    Args:
+        graph: The class.
+        k: How many.
+        seed: Fixes the result.
+        budget: As for `count_dags`.
+        knowledge: What to add to the graph first.
+
+    Returns:
+        A Boolean array.
+
+    Raises:
+        LimitExceeded: The count passes the budget.
+        InconsistentKnowledge: No DAG of the graph agrees with the knowledge.
+
+    Examples:
+        >>> sample_batch(parse("A -- B -- C"), 5, seed=1).shape
+        (5, 2)
+
+    References:
+        Wienöbst, Bannach and Liśkiewicz (2023).
+    """
+    mpdag, columns = class_and_columns(graph, knowledge)
+    return sample_rows(mpdag, columns, k, seed, budget)
+
+
 def sample_dags(
-    graph: Any, k: int, seed: int | None = None, *, budget: int = limits.COUNT_STEPS
+    graph: GraphLike,
+    k: int,
+    seed: int | None = None,
+    *,
+    budget: int = limits.COUNT_STEPS,
+    knowledge: KnowledgeLike | None = None,
 ) -> list[MPDAG]:
     """The DAGs of `sample_batch`, as graphs.
+
+    Args:
+        graph: The class.
+        k: How many.
+        seed: Fixes the result.
+        budget: As for `count_dags`.
+        knowledge: What to add to the graph first.
+
+    Returns:
+        A list of `k` DAGs.
+
+    Raises:
+        LimitExceeded: The count passes the budget.
+        InconsistentKnowledge: No DAG of the graph agrees with the knowledge.
 
     Examples:
         >>> len(sample_dags(parse("A -- B -- C"), 5, seed=1))
         5
+
+    References:
+        Wienöbst, Bannach and Liśkiewicz (2023).
     """
-    return list(graphs_of(*class_and_columns(graph), sample_batch(graph, k, seed, budget=budget)))
+    mpdag, columns = class_and_columns(graph, knowledge)
+    return list(graphs_of(mpdag, columns, sample_rows(mpdag, columns, k, seed, budget)))

@@ -3,14 +3,15 @@
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 from ..base import limits
-from ..base.names import Pair
 from ..base.progress import track
-from ..orientation.blocks import Block, block_around
-from ..orientation.closure import oriented
-from ..orientation.solving import clock_for
+from ..base.types import Pair
+from ..model.arcs import arc_ends, downward, reverse, upward
+from ..model.inputs import GraphLike, KnowledgeLike
+from ..orientation.blocks import Block
+from ..orientation.closure import class_of
+from ..solving.clock import clock_for
 from .counting import BlockCounter, checked_budget
 
 
@@ -19,9 +20,12 @@ def _twin_labels(block: Block) -> Sequence[int]:
     native, nodes = block.native, range(len(block.nodes))
     if block.is_constrained:
         return nodes
-    ends = native.ends().tolist()
+    heads = arc_ends(native)[1].tolist()
     edges = [
-        frozenset((ends[arc ^ 1], native.direction(arc)) for arc in native.arcs_from(v))
+        frozenset(
+            (heads[arc], native.is_arrow(arc) - native.is_arrow(reverse(arc)))
+            for arc in native.arcs_from(v)
+        )
         for v in nodes
     ]
     # A node has twins that are not adjacent to it, or twins that are its siblings, but never both.
@@ -46,25 +50,42 @@ class _BlockShares:
         return self._known[a, b]
 
 
-def edge_shares(graph: Any, *, budget: int = limits.COUNT_STEPS) -> dict[Pair, Fraction]:
+def edge_shares(
+    graph: GraphLike, *, budget: int = limits.COUNT_STEPS, knowledge: KnowledgeLike | None = None
+) -> dict[Pair, Fraction]:
     """For both directions of each undirected edge, the exact share of DAGs that have it.
 
     A share is a probability only if one assumes that all DAGs are equally likely. It costs one
-    count of the edge's bucket, unless it follows by symmetry. `budget` is that of `count_dags`.
+    count of the edge's bucket, unless it follows by symmetry.
+
+    Args:
+        graph: The class.
+        budget: As for `count_dags`.
+        knowledge: What to add to the graph first.
+
+    Returns:
+        The share of each arrow, as a fraction.
+
+    Raises:
+        LimitExceeded: The count passes the budget.
+        InconsistentKnowledge: No DAG of the graph agrees with the knowledge.
 
     Examples:
         >>> edge_shares(parse("A -- B -- C"))["A", "B"]
         Fraction(1, 3)
+
+    References:
+        Wienöbst, Bannach and Liśkiewicz (2023).
     """
-    mpdag, budget = oriented(graph), checked_budget(budget)
-    edges = mpdag._native.open_edges()
+    mpdag, budget = class_of(graph, knowledge), checked_budget(budget)
+    edges = mpdag.native.open_edges()
     by_node: dict[int, _BlockShares] = {}
     shares = {}
     for edge, (a, b) in track(zip(edges, mpdag.undirected), "Counting by edge", len(edges)):
-        u, v = mpdag._native.arc_ends(2 * edge)
+        u, v = mpdag.native.arc_ends(upward(edge))
         if u not in by_node:
-            block = block_around(mpdag, [u])
+            block = mpdag.block_around([u])
             by_node.update(dict.fromkeys(block.nodes, _BlockShares(block, budget)))
-        shares[a, b] = by_node[u].of(2 * edge, u, v)
-        shares[b, a] = by_node[u].of(2 * edge + 1, v, u)
+        shares[a, b] = by_node[u].of(upward(edge), u, v)
+        shares[b, a] = by_node[u].of(downward(edge), v, u)
     return shares

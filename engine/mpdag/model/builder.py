@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Mapping
 
 from ..base.errors import InputError
-from ..base.names import Node, Pair, show
-from .graph import PDAG, Annotations
+from ..base.names import show
+from ..base.types import Node, Pair
+from .annotations import Annotations
+from .graph import PDAG
 
 FORWARD = frozenset({"->", "-->"})
 BACKWARD = frozenset({"<-", "<--"})

@@ -1,10 +1,11 @@
 """A covariance matrix with its names and its sample size."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ..base.types import DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +22,7 @@ class Covariance:
     names: tuple[str, ...]
     n: int
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> DataFrame:
         """The matrix as a pandas DataFrame."""
         import pandas as pd
 

@@ -1,9 +1,9 @@
-"""Partially directed graphs. Attributes with an underscore are shared within the package."""
+"""Partially directed graphs, as users see them. `view.py` has their inside."""
 
 import copyreg
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Self
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,53 +12,16 @@ from .. import _core
 from ..base import limits
 from ..base.arguments import in_stable_order
 from ..base.errors import InputError, LimitExceeded
-from ..base.names import Node, Pair, quoted, show
-from ..base.results import Result, Row, counted
+from ..base.names import quoted, show
+from ..base.results import Result, Row, plural
+from ..base.types import Node, Pair
+from .annotations import Annotations
+from .arcs import downward_flags, edge_ends, from_marks, open_flags, to_marks, upward_flags
+from .bound import BoundKnowledge
 from .knowledge import Knowledge
 from .nodes import NodeTable, as_pairs
 from .statements import Statement
-
-
-@dataclass(frozen=True)
-class Annotations:
-    """What a file says about a graph beyond its edges. It is carried along and written back.
-
-    Attributes:
-        nodes: Attributes by node. "exposure", "outcome" and "latent" mark roles, and "pos" is a
-            position as "x,y".
-        edges: Attributes by pair of nodes, in either order.
-        graph: Attributes of the whole graph.
-    """
-
-    nodes: Mapping[Node, Mapping[str, str]] = field(default_factory=dict)
-    edges: Mapping[Pair, Mapping[str, str]] = field(default_factory=dict)
-    graph: Mapping[str, str] = field(default_factory=dict)
-
-    def marked(self, role: str) -> list[Node]:
-        """The nodes that have this attribute."""
-        return [node for node, attributes in self.nodes.items() if role in attributes]
-
-    def of_edge(self, a: Node, b: Node) -> Mapping[str, str]:
-        """The attributes of the edge between two nodes."""
-        return self.edges.get((a, b)) or self.edges.get((b, a)) or {}
-
-
-@dataclass(frozen=True)
-class History:
-    """How an MPDAG came about. Explanations replay it, so that graphs need not store reasons.
-
-    Attributes:
-        source: The graph before closure and knowledge.
-        knowledge: Each addition, in order.
-        given_because: Why an arrow of `source` holds, in words.
-        repaired: The arcs that a repair made, which the learned graph lacked.
-    """
-
-    source: _core.Graph
-    knowledge: tuple[Knowledge, ...] = ()
-    given_because: str = "the graph has it"
-    repaired: frozenset[int] = frozenset()
-
+from .view import GraphView, History
 
 _NO_ANNOTATIONS = Annotations()
 
@@ -78,7 +41,7 @@ class PDAG(Result):
         (('B', 'C'),)
     """
 
-    __slots__ = ("_annotations", "_cache", "_constraints", "_history", "_native", "_nodes")
+    __slots__ = ("_view",)
 
     def __init__(
         self,
@@ -91,72 +54,56 @@ class PDAG(Result):
         arrows = as_pairs(directed, "directed", caller_finds_loops=True)
         edges = as_pairs(undirected, "undirected", caller_finds_loops=True)
         try:
-            self._nodes = NodeTable(
-                nodes if isinstance(nodes, str) else in_stable_order(nodes, "nodes")
-            )
-            ends = self._nodes.admit(arrows, edges)
+            table = NodeTable(nodes if isinstance(nodes, str) else in_stable_order(nodes, "nodes"))
+            ends = table.admit(arrows, edges)
         except TypeError as error:
             raise InputError(f"A node must be hashable: {error}.") from None
         try:
-            self._native = _core.build_graph(len(self.nodes), *ends)
-        except ValueError as error:
-            a, b = map(show, self._nodes.named(error.args))
+            native = _core.build_graph(len(table.names), *ends)
+        except _core.BadEdge as error:
+            a, b = map(show, table.named(error.args))
             if error.args[0] == error.args[1]:
                 raise InputError(f"There is a self-loop at {a}. An edge joins two nodes.") from None
             raise InputError(
                 f"The edge {a} -- {b} is also an arrow. Give each pair once."
             ) from None
-        self._annotations = annotations or _NO_ANNOTATIONS
-        self._constraints: tuple[Statement, ...] = ()
-        self._history: History | None = None
-        self._cache: dict[str, Any] = {}
-
-    @classmethod
-    def _like(
-        cls,
-        other: "PDAG",
-        native: _core.Graph,
-        constraints: tuple[Statement, ...] = (),
-        history: History | None = None,
-    ) -> Self:
-        self = object.__new__(cls)
-        self._nodes, self._annotations = other._nodes, other._annotations
-        self._native, self._constraints, self._history = native, constraints, history
-        self._cache = {}
-        return self
+        self._view = GraphView(table, annotations or _NO_ANNOTATIONS, native)
 
     @property
     def nodes(self) -> tuple[Node, ...]:
-        return self._nodes.names
+        """The nodes, in order."""
+        return self._view.nodes.names
 
     @property
     def directed(self) -> tuple[Pair, ...]:
         """The arrows, as (tail, head)."""
-        if (arrows := self._cache.get("directed")) is None:
-            arrows = self._cache["directed"] = self._native.name_arrows(self._nodes.names)
-        return arrows
+        return self._view.directed
 
     @property
     def undirected(self) -> tuple[Pair, ...]:
         """The undirected edges, each with its earlier node first."""
-        if (edges := self._cache.get("undirected")) is None:
-            edges = self._named_arcs([2 * edge for edge in self._native.open_edges()])
-            self._cache["undirected"] = edges
-        return edges
+        return self._view.undirected
 
     @property
     def constraints(self) -> tuple[Statement, ...]:
         """The knowledge that the arrows do not express. Every answer honours it."""
-        return self._constraints
+        return self._view.constraints
 
     @property
     def annotations(self) -> Annotations:
-        return self._annotations
+        """What a file said beyond the edges."""
+        return self._view.annotations
 
     def to_adjacency(self) -> NDArray[np.bool_]:
         """A matrix that is True at [i, j] for an arrow from node i to node j.
 
         An undirected edge is True both ways. This is the transpose of pcalg's `amat`.
+
+        Returns:
+            The matrix, in the order of `nodes`.
+
+        Raises:
+            LimitExceeded: The graph has too many nodes for a matrix.
         """
         if len(self.nodes) > limits.MATRIX_NODES:
             raise LimitExceeded(
@@ -164,31 +111,11 @@ class PDAG(Result):
                 f"{len(self.nodes):,}. Use a list of edges."
             )
         matrix = np.zeros((len(self.nodes),) * 2, dtype=bool)
-        (lower, higher), marks = self._native.ends().reshape(-1, 2).T, self._native.marks()
-        matrix[lower, higher], matrix[higher, lower] = marks != 2, marks != 1
+        native = self._view.native
+        (lower, higher), is_open = edge_ends(native).T, open_flags(native)
+        matrix[lower, higher] = is_open | upward_flags(native)
+        matrix[higher, lower] = is_open | downward_flags(native)
         return matrix
-
-    def _named_arcs(self, arcs: Sequence[int]) -> tuple[Pair, ...]:
-        return self._native.name_arcs(arcs, self._nodes.names)
-
-    def _arc(self, a: Node, b: Node) -> int:
-        """The arc from a to b, or -1 if they are not adjacent."""
-        return self._native.find_arc(self._nodes.number(a), self._nodes.number(b))
-
-    def _path_text(self, path: Sequence[int]) -> str:
-        parts = [show(self.nodes[path[0]])]
-        for a, b in zip(path, path[1:]):  # noqa: RUF007
-            mark = ("--", "->", "<-")[self._native.direction(self._native.find_arc(a, b))]
-            parts += [mark, show(self.nodes[b])]
-        return " ".join(parts)
-
-    def _edge_lines(self) -> list[str]:
-        lines = [f"{quoted(a)} -> {quoted(b)}" for a, b in self.directed]
-        return lines + [f"{quoted(a)} -- {quoted(b)}" for a, b in self.undirected]
-
-    def _isolated(self) -> tuple[Node, ...]:
-        degrees = np.bincount(self._native.ends(), minlength=len(self.nodes))
-        return self._nodes.named(np.flatnonzero(degrees == 0).tolist())
 
     def _key(self) -> tuple[Any, ...]:
         edges = frozenset(map(frozenset, self.undirected))
@@ -201,18 +128,21 @@ class PDAG(Result):
         return hash(frozenset(self.directed))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        state = self._native, self._constraints, self._history
-        return _restore, (isinstance(self, MPDAG), self.nodes, self._annotations, *state)
+        history: Any = self._view.history
+        if history is not None:  # a pickle holds knowledge by name
+            history = replace(history, knowledge=tuple(layer.named for layer in history.knowledge))
+        state = self._view.native, self._view.constraints, history
+        return _restore, (isinstance(self, MPDAG), self.nodes, self._view.annotations, *state)
 
     def __str__(self) -> str:
-        return "; ".join([*self._edge_lines(), *map(quoted, self._isolated())])
+        return "; ".join([*self._view.edge_lines(), *map(quoted, self._view.isolated())])
 
     def _headline(self) -> str:
-        edges = len(self._native.open_edges())
-        parts = [counted(len(self.nodes), "node"), counted(len(self._native.arrows()), "arrow")]
-        parts.append(counted(edges, "undirected edge"))
-        if self._constraints:
-            parts.append(counted(len(self._constraints), "constraint"))
+        edges = len(self._view.native.open_edges())
+        parts = [plural(len(self.nodes), "node"), plural(len(self._view.native.arrows()), "arrow")]
+        parts.append(plural(edges, "undirected edge"))
+        if self._view.constraints:
+            parts.append(plural(len(self._view.constraints), "constraint"))
         return ", ".join(parts)
 
     def _rows(self) -> list[Row]:
@@ -220,24 +150,40 @@ class PDAG(Result):
         return [{"from": a, "edge": mark, "to": b} for mark, pairs in marked for a, b in pairs]
 
     def _notes(self) -> list[str]:
-        return [f"Constraint: {statement}" for statement in self._constraints]
+        return [f"Constraint: {statement}" for statement in self._view.constraints]
 
     def _fields(self) -> Row:
         fields = {"nodes": self.nodes, "directed": self.directed, "undirected": self.undirected}
-        return fields | {"constraints": [s.to_dict() for s in self._constraints]}
+        return fields | {"constraints": [s.to_dict() for s in self._view.constraints]}
 
 
 class MPDAG(PDAG):
     """A class of DAGs: every arrow that they all share is drawn. `orient` and `cpdag` make one."""
 
     __slots__ = ()
-    _native: _core.Closed
 
     def __init__(self, *_: object, **__: object) -> None:
         raise InputError("An MPDAG is not built directly. Use orient(PDAG(...)).")
 
 
-# Stored pickles name the two functions below, so their names and arguments must stay.
+def view_of(graph: PDAG) -> GraphView:
+    return graph._view
+
+
+def graph_of(view: GraphView) -> PDAG:
+    graph = object.__new__(PDAG)
+    graph._view = view
+    return graph
+
+
+def mpdag_of(view: GraphView) -> MPDAG:
+    """The view must be of a class: closed, and with a DAG that meets its constraints."""
+    graph = object.__new__(MPDAG)
+    graph._view = view
+    return graph
+
+
+# Stored pickles name the two functions below, and `History` and `Annotations` in this module.
 def _restore(
     is_oriented: bool,
     nodes: tuple[Node, ...],
@@ -247,18 +193,23 @@ def _restore(
     history: History | None,
 ) -> PDAG:
     closed = native.closed() if is_oriented else None
-    names = PDAG(nodes=nodes, annotations=annotations)
-    return (MPDAG if closed else PDAG)._like(names, closed or native, constraints, history)
+    view = view_of(PDAG(nodes=nodes, annotations=annotations)).redrawn(
+        closed or native, constraints
+    )
+    if history is not None:
+        layers = cast(tuple[Knowledge, ...], history.knowledge)
+        view.history = replace(
+            history, knowledge=tuple(BoundKnowledge(k, view.nodes) for k in layers)
+        )
+    return mpdag_of(view) if closed else graph_of(view)
 
 
 def _restore_native(size: int, ends: NDArray[np.int32], marks: NDArray[np.uint8]) -> _core.Graph:
-    pairs = ends.reshape(-1, 2)
-    arrows = np.concatenate([pairs[marks & 1 > 0], pairs[marks & 2 > 0][:, ::-1]])
-    return _core.build_graph(size, arrows.ravel(), pairs[marks == 0].ravel())
+    return from_marks(size, ends, marks)
 
 
 def _reduce_native(native: _core.Graph) -> tuple[Any, ...]:
-    return _restore_native, (native.node_count, native.ends(), native.marks())
+    return _restore_native, to_marks(native)
 
 
 copyreg.pickle(_core.Graph, _reduce_native)

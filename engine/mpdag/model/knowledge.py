@@ -1,14 +1,15 @@
 """Background knowledge, apart from any graph."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, Self
+from typing import Any
 
 from ..base.arguments import in_stable_order, whole_number
 from ..base.errors import InputError
-from ..base.names import Node, Pair, show
-from ..base.results import Result, Row, counted
+from ..base.names import show
+from ..base.results import Result, Row, plural
+from ..base.types import Node, Nodes, Pair
 from .nodes import as_pairs
-from .statements import Statement, Tier, Wildcard, place_prefix
+from .statements import Statement, Tier, Wildcard, origin_of, place_prefix
 
 Ordering = tuple[Tier, ...]
 
@@ -38,7 +39,7 @@ class Knowledge(Result):
         self,
         required: Iterable[Pair] = (),
         forbidden: Iterable[Pair] = (),
-        tiers: Iterable[Any] = (),
+        tiers: Iterable[Nodes] = (),
         causes: Iterable[Pair] = (),
         non_causes: Iterable[Pair] = (),
         any_of: Iterable[Iterable[Pair]] = (),
@@ -54,34 +55,14 @@ class Knowledge(Result):
         # Names from a file are text, and may be spelled a little differently from the graph's.
         self._loose_names = False
 
-    @classmethod
-    def _of(
-        cls,
-        statements: Iterable[Statement],
-        orderings: Iterable[Sequence[Tier]] = (),
-        loose_names: bool = False,
-    ) -> Self:
-        self = cls()
-        rich = []
-        for statement in statements:
-            if statement.kind in ("required", "forbidden", "tier"):
-                kind = "required" if statement.kind == "required" else "forbidden"
-                self._written.setdefault((kind, statement.args), statement)
-            else:
-                rich.append(statement)
-        self._required = tuple(pair for kind, pair in self._written if kind == "required")
-        self._forbidden = tuple(pair for kind, pair in self._written if kind == "forbidden")
-        self._rich = tuple(dict.fromkeys(rich))
-        self._orderings = tuple(filter(None, map(as_ordering, orderings)))
-        self._loose_names = loose_names
-        return self
-
     @property
     def required(self) -> tuple[Pair, ...]:
+        """The arrows that the DAG has."""
         return self._required
 
     @property
     def forbidden(self) -> tuple[Pair, ...]:
+        """The arrows that it lacks."""
         return self._forbidden
 
     @property
@@ -91,14 +72,17 @@ class Knowledge(Result):
 
     @property
     def causes(self) -> tuple[Pair, ...]:
+        """The pairs with a directed path."""
         return self._args_of("causes")
 
     @property
     def non_causes(self) -> tuple[Pair, ...]:
+        """The pairs without one."""
         return self._args_of("non_causes")
 
     @property
     def any_of(self) -> tuple[tuple[Pair, ...], ...]:
+        """The lists of arrows, of which each holds at least one."""
         return self._args_of("any_of")
 
     @property
@@ -112,25 +96,17 @@ class Knowledge(Result):
 
     @property
     def rules(self) -> str:
+        """The ASP text."""
         return "\n".join(program for (program,) in self._args_of("rules"))
 
     def _args_of(self, kind: str) -> tuple[Any, ...]:
         return tuple(statement.args for statement in self._rich if statement.kind == kind)
 
-    def _statement(self, kind: str, pair: Pair) -> Statement:
-        return self._written.get((kind, pair)) or Statement(kind, pair)
-
-    def _statements(self) -> Iterator[Statement]:
-        """All but the tiers, which become statements only on a graph's edges."""
-        yield from (self._statement("required", pair) for pair in self._required)
-        yield from (self._statement("forbidden", pair) for pair in self._forbidden)
-        yield from self._rich
-
     def __add__(self, other: "Knowledge") -> "Knowledge":
         if not isinstance(other, Knowledge):
             return NotImplemented
-        return Knowledge._of(
-            [*self._statements(), *other._statements()],
+        return knowledge_of(
+            [*statements_in(self), *statements_in(other)],
             self._orderings + other._orderings,
             self._loose_names or other._loose_names,
         )
@@ -154,7 +130,7 @@ class Knowledge(Result):
     def _headline(self) -> str:
         statements = len(self._required) + len(self._forbidden) + len(self._rich)
         tiers = sum(map(len, self._orderings))
-        return f"{counted(statements, 'statement')} and {counted(tiers, 'tier')}"
+        return f"{plural(statements, 'statement')} and {plural(tiers, 'tier')}"
 
     def _rows(self) -> list[Row]:
         tiers = [
@@ -162,10 +138,58 @@ class Knowledge(Result):
             for ordering in self._orderings
             for rank, tier in enumerate(ordering, 1)
         ]
-        return tiers + [{"kind": s.kind, "statement": str(s)} for s in self._statements()]
+        return tiers + [{"kind": s.kind, "statement": str(s)} for s in statements_in(self)]
 
     def _fields(self) -> Row:
-        return {"statements": [s.to_dict() for s in self._statements()], "tiers": self._orderings}
+        return {"statements": [s.to_dict() for s in statements_in(self)], "tiers": self._orderings}
+
+
+def knowledge_of(
+    statements: Iterable[Statement],
+    orderings: Iterable[Sequence[Tier]] = (),
+    loose_names: bool = False,
+) -> Knowledge:
+    knowledge = Knowledge()
+    rich = []
+    for statement in statements:
+        if statement.kind in ("required", "forbidden", "tier"):
+            kind = "required" if statement.kind == "required" else "forbidden"
+            knowledge._written.setdefault((kind, statement.args), statement)
+        else:
+            rich.append(statement)
+    knowledge._required = tuple(pair for kind, pair in knowledge._written if kind == "required")
+    knowledge._forbidden = tuple(pair for kind, pair in knowledge._written if kind == "forbidden")
+    knowledge._rich = tuple(dict.fromkeys(rich))
+    knowledge._orderings = tuple(filter(None, map(as_ordering, orderings)))
+    knowledge._loose_names = loose_names
+    return knowledge
+
+
+def statements_in(knowledge: Knowledge) -> Iterator[Statement]:
+    """All but the tiers, which become statements only on a graph's edges."""
+    for kind, pairs in (("required", knowledge.required), ("forbidden", knowledge.forbidden)):
+        yield from (knowledge._written.get((kind, pair)) or Statement(kind, pair) for pair in pairs)
+    yield from knowledge._rich
+
+
+def rich_statements_in(knowledge: Knowledge) -> tuple[Statement, ...]:
+    """Those that are neither arrows nor tiers."""
+    return knowledge._rich
+
+
+def orderings_in(knowledge: Knowledge) -> tuple[Ordering, ...]:
+    return knowledge._orderings
+
+
+def has_loose_names(knowledge: Knowledge) -> bool:
+    return knowledge._loose_names
+
+
+def with_arrows_of(source: Knowledge, knowledge: Knowledge) -> Knowledge:
+    """Gives a fresh `knowledge` the arrows of `source`, without a Statement for each."""
+    knowledge._required, knowledge._forbidden = source._required, source._forbidden
+    knowledge._written = source._written
+    return knowledge
 
 
 def as_ordering(tiers: Any) -> Ordering:
@@ -181,14 +205,14 @@ def as_ordering(tiers: Any) -> Ordering:
                 raise InputError(f"tiers must hold nodes, not {node!r}.") from None
             if first != rank and not isinstance(node, Wildcard):
                 raise InputError(
-                    f"{place_prefix(tier._file, tier._line)}{show(node)} is in two tiers, "
+                    f"{place_prefix(*origin_of(tier)[:2])}{show(node)} is in two tiers, "
                     f"{tier_label(ordering, first)} and {tier_label(ordering, rank)}. Keep one."
                 )
     return ordering
 
 
 def tier_label(ordering: Ordering, rank: int) -> int:
-    label = ordering[rank]._label
+    label = origin_of(ordering[rank]).label
     return rank + 1 if label is None else label
 
 

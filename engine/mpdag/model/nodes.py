@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from .. import _core
 from ..base.arguments import in_stable_order
 from ..base.errors import InputError
-from ..base.names import Node, NodeSet, Pair, show, show_all, suggestion
+from ..base.names import NodeSet, show, show_all, suggestion
+from ..base.types import Node, Pair
 
 
 def as_pairs(items: Any, name: str, caller_finds_loops: bool = False) -> tuple[Pair, ...]:
@@ -55,7 +56,7 @@ class NodeTable:
         return ends
 
     def number_pairs(self, pairs: tuple[Pair, ...], place: str) -> NDArray[np.int32]:
-        """Flattened."""
+        """The numbers of both nodes of each pair, in one flat array."""
         with suppress(TypeError):
             numbers = _core.number_pairs(pairs, self.index, self._by_value, False)
             if numbers.min(initial=0) >= 0:

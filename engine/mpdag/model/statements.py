@@ -4,10 +4,11 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from ..base.errors import InputError
-from ..base.names import Node, quoted, show
+from ..base.names import quoted, show
+from ..base.types import Node
 
 ARROW_KINDS = frozenset({"required", "forbidden", "tier"})
 PAIR_KINDS = ARROW_KINDS | {"causes", "non_causes"}
@@ -54,15 +55,12 @@ class Statement:
         return show(self.text or self._syntax())
 
     def __repr__(self) -> str:
-        return f"<Statement {self._located()}>"
+        return f"<Statement {located(self)}>"
 
     def to_dict(self) -> dict[str, Any]:
         """The statement as plain values."""
         fields = {"kind": self.kind, "args": self.args, "file": self.file, "line": self.line}
         return fields | {"text": str(self)}
-
-    def _located(self, with_file: bool = True) -> str:
-        return place_prefix(self.file if with_file else None, self.line) + str(self)
 
     def _syntax(self) -> str:
         if self.kind in PAIR_KINDS:
@@ -74,14 +72,23 @@ class Statement:
             return f"max parents{''.join(f' of {quoted(node)}' for node in nodes)}: {bound}"
         return "rule: " + " ".join(self.args[0].split())
 
-    def _renamed(self, rename: Callable[[Node], Node]) -> Self:
-        if self.kind in PAIR_KINDS:
-            return replace(self, args=tuple(map(rename, self.args)))
-        if self.kind == "any_of":
-            return replace(self, args=tuple((rename(a), rename(b)) for a, b in self.args))
-        if self.kind == "max_parents":
-            return replace(self, args=(self.args[0], *map(rename, self.args[1:])))
-        return self
+
+def located(statement: Statement, with_file: bool = True) -> str:
+    """The statement in words, after its place."""
+    return place_prefix(statement.file if with_file else None, statement.line) + str(statement)
+
+
+def renamed_args(statement: Statement, rename: Callable[[Any], Any]) -> tuple[Any, ...]:
+    kind, args = statement.kind, statement.args
+    if kind in PAIR_KINDS:
+        return tuple(map(rename, args))
+    if kind == "any_of":
+        return tuple((rename(a), rename(b)) for a, b in args)
+    return (args[0], *map(rename, args[1:]))
+
+
+def renamed(statement: Statement, rename: Callable[[Node], Node]) -> Statement:
+    return replace(statement, args=renamed_args(statement, rename))
 
 
 class Tier(tuple[Node, ...]):
@@ -107,13 +114,24 @@ class Tier(tuple[Node, ...]):
         self.only_into_next = only_into_next
         return self
 
-    def _at(self, file: str | None, line: int | None, label: int | None = None) -> Self:
-        self._file, self._line, self._label = file, line, label
-        return self
 
-    def _with_nodes(self, nodes: Iterable[Node]) -> "Tier":
-        tier = Tier(nodes, self.no_arrows_within, self.only_into_next)
-        return tier._at(self._file, self._line, self._label)
+class TierOrigin(NamedTuple):
+    file: str | None
+    line: int | None
+    label: int | None = None  # its number there
+
+
+def origin_of(tier: Tier) -> TierOrigin:
+    return TierOrigin(tier._file, tier._line, tier._label)
+
+
+def tier_at(tier: Tier, origin: TierOrigin) -> Tier:
+    tier._file, tier._line, tier._label = origin
+    return tier
+
+
+def with_nodes(tier: Tier, nodes: Iterable[Node]) -> Tier:
+    return tier_at(Tier(nodes, tier.no_arrows_within, tier.only_into_next), origin_of(tier))
 
 
 class Wildcard(str):

@@ -6,13 +6,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from mpdag_solvers.problem import Clock, Condition, Problem, Solver
-
 from .. import _core
-from ..model.graph import MPDAG
-from ..model.statements import Statement
-from .demands import Demand, demands_of, propagate
-from .solving import arcs_of, labels_of, problem_on, solver_errors, solver_for
+from ..model.arcs import edge_of, on_edge, reverse
+from ..model.bound import Bound
+from ..model.demands import Demand
+from ..model.nodes import NodeTable
+from ..solving.class_solver import ClassSolver
+from ..solving.clock import Clock
+from ..solving.problems import Problem, problem_on
+from .demands import propagate
 
 
 class Block:
@@ -24,14 +26,15 @@ class Block:
 
     def __init__(
         self,
-        graph: MPDAG,
+        names: NodeTable,
+        whole: _core.Closed,
         nodes: Iterable[int],
         demands: Sequence[Demand] = (),
-        rules: Sequence[Statement] = (),
+        rules: Sequence[Bound] = (),
     ) -> None:
         self.nodes = sorted(nodes)
-        self.names = graph._nodes
-        self.native, self.edges = graph._native.induced(self.nodes)
+        self.names = names
+        self.native, self.edges = whole.induced(self.nodes)
         self.outer_demands = demands
         self.demands = [replace(d, arcs=tuple(self.inner(d.arcs))) for d in demands]
         self.rules = rules
@@ -41,69 +44,45 @@ class Block:
         return bool(self.demands or self.rules)
 
     def inner(self, arcs: Iterable[int]) -> list[int]:
-        return [2 * bisect_left(self.edges, arc >> 1) + (arc & 1) for arc in arcs]
+        return [on_edge(arc, bisect_left(self.edges, edge_of(arc))) for arc in arcs]
 
     def outer(self, arcs: Iterable[int]) -> list[int]:
-        return [2 * self.edges[arc >> 1] + (arc & 1) for arc in arcs]
+        return [on_edge(arc, self.edges[edge_of(arc)]) for arc in arcs]
 
     def inner_node(self, node: int) -> int:
         return bisect_left(self.nodes, node)
 
     @cached_property
-    def problem(self) -> Problem:
-        conditions = [
-            Condition("at_least", tuple(map(self.native.arc_ends, demand.arcs)), demand.needed)
-            for demand in self.demands
-        ]
-        conditions += [Condition("rules", program=rule.args[0]) for rule in self.rules]
-        return problem_on(self.native, conditions, labels_of(self.names) if self.rules else ())
+    def _problem(self) -> Problem:
+        return problem_on(self.native, self.names, self.rules, self.demands)
 
-    def solver(self, clock: Clock) -> Solver:
-        return solver_for(self.problem, clock)
-
-    def shared_arcs(self, clock: Clock) -> list[int] | None:
-        with solver_errors():
-            shared = self.solver(clock).shared()
-        return None if shared is None else self.outer(arcs_of(self.native, shared))
-
-    def some_orientation(self, clock: Clock) -> list[int] | None:
-        with solver_errors():
-            bits = self.solver(clock).find()
-        return (
-            None if bits is None else self.outer(arcs_of(self.native, self.problem.directed(bits)))
-        )
+    def solver(self, clock: Clock) -> ClassSolver:
+        return ClassSolver(self.native, self._problem, clock)
 
     def pieces(self, clock: Clock) -> Iterator[_core.Closed]:
         """Disjoint MPDAGs without constraints that together hold the block's orientations."""
-        with solver_errors():
-            yield from (
-                self._pieces_by_rules(clock) if self.rules else self._pieces_by_demands(clock)
-            )
+        return self._pieces_by_rules(clock) if self.rules else self._pieces_by_demands(clock)
+
+    def _pieces_by_rules(self, clock: Clock) -> Iterator[_core.Closed]:
+        for arcs in self.solver(clock).deciding_orientations():
+            piece = self.native.assuming(arcs)
+            assert piece is not None
+            yield piece
 
     def _pieces_by_demands(self, clock: Clock) -> Iterator[_core.Closed]:
-        solver = self.solver(clock) if self.demands else None
+        solver = self.solver(clock)
         stack: list[tuple[_core.Closed, list[Demand], list[int]]] = [
             (self.native, self.demands, [])
         ]
         while stack:
             native, demands, chosen = stack.pop()
-            if solver is None or not demands:
+            if not demands:
                 yield native
-            elif solver.find([native.arc_ends(arc) for arc in chosen]) is not None:
-                for arc in (demands[0].arcs[0] ^ 1, demands[0].arcs[0]):
+            elif solver.allows(chosen):
+                for arc in (reverse(demands[0].arcs[0]), demands[0].arcs[0]):
                     half = native.assuming([arc])
                     if half and (settled := propagate(half, demands)):
                         stack.append((*settled, [*chosen, arc]))
-
-    def _pieces_by_rules(self, clock: Clock) -> Iterator[_core.Closed]:
-        from mpdag_solvers.asp import AspSolver
-
-        solver = AspSolver(self.problem, clock)
-        columns = solver.deciding_edges()
-        for bits in solver.projections(columns):
-            piece = self.native.assuming(arcs_of(self.native, self.problem.directed(bits, columns)))
-            assert piece is not None
-            yield piece
 
 
 class Buckets:
@@ -119,20 +98,16 @@ class Buckets:
         return [v for label in labels for v in (label, *self._members.get(label, ()))]
 
 
-def buckets_of(graph: MPDAG) -> Buckets:
-    if (buckets := graph._cache.get("buckets")) is None:
-        buckets = graph._cache["buckets"] = Buckets(graph._native)
-    return buckets
-
-
-def make_blocks(graph: MPDAG, demands: list[Demand], rules: Sequence[Statement]) -> list[Block]:
+def make_blocks(
+    names: NodeTable, native: _core.Closed, demands: list[Demand], rules: Sequence[Bound]
+) -> list[Block]:
     """The blocks of demands that speak of open edges only. A rule can see the whole graph."""
     if rules:
-        return [Block(graph, range(len(graph.nodes)), demands, rules)]
+        return [Block(names, native, range(native.node_count), demands, rules)]
     if not demands:
         return []
-    buckets = buckets_of(graph)
-    touched = [[buckets.label[graph._native.arc_ends(arc)[0]] for arc in d.arcs] for d in demands]
+    buckets = Buckets(native)
+    touched = [[buckets.label[native.arc_ends(arc)[0]] for arc in d.arcs] for d in demands]
     leader: dict[int, int] = {}
 
     def root(label: int) -> int:
@@ -149,53 +124,10 @@ def make_blocks(graph: MPDAG, demands: list[Demand], rules: Sequence[Statement])
         groups[root(labels[0])].append(i)
     return [
         Block(
-            graph, buckets.around(v for i in group for v in touched[i]), [demands[i] for i in group]
+            names,
+            native,
+            buckets.around(v for i in group for v in touched[i]),
+            [demands[i] for i in group],
         )
         for group in groups.values()
     ]
-
-
-def rules_among(statements: Iterable[Statement]) -> list[Statement]:
-    return [statement for statement in statements if statement.kind == "rules"]
-
-
-def constrained_blocks(graph: MPDAG) -> list[Block]:
-    if not graph.constraints:
-        return []
-    if (blocks := graph._cache.get("blocks")) is None:
-        settled = propagate(graph._native, demands_of(graph.constraints, graph))
-        assert settled is not None
-        blocks = make_blocks(graph, settled[1], rules_among(graph.constraints))
-        graph._cache["blocks"] = blocks
-    return blocks
-
-
-def block_around(graph: MPDAG, nodes: Iterable[int]) -> Block:
-    """The smallest block that holds these nodes and is independent of the rest of the graph."""
-    members = set(buckets_of(graph).around(nodes))
-    tied = [block for block in constrained_blocks(graph) if not members.isdisjoint(block.nodes)]
-    members.update(*(block.nodes for block in tied))
-    demands = [demand for block in tied for demand in block.outer_demands]
-    return Block(graph, members, demands, [rule for block in tied for rule in block.rules])
-
-
-def find_dag(
-    graph: MPDAG,
-    clock: Clock,
-    demands: Iterable[Demand] = (),
-    rules: Iterable[Statement] = (),
-) -> _core.Closed | None:
-    """A DAG of the class that also meets these demands and rules."""
-    settled = propagate(graph._native, [*demands_of(graph.constraints, graph), *demands])
-    if settled is None:
-        return None
-    native, remaining = settled
-    arcs = []
-    all_rules = [*rules_among(graph.constraints), *rules]
-    for block in make_blocks(MPDAG._like(graph, native), remaining, all_rules):
-        if (orientation := block.some_orientation(clock)) is None:
-            return None
-        arcs += orientation
-    oriented = native.assuming(arcs) if arcs else native
-    assert oriented is not None
-    return oriented.extension()

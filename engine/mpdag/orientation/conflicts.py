@@ -3,15 +3,13 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from mpdag_solvers.problem import Clock
-
 from ..base.errors import InconsistentKnowledge
 from ..base.names import show, show_arrows
-from ..model.graph import MPDAG
-from ..model.knowledge import Knowledge
-from ..model.statements import ARROW_KINDS, Statement
-from .binding import demanded_arc, statements_on
-from .blocks import find_dag, rules_among
+from ..model.arcs import reverse
+from ..model.bound import Bound, BoundKnowledge, rules_among
+from ..model.statements import ARROW_KINDS, located
+from ..solving.clock import Clock
+from .dag_class import DagClass
 from .demands import demands_of
 from .steps import Derivation, Step
 
@@ -33,32 +31,35 @@ def minimal_failing(items: Sequence[T], fits: Callable[[list[T]], bool]) -> list
     return shrink([], list(items))
 
 
-def minimal_conflict(graph: MPDAG, statements: list[Statement], clock: Clock) -> list[Statement]:
-    arrows = [(s, demanded_arc(s, graph)) for s in statements if s.kind in ARROW_KINDS]
+def minimal_conflict(graph: DagClass, statements: list[Bound], clock: Clock) -> list[Bound]:
+    arrows = [(s, s.demanded_arc(graph.native)) for s in statements if s.kind in ARROW_KINDS]
     if absent := [s for s, arc in arrows if arc is None and s.kind == "required"]:
         return absent[:1]
     present = [(s, arc) for s, arc in arrows if arc is not None]
-    if positions := graph._native.minimal_conflict([arc for _, arc in present]):
+    if positions := graph.native.minimal_conflict([arc for _, arc in present]):
         statements = [present[position][0] for position in positions]
         if not graph.constraints:
             return statements
-    demands = {statement: demands_of([statement], graph) for statement in statements}
+    demands = {statement: demands_of([statement], graph.native) for statement in statements}
 
-    def fits(some: list[Statement]) -> bool:
+    def fits(some: list[Bound]) -> bool:
         wanted = [demand for statement in some for demand in demands[statement]]
-        return find_dag(graph, clock, wanted, rules_among(some)) is not None
+        return graph.find_dag(clock, wanted, rules_among(some)) is not None
 
     return minimal_failing(statements, fits)
 
 
-def conflict_error(graph: MPDAG, knowledge: Knowledge, clock: Clock) -> InconsistentKnowledge:
-    conflict = minimal_conflict(graph, statements_on(knowledge, graph), clock)
+def conflict_error(
+    graph: DagClass, knowledge: BoundKnowledge, clock: Clock
+) -> InconsistentKnowledge:
+    conflict = minimal_conflict(graph, knowledge.statements_on(graph.native), clock)
     first = "Remove it" if len(conflict) == 1 else "Remove one"
     advice = f"{first}, or run `mpdag repair` to see the smallest change that fits."
-    return described(conflict, "contradicts the graph", [*_reasons(graph, conflict), advice])
+    return contradiction(conflict, "contradicts the graph", [*_reasons(graph, conflict), advice])
 
 
-def described(conflict: list[Statement], verdict: str, closing: list[str]) -> InconsistentKnowledge:
+def contradiction(found: list[Bound], verdict: str, closing: list[str]) -> InconsistentKnowledge:
+    conflict = [bound.statement for bound in found]
     files = {statement.file for statement in conflict}
     file = files.pop() if len(files) == 1 else None
     subject = {1: "This statement cannot hold", 2: "These two statements cannot both hold"}.get(
@@ -66,7 +67,7 @@ def described(conflict: list[Statement], verdict: str, closing: list[str]) -> In
     )
     lines = [f"{show(file or 'The knowledge')} {verdict}. {subject}:"]
     in_order = sorted(conflict, key=lambda s: (s.file or "", s.line or 0))
-    lines += _capped([f"  {s._located(with_file=file is None)}" for s in in_order])
+    lines += _capped([f"  {located(s, with_file=file is None)}" for s in in_order])
     return InconsistentKnowledge("\n".join(lines + closing), in_order)
 
 
@@ -75,12 +76,16 @@ def _capped(lines: list[str]) -> list[str]:
     return lines if extra <= 0 else [*lines[:_LINES_SHOWN], f"  ... and {extra} more"]
 
 
-def _reasons(graph: MPDAG, conflict: list[Statement]) -> list[str]:
+def _reasons(graph: DagClass, conflict: list[Bound]) -> list[str]:
     if all(statement.kind in ARROW_KINDS for statement in conflict):
-        arcs = [arc for s in conflict if (arc := demanded_arc(s, graph)) is not None]
+        arcs = [arc for s in conflict if (arc := s.demanded_arc(graph.native)) is not None]
         if not arcs:
-            return ["The graph has no edge between {} and {}.".format(*map(show, conflict[0].args))]
-        if graph._native.assuming(arcs) is None:
+            return [
+                "The graph has no edge between {} and {}.".format(
+                    *map(show, conflict[0].statement.args)
+                )
+            ]
+        if graph.native.assuming(arcs) is None:
             return _clash_of_arrows(graph, arcs)
     lines = [line for statement in conflict if (line := _meaning(graph, statement))]
     among = "that the graph's constraints allow" if graph.constraints else "of the graph"
@@ -88,31 +93,32 @@ def _reasons(graph: MPDAG, conflict: list[Statement]) -> list[str]:
     return [*_capped(lines), f"No DAG {among} satisfies {what}."]
 
 
-def _clash_of_arrows(graph: MPDAG, arcs: list[int]) -> list[str]:
-    goal = arcs[-1] ^ 1
+def _clash_of_arrows(graph: DagClass, arcs: list[int]) -> list[str]:
+    goal = reverse(arcs[-1])
     if len(arcs) == 1:
-        drawn = graph._history is None or graph._history.source.direction(goal) > 0
-        arrow = show_arrows(graph._named_arcs([goal]))
+        drawn = graph.past.source.is_arrow(goal)
+        arrow = show_arrows(graph.named_arcs([goal]))
         return [f"The graph has {arrow}." if drawn else f"{arrow} follows from the graph's arrows."]
     if goal in arcs:
-        a, b = map(show, graph._named_arcs([goal])[0])
+        a, b = map(show, graph.named_arc(goal))
         return [f"The graph has an edge between {a} and {b}, and they leave it no direction."]
-    derivation = Derivation(graph, graph._native, arcs[:-1])
+    derivation = Derivation(graph, graph.native, arcs[:-1])
 
     def stated(arc: int) -> Step | None:
-        return None if derivation.rule_of(arc) else Step(graph._named_arcs([arc])[0], "", "")
+        return None if derivation.rule_of(arc) else Step(graph.named_arc(arc), "", "")
 
     forced = [f"  {step}" for step in derivation.steps(goal, stated) if step.rule][:-1]
     ending = f"Together they make {derivation.trouble(goal)}."
     return ["They force:", *_capped(forced), ending] if forced else [ending]
 
 
-def _meaning(graph: MPDAG, statement: Statement) -> str | None:
+def _meaning(graph: DagClass, bound: Bound) -> str | None:
     """What a statement about paths asks of the arrows."""
+    statement = bound.statement
     if statement.kind not in ("causes", "non_causes"):
         return None
-    arcs = demands_of([statement], graph)[0].arcs
+    arcs = demands_of([bound], graph.native)[0].arcs
     if not arcs:
         return "The graph allows no directed path from {} to {}.".format(*map(show, statement.args))
     amount = "" if len(arcs) == 1 else "one of " if statement.kind == "causes" else "all of "
-    return f'"{statement}" needs {amount}{show_arrows(graph._named_arcs(arcs))}.'
+    return f'"{statement}" needs {amount}{show_arrows(graph.named_arcs(arcs))}.'

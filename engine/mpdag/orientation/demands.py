@@ -1,48 +1,47 @@
-"""Every statement but a rule says: at least so many of these arrows hold."""
+"""Reduces statements to demands, and draws the arrows that those leave no choice about."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from .. import _core
-from ..model.graph import MPDAG
-from ..model.statements import Statement
+from ..model.arcs import ABSENT, degrees
+from ..model.bound import Bound
+from ..model.demands import Demand
 
 
-@dataclass(frozen=True)
-class Demand:
-    arcs: tuple[int, ...]  # distinct
-    needed: int
-    statement: Statement | None = None
-
-    def negated(self) -> "Demand":
-        arcs = tuple(arc ^ 1 for arc in self.arcs)
-        return Demand(arcs, len(arcs) - self.needed + 1, self.statement)
+def demands_of(statements: Iterable[Bound], native: _core.Closed) -> list[Demand]:
+    return [demand for bound in statements for demand in _demands(bound, native)]
 
 
-def demands_of(statements: Iterable[Statement], graph: MPDAG) -> list[Demand]:
-    return [demand for s in statements if s.kind != "rules" for demand in _demands(s, graph)]
+def _demands(bound: Bound, native: _core.Closed) -> list[Demand]:
+    def one_of_the(arcs: Iterable[int]) -> Demand:
+        return Demand(
+            tuple(arc for arc in dict.fromkeys(arcs) if arc != ABSENT), 1, bound.statement
+        )
 
-
-def _demands(statement: Statement, graph: MPDAG) -> Iterator[Demand]:
-    native, index, kind = graph._native, graph._nodes.index, statement.kind
-    if kind == "max_parents":
-        bound, *named = statement.args
-        crowded = [index[node] for node in named] or np.flatnonzero(
-            np.bincount(native.ends(), minlength=1) > min(bound, native.node_count)
-        ).tolist()
-        for v in crowded:
-            outwards = tuple(native.arcs_from(v))
-            yield Demand(outwards, len(outwards) - bound, statement)
-        return
-    if kind in ("causes", "non_causes"):
-        arcs = native.critical_arcs(*(index[node] for node in statement.args))
-    else:
-        pairs = statement.args if kind == "any_of" else [statement.args]
-        arcs = [arc for a, b in dict.fromkeys(pairs) if (arc := graph._arc(a, b)) >= 0]
-    one_holds = Demand(tuple(arcs), 1, statement)
-    yield one_holds if kind in ("required", "any_of", "causes") else one_holds.negated()
+    match bound.kind:
+        case "required":
+            return [one_of_the([native.find_arc(*bound.args)])]
+        case "forbidden" | "tier":
+            return [one_of_the([native.find_arc(*bound.args)]).negated()]
+        case "causes":
+            return [one_of_the(native.critical_arcs(*bound.args))]
+        case "non_causes":
+            return [one_of_the(native.critical_arcs(*bound.args)).negated()]
+        case "any_of":
+            return [one_of_the(native.find_arc(a, b) for a, b in bound.args)]
+        case "max_parents":
+            most, *named = bound.args
+            crowded = (
+                named or np.flatnonzero(degrees(native) > min(most, native.node_count)).tolist()
+            )
+            outwards = (tuple(native.arcs_from(v)) for v in crowded)
+            return [Demand(arcs, len(arcs) - most, bound.statement) for arcs in outwards]
+        case "rules":
+            return []
+    raise AssertionError(f"no demand is defined for {bound.kind}")
 
 
 def propagate(
@@ -53,9 +52,8 @@ def propagate(
         forced: list[int] = []
         remaining = []
         for demand in demands:
-            directions = [native.direction(arc) for arc in demand.arcs]
-            arcs = tuple(arc for arc, way in zip(demand.arcs, directions) if way == 0)
-            needed = demand.needed - directions.count(1)
+            arcs = tuple(filter(native.is_open, demand.arcs))
+            needed = demand.needed - sum(map(native.is_arrow, demand.arcs))
             if needed > len(arcs):
                 return None
             if needed == len(arcs):

@@ -1,18 +1,20 @@
 """Why an arrow holds."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 from ..base.errors import InputError
-from ..base.names import Node, Pair, show, show_all, show_arrows
-from ..base.results import Result, Row, counted
-from ..model.graph import MPDAG, History
-from ..model.statements import ARROW_KINDS, Statement
-from .binding import demanded_arc, demanded_arcs, statements_on
-from .closure import oriented
+from ..base.names import show, show_all, show_arrows
+from ..base.results import Result, Row, fields_of, plural
+from ..base.types import Node, Pair
+from ..model.arcs import ABSENT, reverse
+from ..model.bound import Bound
+from ..model.inputs import GraphLike, KnowledgeLike
+from ..model.statements import ARROW_KINDS, located
+from ..solving.clock import clock_for
+from .closure import class_of
 from .conflicts import minimal_conflict
-from .solving import clock_for
+from .dag_class import DagClass
 from .steps import Derivation, Step
 
 
@@ -33,46 +35,55 @@ class Explanation(Result):
         return self.steps[index]
 
     def _headline(self) -> str:
-        return f"{show_arrows([self.arrow])} holds in every DAG, in {counted(len(self), 'step')}."
+        return f"{show_arrows([self.arrow])} holds in every DAG, in {plural(len(self), 'step')}."
 
     def _rows(self) -> list[Row]:
         return [{"arrow": show_arrows([s.arrow]), "because": s.reason} for s in self.steps]
 
     def _fields(self) -> Row:
-        steps = [asdict(s) | {"statements": [t.to_dict() for t in s.statements]} for s in self]
+        steps = [
+            fields_of(s, "arrow", "rule", "reason", "premises")
+            | {"statements": [t.to_dict() for t in s.statements]}
+            for s in self
+        ]
         return {"arrow": self.arrow, "steps": steps}
 
 
-def history_of(graph: MPDAG) -> History:
-    return graph._history or History(graph._native)
-
-
-def statements_behind(graph: MPDAG) -> list[Statement]:
+def statements_behind(graph: DagClass) -> list[Bound]:
     """All the knowledge that was added to make this graph."""
-    layers = history_of(graph).knowledge
-    return list(dict.fromkeys(s for layer in layers for s in statements_on(layer, graph)))
+    layers = graph.past.knowledge
+    return list(dict.fromkeys(s for layer in layers for s in layer.statements_on(graph.native)))
 
 
-def stated_arcs(graph: MPDAG) -> list[int]:
+def stated_arcs(graph: DagClass) -> list[int]:
     """The arrows that its knowledge asks for outright."""
-    return [
-        arc for layer in history_of(graph).knowledge for arc in demanded_arcs(layer, graph) or ()
-    ]
+    return [arc for layer in graph.past.knowledge for arc in layer.arcs_on(graph.native) or ()]
 
 
-def arrow_origins(graph: MPDAG) -> dict[int, str]:
+def arrow_origins(graph: DagClass) -> dict[int, str]:
     """For each arrow that the learned graph does not imply: "knowledge" or "follows"."""
-    history, stated = history_of(graph), set(stated_arcs(graph))
+    history, stated = graph.past, set(stated_arcs(graph))
     learned = history.source.closed() or history.source
     return {
         arc: "knowledge" if arc in stated else "follows"
-        for arc in graph._native.arrows()
-        if learned.direction(arc) == 0 or arc in history.repaired
+        for arc in graph.native.arrows()
+        if learned.is_open(arc) or arc in history.repaired
     }
 
 
-def why(graph: Any, a: Node, b: Node) -> Explanation:
+def why(
+    graph: GraphLike, a: Node, b: Node, *, knowledge: KnowledgeLike | None = None
+) -> Explanation:
     """The steps that force the arrow a -> b.
+
+    Args:
+        graph: The class.
+        a: The tail.
+        b: The head.
+        knowledge: What to add to the graph first.
+
+    Returns:
+        The steps, each after those that it uses.
 
     Raises:
         InputError: The oriented graph does not have that arrow.
@@ -80,40 +91,46 @@ def why(graph: Any, a: Node, b: Node) -> Explanation:
     Examples:
         >>> [step.rule for step in why(parse("A -> B -- C"), "B", "C")]
         ['graph', 'R1']
+
+    References:
+        Meek (1995).
     """
-    mpdag = oriented(graph)
+    mpdag = class_of(graph, knowledge)
     goal = _arrow(mpdag, a, b)
-    history, statements = history_of(mpdag), statements_behind(mpdag)
-    stated = {demanded_arc(s, mpdag): s for s in reversed(statements) if s.kind in ARROW_KINDS}
+    history, statements = mpdag.past, statements_behind(mpdag)
+    stated = {
+        s.demanded_arc(mpdag.native): s for s in reversed(statements) if s.kind in ARROW_KINDS
+    }
     # Whatever is still open after the stated arrows was forced by rich knowledge.
-    derivation = Derivation(mpdag, history.source, [*stated_arcs(mpdag), *mpdag._native.arrows()])
+    derivation = Derivation(mpdag, history.source, [*stated_arcs(mpdag), *mpdag.native.arrows()])
 
     def basic(arc: int) -> Step | None:
-        arrow, rule = mpdag._named_arcs([arc])[0], derivation.rule_of(arc)
+        arrow, rule = mpdag.named_arc(arc), derivation.rule_of(arc)
         if rule is None:
             return Step(arrow, "graph", history.given_because)
         if rule and arc not in stated:
             return None
-        needed = [stated[arc]] if arc in stated else _forcing(mpdag, arc, statements)
-        reason = "the knowledge says " + show_all((s._located() for s in needed), "; and ")
+        found = [stated[arc]] if arc in stated else _forcing(mpdag, arc, statements)
+        needed = [bound.statement for bound in found]
+        reason = "the knowledge says " + show_all((located(s) for s in needed), "; and ")
         return Step(arrow, "knowledge", reason, statements=tuple(needed))
 
     return Explanation((a, b), tuple(derivation.steps(goal, basic)))
 
 
-def _arrow(graph: MPDAG, a: Node, b: Node) -> int:
-    arc = graph._arc(a, b)
-    if arc < 0:
+def _arrow(graph: DagClass, a: Node, b: Node) -> int:
+    arc = graph.arc(a, b)
+    if arc == ABSENT:
         raise InputError(f"The graph has no edge between {show(a)} and {show(b)}.")
-    if graph._native.direction(arc) == 0:
+    if graph.native.is_open(arc):
         raise InputError(f"Nothing forces {show(a)} -> {show(b)}: some DAGs have the reverse.")
-    if graph._native.direction(arc) < 0:
+    if not graph.native.is_arrow(arc):
         raise InputError(f"The arrow runs the other way. Ask why {show(b)} -> {show(a)}.")
     return arc
 
 
-def _forcing(graph: MPDAG, arc: int, statements: list[Statement]) -> list[Statement]:
-    source = history_of(graph).source.closed()
-    opposite = source and source.assuming([arc ^ 1])
+def _forcing(graph: DagClass, arc: int, statements: list[Bound]) -> list[Bound]:
+    source = graph.past.source.closed()
+    opposite = source and source.assuming([reverse(arc)])
     assert opposite is not None
-    return minimal_conflict(MPDAG._like(graph, opposite), statements, clock_for())
+    return minimal_conflict(DagClass.on(graph, opposite), statements, clock_for())

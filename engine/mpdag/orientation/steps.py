@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from .. import _core
-from ..base.names import Pair, show, show_arrows
-from ..model.graph import PDAG
+from ..base.names import show, show_arrows
+from ..base.types import Pair
 from ..model.statements import Statement
+from ..model.view import GraphView
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Step:
 class Derivation:
     """Replays the propagator on a graph and some assumed arcs, and keeps its reasons."""
 
-    def __init__(self, graph: PDAG, start: _core.Graph, assumed: Sequence[int]) -> None:
+    def __init__(self, graph: GraphView, start: _core.Graph, assumed: Sequence[int]) -> None:
         self._graph = graph
         self._reasons = {arc: reason for arc, *reason in start.deductions(assumed)}
 
@@ -43,15 +44,15 @@ class Derivation:
         return self._reasons[arc][0] if arc in self._reasons else None
 
     def _premises(self, arc: int) -> list[int]:
-        (a, b), (rule, c, d) = self._graph._native.arc_ends(arc), self._reasons[arc]
+        (a, b), (rule, c, d) = self._graph.native.arc_ends(arc), self._reasons[arc]
         pairs = {1: [(c, a)], 2: [(a, c), (c, b)], 3: [(c, b), (d, b)], 4: [(c, d), (d, b)]}[rule]
-        return [self._graph._native.find_arc(*pair) for pair in pairs]
+        return [self._graph.native.find_arc(*pair) for pair in pairs]
 
     def trouble(self, arc: int) -> str:
         """What the reverse of a derived arc would make."""
         rule, *others = self._reasons[arc]
-        numbers = (*self._graph._native.arc_ends(arc), *others)
-        a, b, c, d = (show(self._graph.nodes[v]) for v in numbers)
+        numbers = (*self._graph.native.arc_ends(arc), *others)
+        a, b, c, d = (show(self._graph.nodes.names[v]) for v in numbers)
         if rule == 1:
             return f"the collider {c} -> {a} <- {b}, which the graph does not have"
         if rule == 2:
@@ -67,7 +68,7 @@ class Derivation:
             if arc in done:
                 continue
             if premises_done:
-                arrow, *premises = self._graph._named_arcs([arc, *self._premises(arc)])
+                arrow, *premises = self._graph.named_arcs([arc, *self._premises(arc)])
                 rule = f"R{self.rule_of(arc)}"
                 reason = f"the reverse would make {self.trouble(arc)} (Meek's rule {rule})"
                 yield Step(arrow, rule, reason, tuple(premises))

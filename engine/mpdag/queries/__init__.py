@@ -1,1 +1,1 @@
-"""Questions that the graph alone answers: ancestry, adjustment, parent sets, identification."""
+"""Questions that the graph alone answers: separation, ancestry, adjustment and parent sets."""

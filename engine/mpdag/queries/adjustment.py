@@ -4,38 +4,36 @@ import math
 import numbers
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, get_args
 
 from .. import _core
 from ..base.arguments import one_of
 from ..base.errors import InputError
-from ..base.names import Node, NodeSet, show
-from ..model.graph import MPDAG
-from ..orientation.closure import oriented, some_dag
+from ..base.names import NodeSet, show
+from ..base.types import Node, Nodes
+from ..model.inputs import GraphLike, KnowledgeLike
+from ..orientation.closure import class_of
+from ..orientation.dag_class import DagClass
 from .criterion import amenable_forbidden, backdoor_graph, not_amenable
 from .separators import MoralGraph
 
-KINDS = ("canonical", "optimal", "minimal", "minimum")
-
-
-def latent_nodes(graph: MPDAG) -> list[int]:
-    return [graph._nodes.index[v] for v in graph.annotations.marked("latent") if v in graph._nodes]
+SetKind = Literal["canonical", "optimal", "minimal", "minimum"]
+KINDS: tuple[SetKind, ...] = get_args(SetKind)
 
 
 class SetSearch:
     """The valid sets that hold all of `include` and nothing of `exclude`."""
 
     def __init__(
-        self, graph: MPDAG, x: list[int], y: list[int], include: list[int], exclude: list[int]
+        self, graph: DagClass, x: list[int], y: list[int], include: list[int], exclude: list[int]
     ) -> None:
         self.graph, self.x, self.y, self.include = graph, x, y, include
-        self._native = graph._native
-        self._exclude = {*exclude, *latent_nodes(graph)}.difference(include)
+        self._native = graph.native
+        self._exclude = {*exclude, *graph.latent}.difference(include)
 
     @classmethod
-    def of(cls, graph: Any, x: Any, y: Any, include: Any, exclude: Any) -> "SetSearch":
-        mpdag = oriented(graph)
-        nodes = mpdag._nodes
+    def of(cls, mpdag: DagClass, x: Any, y: Any, include: Any, exclude: Any) -> "SetSearch":
+        nodes = mpdag.nodes
         xs, ys = nodes.cause_and_outcome(x, y)
         wanted = nodes.numbers(include, "include", allow_empty=True)
         unwanted = nodes.numbers(exclude, "exclude", allow_empty=True)
@@ -62,7 +60,7 @@ class SetSearch:
     def canonical(self) -> set[int]:
         """Valid if any set is."""
         ends = [*self.x, *self.y, *self.include]
-        ancestors = set(self._native.possibly_reached(ends, False, []))
+        ancestors = set(self._native.possible_ancestors(ends))
         ancestors -= self._barred
         return ancestors
 
@@ -72,20 +70,20 @@ class SetSearch:
             return not_amenable(self.graph, path)
         if forbidden := sorted(self._forbidden.intersection(self.include)):
             return (
-                f"The forbidden set holds {self.graph._nodes.listed(forbidden)}, which is included."
+                f"The forbidden set holds {self.graph.nodes.listed(forbidden)}, which is included."
             )
         if not (path := self._open_path(self.canonical)):
             return None
-        reason = f"No set blocks the non-causal path {self.graph._path_text(path)}"
+        reason = f"No set blocks the non-causal path {self.graph.path_text(path)}"
         if ruled_out := sorted(self._exclude.intersection(path[1:-1])):
-            return f"{reason} without {self.graph._nodes.listed(ruled_out)}."
+            return f"{reason} without {self.graph.nodes.listed(ruled_out)}."
         return reason + ("." if len(path) == 2 else " and leaves every other one blocked.")
 
     def optimal(self) -> set[int] | None:
         """That of Henckel, Perković and Maathuis (2022), if it applies. Some set must be valid."""
-        dag = some_dag(self.graph)
-        below = set(dag.along_arrows(self.x, True, []))
-        on_paths = below.intersection(dag.along_arrows(self.y, False, self.x))
+        dag = self.graph.member
+        below = set(dag.descendants(self.x))
+        on_paths = below.intersection(dag.ancestors(self.y, self.x))
         z = {parent for v in on_paths for parent in dag.parents(v)} - self._forbidden - set(self.x)
         applies = below.issuperset(self.y) and z.issuperset(self.include)
         return z if applies and z.isdisjoint(self._exclude) else None
@@ -109,7 +107,7 @@ class SetSearch:
         stack = [(0, self.include)]
         while stack:
             decided, chosen = stack.pop()
-            ancestors = self._backdoor.along_arrows([*self.x, *self.y, *chosen], False, [])
+            ancestors = self._backdoor.ancestors([*self.x, *self.y, *chosen])
             if self._open_path(set(free[decided:]).intersection(ancestors).union(chosen)):
                 continue
             if not self._open_path(set(chosen)):
@@ -118,14 +116,15 @@ class SetSearch:
 
 
 def adjustment_set(
-    graph: Any,
-    x: Any,
-    y: Any,
-    kind: str = "canonical",
+    graph: GraphLike,
+    x: Nodes,
+    y: Nodes,
+    kind: SetKind = "canonical",
     *,
-    include: Any = (),
-    exclude: Any = (),
+    include: Nodes = (),
+    exclude: Nodes = (),
     costs: Mapping[Node, float] | None = None,
+    knowledge: KnowledgeLike | None = None,
 ) -> NodeSet | None:
     """One set that is valid in every DAG of the class, or None. `why_no_adjustment` says why not.
 
@@ -142,12 +141,24 @@ def adjustment_set(
         include: Nodes that the set must hold.
         exclude: Nodes that it must not hold.
         costs: For "minimum", the cost of each node. A node without one costs 1.
+        knowledge: What to add to the graph first.
+
+    Returns:
+        The set, or None if there is none.
+
+    Raises:
+        InputError: A node is unknown, or has two roles.
+        InconsistentKnowledge: No DAG of the graph agrees with the knowledge.
 
     Examples:
         >>> adjustment_set(parse("I -> X <- Z -> Y <- P; X -> Y"), "X", "Y", "optimal")
         frozenset({'Z', 'P'})
+
+    References:
+        Perković, Kalisch and Maathuis (2017), section 4.1; Henckel, Perković and Maathuis (2022);
+        van der Zander, Liśkiewicz and Textor (2019).
     """
-    search = SetSearch.of(graph, x, y, include, exclude)
+    search = SetSearch.of(class_of(graph, knowledge), x, y, include, exclude)
     weights = _weights(search.graph, costs, one_of(kind, "kind", KINDS))
     if search.obstacle() is not None:
         return None
@@ -159,10 +170,10 @@ def adjustment_set(
         z = optimal
     else:
         z = search.canonical
-    return search.graph._nodes.named_set(z)
+    return search.graph.nodes.named_set(z)
 
 
-def _weights(graph: MPDAG, costs: Mapping[Node, float] | None, kind: str) -> dict[int, float]:
+def _weights(graph: DagClass, costs: Mapping[Node, float] | None, kind: str) -> dict[int, float]:
     if costs is None:
         return {}
     if kind != "minimum" or not isinstance(costs, Mapping):
@@ -170,35 +181,84 @@ def _weights(graph: MPDAG, costs: Mapping[Node, float] | None, kind: str) -> dic
     for node, cost in costs.items():
         if not isinstance(cost, numbers.Real) or not 0 <= cost < math.inf:
             raise InputError(f"The cost of {show(node)} must be finite and not negative: {cost!r}.")
-    return {graph._nodes.number(node, "costs: "): float(cost) for node, cost in costs.items()}
+    return {graph.nodes.number(node, "costs: "): float(cost) for node, cost in costs.items()}
 
 
 def adjustment_sets(
-    graph: Any, x: Any, y: Any, minimal: bool = False, *, include: Any = (), exclude: Any = ()
+    graph: GraphLike,
+    x: Nodes,
+    y: Nodes,
+    minimal: bool = False,
+    *,
+    include: Nodes = (),
+    exclude: Nodes = (),
+    knowledge: KnowledgeLike | None = None,
 ) -> Iterator[NodeSet]:
     """Every valid set, or every minimal one, lazily and with polynomial delay.
 
-    With `include`, a set is minimal if none of its other nodes can be spared. The source is
-    van der Zander, Liśkiewicz and Textor (2019).
+    With `include`, a set is minimal if none of its other nodes can be spared.
+
+    Args:
+        graph: The class.
+        x: The cause, or several.
+        y: The outcome, or several.
+        minimal: Only the sets with no node to spare.
+        include: Nodes that a set must hold.
+        exclude: Nodes that it must not hold.
+        knowledge: What to add to the graph first.
+
+    Returns:
+        An iterator over the sets.
+
+    Raises:
+        InputError: A node is unknown, or has two roles.
+        InconsistentKnowledge: No DAG of the graph agrees with the knowledge.
 
     Examples:
         >>> list(adjustment_sets(parse("X <- A -> B -> Y; X -> Y"), "X", "Y", minimal=True))
         [frozenset({'A'}), frozenset({'B'})]
+
+    References:
+        van der Zander, Liśkiewicz and Textor (2019).
     """
-    search = SetSearch.of(graph, x, y, include, exclude)
+    search = SetSearch.of(class_of(graph, knowledge), x, y, include, exclude)
     if search.obstacle() is not None:
         return iter(())
     found = search.minimal_sets() if minimal else search.all_sets()
-    return map(search.graph._nodes.named_set, found)
+    return map(search.graph.nodes.named_set, found)
 
 
 def why_no_adjustment(
-    graph: Any, x: Any, y: Any, *, include: Any = (), exclude: Any = ()
+    graph: GraphLike,
+    x: Nodes,
+    y: Nodes,
+    *,
+    include: Nodes = (),
+    exclude: Nodes = (),
+    knowledge: KnowledgeLike | None = None,
 ) -> str | None:
     """Why no adjustment set exists, in words. None if one does.
+
+    Args:
+        graph: The class.
+        x: The cause, or several.
+        y: The outcome, or several.
+        include: Nodes that a set must hold.
+        exclude: Nodes that it must not hold.
+        knowledge: What to add to the graph first.
+
+    Returns:
+        A sentence, or None.
+
+    Raises:
+        InputError: A node is unknown, or has two roles.
+        InconsistentKnowledge: No DAG of the graph agrees with the knowledge.
 
     Examples:
         >>> why_no_adjustment(parse("Y -> X"), "X", "Y")
         'No set blocks the non-causal path X <- Y.'
+
+    References:
+        Perković, Kalisch and Maathuis (2017), section 4.1.
     """
-    return SetSearch.of(graph, x, y, include, exclude).obstacle()
+    return SetSearch.of(class_of(graph, knowledge), x, y, include, exclude).obstacle()

@@ -5,18 +5,22 @@ any other, both directions of the offending edge remain, and no set serves both.
 """
 
 from dataclasses import dataclass
-from typing import Any
-
-from mpdag_solvers.problem import Clock
 
 from .. import _core
 from ..base import limits
 from ..base.errors import InputError, LimitExceeded
-from ..base.names import Node, NodeSet, show
-from ..base.results import Result, Row
+from ..base.names import NodeSet, show
+from ..base.results import Result, Row, fields_of
+from ..base.types import Backend, Node, Nodes
+from ..members.backends import chosen_backend
+from ..model.arcs import ABSENT, arcs_between
 from ..model.graph import MPDAG
-from ..orientation.closure import oriented, some_dag
-from ..orientation.solving import arcs_of, chosen_backend, clock_for, problem_of, solver_errors
+from ..model.inputs import GraphLike, KnowledgeLike
+from ..orientation.closure import class_of
+from ..orientation.dag_class import DagClass
+from ..solving.clock import Clock, clock_for
+from ..solving.problems import problem_of
+from ..solving.tasks import refute_adjustment
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,7 +50,7 @@ class Verdict(Result):
         return []
 
     def _fields(self) -> Row:
-        return {"valid": bool(self)} | vars(self)
+        return {"valid": bool(self)} | fields_of(self, "condition", "reason", "witness")
 
 
 _VALID = Verdict()
@@ -54,24 +58,24 @@ _VALID = Verdict()
 
 def amenable_forbidden(native: _core.Closed, x: list[int], y: list[int]) -> list[int]:
     """The forbidden set of an amenable graph. In other graphs this can miss nodes."""
-    return native.possibly_reached(native.causal_path_starts(x, y), True, [])
+    return native.possible_descendants(native.causal_path_starts(x, y))
 
 
-def backdoor_graph(graph: MPDAG, x: list[int], y: list[int]) -> _core.Graph:
+def backdoor_graph(graph: DagClass, x: list[int], y: list[int]) -> _core.Graph:
     """Blocking is d-separation in the proper back-door graph of any one DAG of the class."""
-    return some_dag(graph).proper_backdoor_graph(x, y)
+    return graph.member.proper_backdoor_graph(x, y)
 
 
-def not_amenable(graph: MPDAG, path: list[int]) -> str:
+def not_amenable(graph: DagClass, path: list[int]) -> str:
     return (
-        f"The graph is not amenable: the path {graph._path_text(path)} may be causal or not, "
+        f"The graph is not amenable: the path {graph.path_text(path)} may be causal or not, "
         "because its first edge is undirected."
     )
 
 
-def judge(graph: MPDAG, x: list[int], y: list[int], z: set[int]) -> Verdict:
+def judge(graph: DagClass, x: list[int], y: list[int], z: set[int]) -> Verdict:
     """Theorem 4.4: amenable, nothing forbidden, and every non-causal path blocked."""
-    native, nodes = graph._native, graph._nodes
+    native, nodes = graph.native, graph.nodes
     if path := native.shortest_offending_path(x, y):
         return Verdict("amenability", not_amenable(graph, path), nodes.named(path))
     if z and (forbidden := sorted(z.intersection(amenable_forbidden(native, x, y)))):
@@ -81,19 +85,20 @@ def judge(graph: MPDAG, x: list[int], y: list[int], z: set[int]) -> Verdict:
         )
         return Verdict("forbidden", reason, nodes.named(forbidden))
     if path := backdoor_graph(graph, x, y).open_path(x, y, list(z)):
-        reason = f"Blocking fails: the non-causal path {graph._path_text(path)} stays open."
+        reason = f"Blocking fails: the non-causal path {graph.path_text(path)} stays open."
         return Verdict("blocking", reason, nodes.named(path))
     return _VALID
 
 
 def check_adjustment(
-    graph: Any,
-    x: Any,
-    y: Any,
-    z: Any = (),
+    graph: GraphLike,
+    x: Nodes,
+    y: Nodes,
+    z: Nodes = (),
     *,
-    backend: str | None = None,
+    backend: Backend | None = None,
     time_limit: float | None = None,
+    knowledge: KnowledgeLike | None = None,
 ) -> Verdict:
     """Whether adjusting for z gives the effect of x on y in every DAG of the class.
 
@@ -105,6 +110,14 @@ def check_adjustment(
         backend: "native" uses the graphical criterion. "asp" searches for a DAG in which the set
             fails, and uses no theorem about MPDAGs.
         time_limit: Seconds for the solver.
+        knowledge: What to add to the graph first.
+
+    Returns:
+        A verdict that is true if the set is valid, and otherwise says why not.
+
+    Raises:
+        InputError: A node is unknown, or has two roles.
+        InconsistentKnowledge: No DAG of the graph agrees with the knowledge.
 
     Examples:
         >>> graph = parse("X <- Z -> Y; X -> Y")
@@ -112,11 +125,14 @@ def check_adjustment(
         True
         >>> check_adjustment(graph, "X", "Y", []).reason
         'Blocking fails: the non-causal path X <- Z -> Y stays open.'
+
+    References:
+        Perković, Kalisch and Maathuis (2017), Theorem 4.4.
     """
-    mpdag = oriented(graph)
-    xs, ys = mpdag._nodes.numbers(x, "x"), mpdag._nodes.numbers(y, "y")
-    zs = mpdag._nodes.number_set(z, "z")
-    mpdag._nodes.check_disjoint(x=xs, y=ys, z=zs)
+    mpdag = class_of(graph, knowledge, time_limit)
+    xs, ys = mpdag.nodes.numbers(x, "x"), mpdag.nodes.numbers(y, "y")
+    zs = mpdag.nodes.number_set(z, "z")
+    mpdag.nodes.check_disjoint(x=xs, y=ys, z=zs)
     if (backend := chosen_backend(backend)) == "sat":
         raise InputError('The "sat" backend cannot check adjustment. Use "asp" or "native".')
     if backend == "asp":
@@ -125,36 +141,66 @@ def check_adjustment(
 
 
 def _judge_by_solver(
-    graph: MPDAG, x: list[int], y: list[int], z: list[int], clock: Clock
+    graph: DagClass, x: list[int], y: list[int], z: list[int], clock: Clock
 ) -> Verdict:
-    from mpdag_solvers.adjustment import refute
-
-    with solver_errors():
-        refutation = refute(problem_of(graph), x, y, z, clock)
-    if refutation is None:
+    if (refutation := refute_adjustment(problem_of(graph), x, y, z, clock)) is None:
         return _VALID
-    native = graph._native.assuming(arcs_of(graph._native, refutation.arrows))
+    condition, arrows = refutation
+    native = graph.native.assuming(arcs_between(graph.native, arrows))
     assert native is not None
-    dag = MPDAG._like(graph, native)
+    dag = graph.as_member(native)
     failure = {"forbidden": "It meets the forbidden set", "blocking": "Blocking fails"}
     text = show(dag)
     where = f"the DAG {text}" if len(text) < 300 else "the DAG in .witness"
-    return Verdict(refutation.condition, f"{failure[refutation.condition]} in {where}.", dag)
+    return Verdict(condition, f"{failure[condition]} in {where}.", dag)
 
 
-def is_amenable(graph: Any, x: Any, y: Any) -> bool:
+def is_amenable(
+    graph: GraphLike, x: Nodes, y: Nodes, *, knowledge: KnowledgeLike | None = None
+) -> bool:
     """Whether every proper, possibly causal path from x to y starts with an arrow.
 
-    The effect is identified exactly then (Perković 2020).
+    The effect is identified exactly then.
+
+    Args:
+        graph: The class.
+        x: The cause, or several.
+        y: The outcome, or several.
+        knowledge: What to add to the graph first.
+
+    Returns:
+        True if the graph is amenable.
+
+    Raises:
+        InputError: A node is unknown, or has two roles.
+        InconsistentKnowledge: No DAG of the graph agrees with the knowledge.
+
+    Examples:
+        >>> is_amenable(parse("X -- Y"), "X", "Y")
+        False
+
+    References:
+        Perković, Kalisch and Maathuis (2017), section 4.1; Perković (2020).
     """
-    mpdag = oriented(graph)
-    return not mpdag._native.shortest_offending_path(*mpdag._nodes.cause_and_outcome(x, y))
+    mpdag = class_of(graph, knowledge)
+    return not mpdag.native.shortest_offending_path(*mpdag.nodes.cause_and_outcome(x, y))
 
 
-def forbidden_set(graph: Any, x: Any, y: Any) -> NodeSet:
+def forbidden_set(
+    graph: GraphLike, x: Nodes, y: Nodes, *, knowledge: KnowledgeLike | None = None
+) -> NodeSet:
     """The possible descendants of the nodes outside x on proper, possibly causal paths to y.
 
     It speaks of the drawn graph, and follows the definition whether or not that is amenable.
+
+    Args:
+        graph: The class.
+        x: The cause, or several.
+        y: The outcome, or several.
+        knowledge: What to add to the graph first.
+
+    Returns:
+        The nodes, in the order of the graph.
 
     Raises:
         LimitExceeded: The graph is not amenable, and its paths are too many to search.
@@ -162,38 +208,38 @@ def forbidden_set(graph: Any, x: Any, y: Any) -> NodeSet:
     Examples:
         >>> forbidden_set(parse("X -> M -> Y; M -> D"), "X", "Y")
         frozenset({'M', 'Y', 'D'})
+
+    References:
+        Perković, Kalisch and Maathuis (2017), section 4.1.
     """
-    mpdag = oriented(graph)
-    native, (xs, ys) = mpdag._native, mpdag._nodes.cause_and_outcome(x, y)
+    mpdag = class_of(graph, knowledge)
+    native, (xs, ys) = mpdag.native, mpdag.nodes.cause_and_outcome(x, y)
     forbidden = set(amenable_forbidden(native, xs, ys))
     if native.shortest_offending_path(xs, ys):
         for source in xs:
             _add_later_path_nodes(native, source, xs, ys, forbidden)
-    return mpdag._nodes.named_set(forbidden)
+    return mpdag.nodes.named_set(forbidden)
 
 
 def _add_later_path_nodes(
     native: _core.Closed, source: int, x: list[int], y: list[int], forbidden: set[int]
 ) -> None:
-    """Descent is not transitive, so a later node of a path can add descendants of its own.
-
-    Only nodes in the source's bucket can. The way to one can be taken without chords.
-    """
+    """Descent is not transitive, so a later node of a path can add descendants of its own."""
+    # Only nodes in the source's bucket can. The way to one can be taken without chords.
     bucket = native.bucket_labels()
-    usable = {v for v in native.possibly_reached(y, False, x) if bucket[v] == bucket[source]}
-    usable.intersection_update(native.possibly_reached([source], True, []))
-    most = forbidden.union(native.possibly_reached(list(usable), True, []))
+    usable = {v for v in native.possible_ancestors(y, x) if bucket[v] == bucket[source]}
+    usable.intersection_update(native.possible_descendants([source]))
+    most = forbidden.union(native.possible_descendants(list(usable)))
     paths = [[source]]
     for _ in range(limits.PATH_SEARCH_STEPS):
         if not paths or len(forbidden) == len(most):
             return
         path = paths.pop()
         behind = [*x, *path, *(parent for v in path for parent in native.parents(v))]
-        onwards = usable.intersection(native.possibly_reached(y, False, behind))
-        for arc in native.arcs_from(path[-1]):
-            v = native.arc_ends(arc)[1]
-            if v in onwards and all(native.find_arc(earlier, v) < 0 for earlier in path[:-1]):
-                forbidden.update(native.possibly_reached([v], True, []))
+        onwards = usable.intersection(native.possible_ancestors(y, behind))
+        for v in native.neighbours(path[-1]):
+            if v in onwards and all(native.find_arc(earlier, v) == ABSENT for earlier in path[:-1]):
+                forbidden.update(native.possible_descendants([v]))
                 paths.append([*path, v])
     raise LimitExceeded(
         f"The forbidden set needs a search of over {limits.PATH_SEARCH_STEPS:,} paths here. "

@@ -19,7 +19,7 @@ class MoralGraph:
     def __init__(
         self, dag: _core.Graph, x: list[int], y: list[int], given: list[int], allowed: set[int]
     ) -> None:
-        ancestors = dag.along_arrows([*x, *y, *given], False, [])
+        ancestors = dag.ancestors([*x, *y, *given])
         deleted = set(given)
         self._cuttable = allowed.intersection(ancestors) - deleted
         self._around: dict[int, list[int]] = {v: [] for v in ancestors if v not in deleted}

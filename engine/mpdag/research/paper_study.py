@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -17,10 +16,11 @@ from ..base.errors import InputError
 from ..base.names import show
 from ..base.parallel import run_tasks
 from ..base.progress import track
-from ..base.results import Result, Row, counted
-from ..effects.possible import ida
+from ..base.results import Result, Row, plural
+from ..base.types import FilePath
+from ..effects.ida import ida
 from ..formats.files import file_errors, write_file
-from ..model.graph import MPDAG
+from ..model.graph import MPDAG, view_of
 from ..orientation.closure import cpdag, orient
 from ..queries.adjustment import why_no_adjustment
 from .simulation import random_dag, random_model, revealed
@@ -49,7 +49,7 @@ class Study(Result):
     def _headline(self) -> str:
         several = self.distinct_values[:, 0] > 1
         return (
-            f"{counted(len(several), 'CPDAG')} at {len(SHARES)} shares of knowledge. Without any, "
+            f"{plural(len(several), 'CPDAG')} at {len(SHARES)} shares of knowledge. Without any, "
             f"{several.sum():,} ({several.mean():.1%}) give several IDA values."
         )
 
@@ -92,11 +92,11 @@ class Study(Result):
 
 def _pick_query(dag: MPDAG, random: np.random.Generator) -> tuple[int, int] | None:
     """A random cause, and a random node that is connected to it and is not its parent."""
-    native = dag._native
+    native = view_of(dag).native
     for x in random.permutation(native.node_count).tolist():
         connected, stack = {x}, [x]
         while stack:
-            fresh = {native.arc_ends(arc)[1] for arc in native.arcs_from(stack.pop())} - connected
+            fresh = set(native.neighbours(stack.pop())) - connected
             connected |= fresh
             stack += fresh
         if options := sorted(connected - {x, *native.parents(x)}):
@@ -118,7 +118,7 @@ def _run_setting(seed: int, graphs: int, number: int) -> list[Record]:
         classes = [orient(essential, revealed(dag, essential, share, random)) for share in SHARES]
         adjustable = [why_no_adjustment(graph, x, y) is None for graph in classes]
         values = [len(set(ida(graph, x, y, cov=cov).values.tolist())) for graph in classes]
-        records.append((y in dag._native.along_arrows([x], True, []), adjustable, values))
+        records.append((y in view_of(dag).native.descendants([x]), adjustable, values))
     return records
 
 
@@ -144,7 +144,7 @@ def study(
     graphs: int = 20,
     *,
     seed: int = 0,
-    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint: FilePath | None = None,
     executor: Executor | None = None,
 ) -> Study:
     """How often effects are identified as true knowledge is added to random CPDAGs.
@@ -155,6 +155,19 @@ def study(
         seed: Fixes the whole study.
         checkpoint: A file that records each finished setting. A later call resumes from it.
         executor: Any `concurrent.futures` executor. The result does not depend on it.
+
+    Returns:
+        The outcome for each graph.
+
+    Raises:
+        InputError: The checkpoint belongs to another study.
+
+    Examples:
+        >>> study(1, 2).adjustable.shape
+        (2, 11)
+
+    References:
+        Perković, Kalisch and Maathuis (2017), section 5.
     """
     settings, graphs = whole_number(settings, "settings", 1), whole_number(graphs, "graphs", 1)
     header = {

@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 
 from ..base import limits
-from ..base.arguments import share as checked_share
-from ..base.arguments import whole_number
+from ..base.arguments import checked_share, whole_number
 from ..base.errors import InputError, LimitExceeded
-from ..effects.moments import Floats
-from ..model.graph import MPDAG, PDAG
+from ..base.types import DataFrame, Floats, Node
+from ..model.arcs import arc_ends, reverse, upward
+from ..model.graph import MPDAG, PDAG, view_of
+from ..model.inputs import GraphLike
 from ..model.knowledge import Knowledge
-from ..orientation.closure import cpdag, oriented
+from ..orientation.closure import class_of, cpdag, orient
+from ..orientation.dag_class import DagClass
 
 Seed = int | np.random.Generator | None
 
@@ -24,9 +26,9 @@ def _generator(seed: Seed) -> np.random.Generator:
     return np.random.default_rng(seed if is_ready else whole_number(seed, "seed"))
 
 
-def _as_dag(graph: Any) -> MPDAG:
-    dag = oriented(graph)
-    if dag._native.open_edges():
+def _as_dag(graph: GraphLike) -> DagClass:
+    dag = class_of(graph)
+    if dag.native.open_edges():
         raise InputError("This needs a DAG. Take one with extension() or sample_dags().")
     return dag
 
@@ -38,6 +40,20 @@ def random_dag(nodes: int, degree: float, seed: Seed = None) -> MPDAG:
         nodes: How many.
         degree: The expected number of neighbours of a node.
         seed: A number, or a numpy generator.
+
+    Returns:
+        The DAG.
+
+    Raises:
+        InputError: The degree is impossible.
+        LimitExceeded: The graph would be too large.
+
+    Examples:
+        >>> random_dag(4, 2, seed=1).nodes
+        (0, 1, 2, 3)
+
+    References:
+        Perković, Kalisch and Maathuis (2017), section 5.
     """
     size, random = whole_number(nodes, "nodes", 1), _generator(seed)
     if not isinstance(degree, numbers.Real) or not 0 <= degree <= size - 1:
@@ -49,7 +65,7 @@ def random_dag(nodes: int, degree: float, seed: Seed = None) -> MPDAG:
     chosen = random.choice(pairs, count, replace=False).tolist()
     heads = [(1 + math.isqrt(1 + 8 * k)) // 2 for k in chosen]
     arrows = [(k - head * (head - 1) // 2, head) for k, head in zip(chosen, heads)]
-    return oriented(PDAG(arrows, nodes=range(size)))
+    return orient(PDAG(arrows, nodes=range(size)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +82,9 @@ class LinearModel:
 
     def _propagate(self, sources: Floats, held: list[int]) -> Floats:
         """Turns each node's row of inputs into its values. Held nodes ignore their parents."""
-        native = self.dag._native
+        native = view_of(self.dag).native
         arcs = np.array(native.arrows(), dtype=int)
-        tails, heads = native.ends()[arcs], native.ends()[arcs ^ 1]
+        tails, heads = (ends[arcs] for ends in arc_ends(native))
         order = np.argsort(heads, kind="stable")
         tails, weights = tails[order], np.asarray(self.weights)[order]
         start = np.searchsorted(heads[order], np.arange(native.node_count + 1)).tolist()
@@ -83,7 +99,7 @@ class LinearModel:
             raise LimitExceeded(f"A table has at most {limits.BATCH_BYTES // 8:,} values.")
         return self._propagate(_generator(seed).standard_normal((len(self.dag.nodes), rows)), []).T
 
-    def sample(self, rows: int, seed: Seed = None) -> Any:
+    def sample(self, rows: int, seed: Seed = None) -> DataFrame:
         """A DataFrame of independent draws."""
         import pandas as pd
 
@@ -98,9 +114,9 @@ class LinearModel:
         mixing = self._propagate(np.eye(len(self.dag.nodes)), [])
         return mixing @ mixing.T
 
-    def total_effect(self, x: Any, y: Any) -> Any:
+    def total_effect(self, x: Any, y: Node) -> float | Floats:
         """The true effect of x on y. For a list x, an array of the joint effects."""
-        nodes = self.dag._nodes
+        nodes = view_of(self.dag).nodes
         xs, outcome = nodes.numbers(x, "x"), nodes.number(y, "y: ")
         pushes = np.zeros((len(nodes.names), len(xs)))
         pushes[xs, range(len(xs))] = 1
@@ -109,11 +125,24 @@ class LinearModel:
 
 
 def random_model(
-    dag: Any, seed: Seed = None, *, low: float = 0.1, high: float = 1.0, signed: bool = True
+    dag: GraphLike, seed: Seed = None, *, low: float = 0.1, high: float = 1.0, signed: bool = True
 ) -> LinearModel:
     """A linear model whose weights are uniform in size from `low` to `high`.
 
     With `signed`, each is negative with probability one half.
+
+    Args:
+        dag: A graph without undirected edges.
+        seed: Fixes the result.
+        low: The least size of a weight.
+        high: The greatest.
+        signed: Whether weights may be negative.
+
+    Returns:
+        The model.
+
+    Raises:
+        InputError: The graph is no DAG, or the bounds are out of order.
 
     Examples:
         >>> model = random_model(random_dag(5, 2, seed=1), seed=2)
@@ -126,18 +155,44 @@ def random_model(
         or not 0 <= low <= high < math.inf
     ):
         raise InputError("The weights need 0 <= low <= high.")
-    weights = random.uniform(low, high, graph._native.edge_count)
-    return LinearModel(graph, weights * random.choice([-1, 1], len(weights)) if signed else weights)
+    weights = random.uniform(low, high, graph.native.edge_count)
+    return LinearModel(
+        graph.graph, weights * random.choice([-1, 1], len(weights)) if signed else weights
+    )
 
 
-def true_knowledge(dag: Any, share: float, seed: Seed = None) -> Knowledge:
-    """The true direction of a random share of the edges that the DAG's CPDAG leaves undirected."""
+def true_knowledge(dag: GraphLike, share: float, seed: Seed = None) -> Knowledge:
+    """The true direction of a random share of the edges that the DAG's CPDAG leaves undirected.
+
+    Args:
+        dag: A graph without undirected edges.
+        share: From 0 to 1.
+        seed: Fixes the result.
+
+    Returns:
+        Required arrows.
+
+    Raises:
+        InputError: The graph is no DAG, or the share is out of range.
+
+    Examples:
+        >>> true_knowledge(parse("A -> B"), 1).required
+        (('A', 'B'),)
+
+    References:
+        Perković, Kalisch and Maathuis (2017), section 5.
+    """
     graph = _as_dag(dag)
-    return revealed(graph, cpdag(graph), checked_share(share, "share"), _generator(seed))
+    return revealed(
+        graph.graph, cpdag(graph.graph), checked_share(share, "share"), _generator(seed)
+    )
 
 
 def revealed(dag: MPDAG, essential: MPDAG, share: float, random: np.random.Generator) -> Knowledge:
-    edges = essential._native.open_edges()
+    edges = view_of(essential).native.open_edges()
     chosen = sorted(random.permutation(len(edges))[: round(share * len(edges))].tolist())
-    arcs = [2 * edges[i] + (dag._native.direction(2 * edges[i]) < 0) for i in chosen]
-    return Knowledge(required=dag._named_arcs(arcs))
+    arcs = (upward(edges[i]) for i in chosen)
+    view = view_of(dag)
+    return Knowledge(
+        view.named_arcs([arc if view.native.is_arrow(arc) else reverse(arc) for arc in arcs])
+    )

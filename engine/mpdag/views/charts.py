@@ -5,8 +5,9 @@ from typing import Any
 
 from ..base.errors import InputError, LimitExceeded
 from ..base.names import show, show_arrows
-from ..effects.total import Effect
-from ..formats.files import FilePath
+from ..base.results import rows_of
+from ..base.types import FilePath
+from ..effects.total import Effect, adjustment_text, subject_of
 from ..research.paper_study import SHARES, VALUE_GROUPS, Study
 from .pictures import Picture, picture_of_figure
 
@@ -28,10 +29,21 @@ def forest_plot(effect: Effect, path: FilePath | None = None) -> Picture:
     Args:
         effect: What `effect` returned, with data.
         path: Where to save it, as .svg, .png or .pdf.
+
+    Returns:
+        The picture.
+
+    Raises:
+        InputError: The effect has no estimates.
+        LimitExceeded: There are too many rows.
+
+    Examples:
+        >>> forest_plot(effect(parse("X -- Y"), "X", "Y", cov=[[1, 0.5], [0.5, 1]]))
+        <Picture>
     """
     if not isinstance(effect, Effect):
         raise InputError("forest_plot takes what effect() returned.")
-    rows = [row for row in effect._rows() if row["estimate"] is not None]
+    rows = [row for row in rows_of(effect) if row["estimate"] is not None]
     if not rows or any(c.estimate is None and c.method != "unmeasured" for c in effect.cases):
         raise InputError("A forest plot needs estimates. Give effect() a table or a covariance.")
     if len(rows) > MOST_FOREST_ROWS:
@@ -46,19 +58,33 @@ def forest_plot(effect: Effect, path: FilePath | None = None) -> Picture:
         axes.plot(row["estimate"], position, "o", color=_BLUE, markerfacecolor=face)
         cause = f"{show(row['cause'])}, " if len(effect.x) > 1 else ""
         lines = [
-            f"{cause}case {row['case']}: {case.reason or 'adjust for ' + case._adjustment_text()}"
+            f"{cause}case {row['case']}: {case.reason or 'adjust for ' + adjustment_text(case)}"
         ]
         lines += [show_arrows(case.given)] if case.given else []
         labels.append("\n".join(textwrap.shorten(line, 70) for line in lines))
     axes.set_yticks(range(len(rows)), labels, fontsize=9, parse_math=False)
     axes.set_ylim(len(rows) - 0.5, -0.5)
     level = f", with {100 * (1 - effect.alpha):g}% intervals" if effect.n else ""
-    axes.set_xlabel(f"Total {effect._subject()}{level}", parse_math=False)
+    axes.set_xlabel(f"Total {subject_of(effect)}{level}", parse_math=False)
     return picture_of_figure(axes.figure, path)
 
 
 def study_plots(study: Study) -> tuple[Picture, Picture]:
-    """The paper's two figures: effects that adjustment identifies, and numbers of IDA values."""
+    """The paper's two figures: effects that adjustment identifies, and numbers of IDA values.
+
+    Args:
+        study: What `study` returned.
+
+    Returns:
+        The two pictures.
+
+    Examples:
+        >>> study_plots(study(1, 2))
+        (<Picture>, <Picture>)
+
+    References:
+        Perković, Kalisch and Maathuis (2017), section 5.
+    """
     table = study.to_frame()
     identified, values = _axes(3.6), _axes(3.6)
     for name, colour, marker in (("all", _BLUE, "o"), ("non-zero", _ORANGE, "s")):

@@ -8,7 +8,11 @@ from typing import Any
 
 from ..base.arguments import whole_number
 from ..base.names import show
-from ..formats.files import FilePath
+from ..base.types import FilePath, Nodes
+from ..effects.total import Effect
+from ..model.arcs import edge_of
+from ..model.inputs import GraphLike, KnowledgeLike
+from ..orientation.repairs import Repair
 from .pictures import Picture
 from .scene import Scene, scene_of
 
@@ -38,15 +42,17 @@ def _label(text: object) -> str:
 
 
 def _dot(scene: Scene, nodes: list[int]) -> str:
-    native, inside = scene.graph._native, set(nodes)
+    native, inside = scene.graph.native, set(nodes)
     styles = {v: _NODES[role][1] for v, role in scene.roles.items()}
-    lines = [f"n{v} [label={_label(scene.graph.nodes[v])} {styles.get(v, '')}]" for v in nodes]
+    lines = [
+        f"n{v} [label={_label(scene.graph.nodes.names[v])} {styles.get(v, '')}]" for v in nodes
+    ]
     edges = []
     for arc in (arc for v in nodes for arc in native.arcs_from(v)):
-        (a, b), direction = native.arc_ends(arc), native.direction(arc)
-        if b in inside and (direction > 0 or (direction == 0 and a < b)):
-            kind = scene.kinds.get(arc, "data") if direction else "open"
-            edges.append((a, b, kind, scene.notes.get(arc >> 1, "")))
+        (a, b), is_arrow = native.arc_ends(arc), native.is_arrow(arc)
+        if b in inside and (is_arrow or (native.is_open(arc) and a < b)):
+            kind = scene.kinds.get(arc, "data") if is_arrow else "open"
+            edges.append((a, b, kind, scene.notes.get(edge_of(arc), "")))
     edges += [(a, b, "conflict", note) for a, b, note in scene.extra if {a, b} <= inside]
     for a, b, kind, note in edges:
         _, colour, style = _EDGES[kind]
@@ -76,8 +82,8 @@ def _caption(scene: Scene, used: set[str], shown: int) -> str:
         [f'<font color="{colour}">{words}</font>' for words, colour, _ in edges],
         [words for role, (words, _) in _NODES.items() if role in scene.roles.values()],
     ]
-    if shown < len(scene.graph.nodes):
-        legend.append([f"{shown} of {len(scene.graph.nodes):,} nodes"])
+    if shown < len(scene.graph.nodes.names):
+        legend.append([f"{shown} of {len(scene.graph.nodes.names):,} nodes"])
     if scene.graph.constraints:
         legend.append([f"constraints not drawn: {len(scene.graph.constraints)}"])
     return "<br/>".join([" ", *(" &#160; &#160; ".join(row) for row in legend if row)])
@@ -100,13 +106,13 @@ def _graphviz() -> Any:
 
 
 def plot(
-    graph: Any,
+    graph: GraphLike | Effect | Repair,
     path: FilePath | None = None,
     *,
-    knowledge: Any = None,
-    x: Any = None,
-    y: Any = None,
-    adjust: Any = None,
+    knowledge: KnowledgeLike | None = None,
+    x: Nodes = None,
+    y: Nodes = None,
+    adjust: Nodes = None,
     max_nodes: int = 40,
 ) -> Picture:
     """Draws a graph, with where each arrow came from. Tiers are ranks.
@@ -121,6 +127,17 @@ def plot(
         y: Nodes to mark as outcomes.
         adjust: Nodes to mark as adjusted for.
         max_nodes: A larger graph is cut down to this many nodes around what is marked.
+
+    Returns:
+        The picture.
+
+    Raises:
+        InputError: An argument cannot be used.
+        LimitExceeded: The graph is too large to draw.
+
+    Examples:
+        >>> plot(parse("A -> B")).render("svg")[:5]
+        b'<?xml'
     """
     scene = scene_of(graph, knowledge)
     for nodes, role in ((adjust, "adjusted"), (x, "cause"), (y, "outcome")):

@@ -2,10 +2,11 @@
 
 import io
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 from ..base.arguments import one_of
-from ..formats.files import FilePath, as_path, write_file
+from ..base.types import FilePath
+from ..formats.files import as_path, write_file
 
 PICTURE_FORMATS = ("svg", "png", "pdf")
 
@@ -18,13 +19,16 @@ class Picture:
         if path is not None:
             self.save(path)
 
-    def render(self, format: str = "svg") -> bytes:
+    def render(self, format: Literal["svg", "png", "pdf"] = "svg") -> bytes:
         """The picture as "svg", "png" or "pdf"."""
+        return self._checked(format)
+
+    def _checked(self, format: str) -> bytes:
         return self._render(one_of(format, "The picture's format", PICTURE_FORMATS))
 
     def save(self, path: FilePath) -> None:
         """Writes it, whole or not at all, in the format of the suffix."""
-        write_file(path, self.render(as_path(path).suffix.lower().removeprefix(".")))
+        write_file(path, self._checked(as_path(path).suffix.lower().removeprefix(".")))
 
     def _repr_svg_(self) -> str:
         return self.render().decode()

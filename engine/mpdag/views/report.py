@@ -8,10 +8,14 @@ from importlib import metadata
 
 from ..base.errors import InputError, LimitExceeded
 from ..base.names import show
-from ..base.results import Result, html_table
-from ..effects.inquiry import questions_about
-from ..effects.total import Effect
-from ..formats.files import FilePath, write_file
+from ..base.results import Result, headline_of, html_of, html_table
+from ..base.types import FilePath
+from ..effects.analysis import Analysis
+from ..effects.questions import questions_about
+from ..effects.total import Effect, subject_of
+from ..formats.files import write_file
+from ..model.statements import located
+from ..orientation.closure import class_of
 from ..orientation.explanation import statements_behind
 from ..orientation.repairs import Repair
 from .charts import forest_plot
@@ -49,20 +53,22 @@ def _sections(
     if repair is not None and repair.changes:
         yield (
             "Repair",
-            repair._repr_html_() + _image(plot(repair), "The repaired graph and its changes"),
+            html_of(repair) + _image(plot(repair), "The repaired graph and its changes"),
         )
     try:
         forest = _image(forest_plot(effect), "Each case's estimate and interval")
     except (InputError, LimitExceeded):
         forest = ""
     is_all_zero = all(case.method == "zero" for case in effect.cases)
-    yield "Cases", effect._repr_html_() + ("" if is_all_zero else forest)
-    yield from ((type(result).__name__, result._repr_html_()) for result in extra)
-    yield "Graph", _image(plot(effect), f"The graph: {effect.graph._headline()}")
-    used = [{"Knowledge used": s._located()} for s in statements_behind(effect.graph)]
+    yield "Cases", html_of(effect) + ("" if is_all_zero else forest)
+    yield from ((type(result).__name__, html_of(result)) for result in extra)
+    yield "Graph", _image(plot(effect), f"The graph: {headline_of(effect.graph)}")
+    used = [
+        {"Knowledge used": located(s.statement)} for s in statements_behind(class_of(effect.graph))
+    ]
     yield "Assumptions", f"<p>{escape(effect.assumptions)}</p>{html_table(used)}"
     try:
-        yield "What to ask next", questions_about(effect)._repr_html_()
+        yield "What to ask next", html_of(questions_about(effect))
     except LimitExceeded as error:
         yield "What to ask next", f"<p>{escape(str(error))}</p>"
     line = f"<pre>{escape(show(command))}</pre>" if command else ""
@@ -89,11 +95,22 @@ def write_report(
         extra: Further results to show, such as a bootstrap.
         warnings: Text to show at the top.
         command: The command or the code that repeats the analysis.
+
+    Raises:
+        InputError: It is no effect, or the file cannot be written.
+
+    Examples:
+        >>> write_report(effect(parse("X -> Y"), "X", "Y"), "report.html")
+        >>> Path("report.html").exists()
+        True
     """
     if not isinstance(effect, Effect):
         raise InputError("write_report takes what effect() returned.")
-    title = escape(f"The {effect._subject()}")
-    body = [f"<h1>{title}</h1>", f"<p>{escape(effect._headline())}</p>"]
+    if isinstance(effect, Analysis):
+        repair, warnings = repair or effect.repair, [*effect.warnings, *warnings]
+        extra = [*filter(None, [effect.bootstrap]), *extra]
+    title = escape(f"The {subject_of(effect)}")
+    body = [f"<h1>{title}</h1>", f"<p>{escape(headline_of(effect))}</p>"]
     body += [f'<p class="warning">{escape(warning)}</p>' for warning in warnings]
     sections = _sections(effect, repair, extra, command)
     body += [f"<section><h2>{heading}</h2>{content}</section>" for heading, content in sections]

@@ -7,19 +7,22 @@ from typing import Any
 
 from ..base import limits
 from ..base.errors import InconsistentKnowledge, LimitExceeded, NotExtendable
-from ..base.names import Node, Pair
+from ..base.types import Node, Pair
 from ..effects.total import Effect
 from ..interop.incoming import as_graph
-from ..model.graph import MPDAG, PDAG
+from ..model.arcs import edge_of, upward
+from ..model.graph import view_of
 from ..model.statements import ARROW_KINDS, Statement
-from ..orientation.closure import orient
-from ..orientation.explanation import arrow_origins, history_of
+from ..model.view import GraphView
+from ..orientation.closure import class_of
+from ..orientation.dag_class import DagClass
+from ..orientation.explanation import arrow_origins
 from ..orientation.repairs import Repair
 
 
 @dataclass
 class Scene:
-    graph: PDAG
+    graph: GraphView
     roles: dict[int, str] = field(default_factory=dict)
     kinds: dict[int, str] = field(default_factory=dict)  # by arc; the rest are from the data
     notes: dict[int, str] = field(default_factory=dict)  # by edge
@@ -28,16 +31,15 @@ class Scene:
 
     def mark(self, nodes: Any, role: str) -> None:
         if nodes is not None:
-            self.roles |= dict.fromkeys(self.graph._nodes.numbers(nodes, role, True), role)
+            self.roles |= dict.fromkeys(self.graph.nodes.numbers(nodes, role, True), role)
 
     def add(self, pair: Iterable[Node], note: str) -> None:
-        a, b = (self.graph._nodes.number(node) for node in pair)
+        a, b = (self.graph.nodes.number(node) for node in pair)
         self.extra.append((a, b, note))
 
-    def show_origins(self, graph: MPDAG) -> None:
+    def show_origins(self, graph: DagClass) -> None:
         self.kinds = arrow_origins(graph)
-        ordering = next((k.tiers for k in history_of(graph).knowledge if k.tiers), ())
-        self.tiers = [[graph._nodes.index[node] for node in tier] for tier in ordering]
+        self.tiers = next((k.tiers[0].members for k in graph.past.knowledge if k.tiers), [])
 
     def show_statement(self, statement: Statement, prefix: str = "") -> None:
         where = f"line {statement.line}" if statement.line else ""
@@ -64,29 +66,29 @@ class Scene:
                 self.add(change.nodes, "removed")
             elif len(change.nodes) == 2:
                 pair: Pair = change.nodes[0], change.nodes[1]
-                self.notes[self.graph._arc(*pair) >> 1] = change.kind.split()[0]
+                self.notes[edge_of(self.graph.arc(*pair))] = change.kind.split()[0]
 
     def nearest_first(self) -> Iterator[int]:
         """The marked nodes, then those between cause and outcome, then their surroundings."""
-        native = self.graph._native
+        native = self.graph.native
         x, y = (
             [v for v, role in self.roles.items() if role == name] for name in ("cause", "outcome")
         )
         queue = [*x, *y, *self.roles, *(v for a, b, _ in self.extra for v in (a, b))]
-        queue += [v for edge in self.notes for v in native.arc_ends(2 * edge)]
-        if isinstance(self.graph, MPDAG) and x and y:
-            below = set(self.graph._native.possibly_reached(x, True, []))
-            queue += [v for v in self.graph._native.possibly_reached(y, False, x) if v in below]
+        queue += [v for edge in self.notes for v in native.arc_ends(upward(edge))]
+        if isinstance(self.graph, DagClass) and x and y:
+            below = set(self.graph.native.possible_descendants(x))
+            queue += [v for v in self.graph.native.possible_ancestors(y, x) if v in below]
         queue = list(dict.fromkeys(queue))
         seen = set(queue)
         for v in queue:
             yield v
-            fresh = [w for arc in native.arcs_from(v) if (w := native.arc_ends(arc)[1]) not in seen]
+            fresh = [w for w in native.neighbours(v) if w not in seen]
             seen.update(fresh)
             queue += fresh
 
     def visible(self, most: int) -> list[int]:
-        total = len(self.graph.nodes)
+        total = len(self.graph.nodes.names)
         if total > most and (near := sorted(islice(self.nearest_first(), most))):
             return near
         if total > max(most, limits.PLOT_NODES):
@@ -100,13 +102,13 @@ class Scene:
 def scene_of(subject: Any, knowledge: Any) -> Scene:
     graph = subject.graph if isinstance(subject, Effect | Repair) else as_graph(subject)
     try:
-        scene = Scene(mpdag := orient(graph, knowledge))
+        scene = Scene(mpdag := class_of(graph, knowledge))
         scene.show_origins(mpdag)
     except NotExtendable as error:
-        scene = Scene(graph)
+        scene = Scene(view_of(graph))
         scene.mark(list(error.nodes), "trouble")
     except InconsistentKnowledge as error:
-        scene = Scene(graph)
+        scene = Scene(view_of(graph))
         for statement in error.conflict:
             scene.show_statement(statement)
     if isinstance(subject, Repair):

@@ -1,0 +1,261 @@
+"""Cross-checks the native answers against the solvers, on the user's own graph."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import Any
+
+from ..base.arguments import whole_number
+from ..base.errors import InputError, LimitExceeded
+from ..base.names import NodeSet, show_all, show_arrows
+from ..base.progress import track
+from ..base.results import Result, Row, fields_of, plural
+from ..base.types import Backend, Nodes
+from ..members.dags import count_dags, dag_batches
+from ..members.rows import dag_from_row
+from ..model.bound import rules_among
+from ..model.graph import PDAG, view_of
+from ..model.inputs import GraphLike, KnowledgeLike
+from ..orientation.closure import class_of
+from ..orientation.dag_class import DagClass
+from ..orientation.explanation import statements_behind
+from ..queries.adjustment import KINDS, adjustment_set
+from ..queries.ancestry import definite_descendants, possible_descendants
+from ..queries.criterion import check_adjustment
+from ..queries.parents import parent_sets
+from ..solving.class_solver import ClassSolver
+from ..solving.clock import clock_for
+from ..solving.problems import problem_of
+from ..solving.tasks import solve_for_adjustment, solve_for_descendants
+
+SECONDS_PER_SOLVE = 20
+_NODES_CHECKED = 20
+# What was compared, and a counterexample if the two sides differ.
+Finding = tuple[str, Any]
+
+
+@dataclass(frozen=True)
+class Check:
+    """One comparison.
+
+    Attributes:
+        name: What was compared.
+        backend: The solver on the other side.
+        status: "agreed", "disagreed" or "skipped".
+        detail: What both found, how they differ, or why it was skipped.
+        counterexample: The arrow, DAG or set on which they differ.
+    """
+
+    name: str
+    backend: str
+    status: str
+    detail: str
+    counterexample: Any = None
+
+
+@dataclass(frozen=True, repr=False)
+class Verification(Result):
+    """True if no comparison disagreed. A skipped one shows nothing either way."""
+
+    checks: tuple[Check, ...]
+
+    def __bool__(self) -> bool:
+        return all(check.status != "disagreed" for check in self.checks)
+
+    def _headline(self) -> str:
+        statuses = [check.status for check in self.checks]
+        tally = (f"{statuses.count(s)} {s}" for s in ("agreed", "disagreed", "skipped"))
+        return f"Of {plural(len(statuses), 'comparison')}, {', '.join(tally)}."
+
+    def _rows(self) -> list[Row]:
+        return [
+            {"check": c.name, "against": c.backend, "result": c.status, "detail": c.detail}
+            for c in self.checks
+        ]
+
+    def _fields(self) -> Row:
+        return {
+            "agreed": bool(self),
+            "checks": [
+                fields_of(check, "name", "backend", "status", "detail", "counterexample")
+                for check in self.checks
+            ],
+        }
+
+
+class _Comparisons:
+    def __init__(self, graph: DagClass, most: int, time_limit: float | None) -> None:
+        self.view, self.graph, self.most, self.time_limit = graph, graph.graph, most, time_limit
+        # The input before any native work, so that the solver starts from the definitions.
+        self.problem = problem_of(graph.redrawn(graph.past.source), statements_behind(graph))
+
+    def closure(self) -> Finding:
+        source = self.view.past.source
+        shared = ClassSolver(source, self.problem, clock_for(self.time_limit), "asp").shared_arcs()
+        if shared is None:
+            return "the solver finds no DAG at all", self.graph
+        theirs = set(self.view.named_arcs([*source.arrows(), *shared]))
+        for side, extra in (
+            ("the solver", theirs.difference(self.graph.directed)),
+            ("the native core", set(self.graph.directed) - theirs),
+        ):
+            if extra:
+                arrow: Any = min(extra, key=repr)
+                return f"only {side} finds {show_arrows([arrow])} in every DAG", arrow
+        return plural(len(theirs), "arrow"), None
+
+    def count(self, backend: Backend) -> Finding:
+        if (total := count_dags(self.graph)) > self.most:
+            raise LimitExceeded(f"{plural(total, 'DAG')} are more than max_listed = {self.most:,}")
+
+        def listed(source: Backend) -> list[tuple[bool, ...]]:
+            batches = dag_batches(self.graph, backend=source, time_limit=self.time_limit)
+            rows = (tuple(row) for batch in batches for row in batch.tolist())
+            return list(islice(rows, self.most + 1))
+
+        ours, theirs = listed("native"), listed(backend)
+        if odd := set(ours) ^ set(theirs):
+            edges = zip(self.graph.undirected, min(odd))
+            dag = PDAG([*self.graph.directed, *(e if up else e[::-1] for e, up in edges)])
+            return f"only one side lists {dag}", dag
+        if not total == len(ours) == len(theirs):
+            detail = f"counted {total}, listed {len(ours)}, and the solver listed {len(theirs)}"
+            return detail, dag_from_row(self.graph, ours[0])
+        return plural(total, "DAG"), None
+
+    def parents(self, queries: list[Any], backend: Backend) -> Finding:
+        def listed(x: Any, source: Backend) -> set[Any]:
+            found = parent_sets(self.graph, x, backend=source, time_limit=self.time_limit)
+            return set(islice(found, self.most))
+
+        total = 0
+        for x in queries:
+            ours, theirs = listed(x, "native"), listed(x, backend)
+            if len(ours) == self.most:
+                raise LimitExceeded(f"there are {self.most:,} or more parent sets")
+            if odd := ours ^ theirs:
+                sets = min(odd, key=repr)
+                return f"only one side gives {show_all(x)} the parents {sets!r}", sets
+            total += len(ours)
+        nodes = dict.fromkeys(node for x in queries for node in x)
+        return f"{plural(total, 'set')}, of {show_all(nodes, most=_NODES_CHECKED)}", None
+
+    def descendants(self, x: list[int]) -> Finding:
+        nodes = self.view.nodes
+        for mode, native in (("brave", possible_descendants), ("cautious", definite_descendants)):
+            theirs = solve_for_descendants(self.problem, x, mode, clock_for(self.time_limit))
+            if odd := native(self.graph, list(nodes.named(x))) ^ nodes.named_set(theirs):
+                return f"{native.__name__} differs at {show_all(odd)}", odd
+        return "possible and definite", None
+
+    def existence(self, x: list[Any], y: list[Any]) -> Finding:
+        unmarked = view_of(PDAG(nodes=self.graph.nodes))  # the solver knows nothing of latent nodes
+        plain = DagClass.on(unmarked, self.view.native, self.graph.constraints).graph
+        numbers = self.view.nodes.cause_and_outcome(x, y)
+        theirs = solve_for_adjustment(self.problem, *numbers, clock_for(self.time_limit))
+        ours = adjustment_set(plain, x, y)
+        if (ours is None) == (theirs is None):
+            return "no set exists" if ours is None else "a set exists", None
+        found = self.view.nodes.named_set(theirs) if theirs is not None else ours
+        return f"only one side accepts {{{show_all(found or ())}}}", found
+
+    def verdicts(self, x: list[Any], y: list[Any]) -> Finding:
+        others = [node for node in self.graph.nodes if node not in (*x, *y)]
+        found = [adjustment_set(self.graph, x, y, kind) or NodeSet() for kind in KINDS]
+        one_node_off = [
+            NodeSet(v for v in others if (v in found[0]) != (v == toggled))
+            for toggled in others[:_NODES_CHECKED]
+        ]
+        sets = dict.fromkeys([NodeSet(), *found, *one_node_off])
+        for z in sets:
+            theirs = check_adjustment(
+                self.graph, x, y, z, backend="asp", time_limit=self.time_limit
+            )
+            if bool(theirs) != bool(check_adjustment(self.graph, x, y, z)):
+                return f"only one side accepts {{{show_all(z)}}}", theirs.witness or z
+        return plural(len(sets), "set"), None
+
+
+def _plan(
+    compared: _Comparisons, x: Any, y: Any
+) -> Iterator[tuple[str, str, Callable[[], Finding]]]:
+    graph, nodes = compared.graph, compared.view.nodes
+    xs = [] if x is None else nodes.numbers(x, "x")
+    busiest = sorted(range(len(graph.nodes)), key=lambda v: -len(compared.view.native.siblings(v)))
+    queries = [[graph.nodes[v]] for v in busiest[:_NODES_CHECKED]]
+    queries = [list(nodes.named(xs))] if xs else queries
+    yield "closure", "asp", compared.closure
+    solvers: list[Backend] = ["asp", "sat"]
+    for backend in solvers:
+        yield "DAGs", backend, partial(compared.count, backend)
+        yield "parent sets", backend, partial(compared.parents, queries, backend)
+    if xs:
+        yield "descendants", "asp", partial(compared.descendants, xs)
+    if y is not None:
+        causes, outcomes = (list(nodes.named(v)) for v in nodes.cause_and_outcome(x, y))
+        yield "adjustment verdicts", "asp", partial(compared.verdicts, causes, outcomes)
+        yield "adjustment set exists", "asp", partial(compared.existence, causes, outcomes)
+
+
+def verify(
+    graph: GraphLike,
+    x: Nodes = None,
+    y: Nodes = None,
+    *,
+    max_listed: int = 20_000,
+    time_limit: float | None = SECONDS_PER_SOLVE,
+    knowledge: KnowledgeLike | None = None,
+) -> Verification:
+    """Compares the native answers with those of the solvers, which follow the definitions.
+
+    It compares the closure, the DAGs and their number, and parent sets: those of x, or else of
+    the 20 nodes with the most undirected edges. With x it adds descendants, and with x and y it
+    adds adjustment verdicts and whether any set exists.
+
+    Args:
+        graph: The class, as `orient` returned it.
+        x: The cause, or several.
+        y: The outcome, or several.
+        max_listed: A comparison of more DAGs or parent sets than this is skipped.
+        time_limit: A comparison is skipped when one solve passes this many seconds.
+        knowledge: What to add to the graph first.
+
+    Returns:
+        The comparisons. It is true if none disagreed.
+
+    Raises:
+        InputError: A node is unknown, or has two roles.
+        InconsistentKnowledge: No DAG of the graph agrees with the knowledge.
+
+    Examples:
+        >>> verify(parse("A -> B -- C -- D"), "B", "D")
+        <Verification: Of 8 comparisons, 8 agreed, 0 disagreed, 0 skipped>
+    """
+    if x is None and y is not None:
+        raise InputError("verify needs x as well as y.")
+    clock_for(time_limit)
+    compared = _Comparisons(
+        class_of(graph, knowledge, time_limit),
+        whole_number(max_listed, "max_listed", 1),
+        time_limit,
+    )
+    checks: list[Check] = []
+    plan = list(_plan(compared, x, y))
+    for name, backend, compare in track(plan, "Verifying", len(plan)):
+        if checks and checks[0].status == "disagreed":
+            checks.append(Check(name, backend, "skipped", "it builds on the closure"))
+        elif backend == "sat" and rules_among(compared.view.bound_constraints):
+            checks.append(Check(name, backend, "skipped", "rules are ASP"))
+        else:
+            checks.append(_run(name, backend, compare))
+    return Verification(tuple(checks))
+
+
+def _run(name: str, backend: str, compare: Callable[[], Finding]) -> Check:
+    try:
+        detail, counterexample = compare()
+    except LimitExceeded as error:
+        return Check(name, backend, "skipped", str(error))
+    status = "agreed" if counterexample is None else "disagreed"
+    return Check(name, backend, status, detail, counterexample)

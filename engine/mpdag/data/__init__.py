@@ -1,0 +1,1 @@
+"""Tables and covariances, matched to a graph's nodes."""

@@ -1,0 +1,129 @@
+"""Second moments of some nodes, and the regressions that follow from them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..base.errors import InputError
+from ..base.names import show
+from ..base.results import plural
+from ..base.types import Floats
+from ..model.nodes import NodeTable
+
+# A column must keep this share of its variance beside the others. Then six digits stay right.
+LEAST_OWN_VARIANCE = 1e-10
+_MOST_COLUMNS_MULTIPLIED_OUT = 400
+
+
+@cache
+def _lapack() -> Any:
+    from scipy.linalg import lapack
+
+    return lapack
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Holds the covariance, the centred rows, or both."""
+
+    names: NodeTable
+    position: dict[int, int]
+    n: int | None
+    cov: Floats | None = None
+    rows: Floats | None = None
+    complete: NDArray[np.bool_] | None = None  # which rows of the table were kept
+
+    @classmethod
+    def of_covariance(cls, names: NodeTable, nodes: list[int], cov: Floats, n: int | None) -> Self:
+        spread = np.sqrt(np.abs(cov.diagonal()))
+        symmetric = np.abs(cov - cov.T) <= 1e-6 * spread[:, None] * spread
+        if not (symmetric.all() and cov.diagonal().min() > 0):
+            for fault, where in (
+                ("has a missing or infinite entry", ~np.isfinite(cov)),
+                ("is singular: it has no positive variance", np.diag(cov.diagonal() <= 0)),
+                ("is not symmetric", ~symmetric),
+            ):
+                for pair in np.argwhere(where)[:1]:
+                    at = names.listed(dict.fromkeys(nodes[i] for i in pair))
+                    raise InputError(f"The covariance {fault} at {at}.")
+        return cls(names, {v: i for i, v in enumerate(nodes)}, n, cov)
+
+    @classmethod
+    def of_rows(
+        cls, names: NodeTable, nodes: list[int], rows: Floats, complete: NDArray[np.bool_]
+    ) -> Self:
+        """It centres `rows` in place."""
+        position = {v: i for i, v in enumerate(nodes)}
+        cls(names, position, len(rows), complete=complete).check_enough_rows(1)
+        low, high = rows.min(axis=0), rows.max(axis=0)
+        size = np.maximum(np.abs(low), np.abs(high))
+        for fault, where in (
+            ("is constant, so it says nothing about an effect", high - low <= 1e-15 * size),
+            ("has a scale beyond 1e-100 to 1e100; rescale it", (size > 1e100) | (size < 1e-100)),
+        ):
+            for column in np.flatnonzero(where)[:1]:
+                raise InputError(f"The column {show(names.names[nodes[column]])} {fault}.")
+        for _ in range(2):  # the second pass removes what rounding left of a large offset
+            rows -= rows.mean(axis=0)
+        is_narrow = len(nodes) <= _MOST_COLUMNS_MULTIPLIED_OUT
+        cov = rows.T @ rows / (len(rows) - 1) if is_narrow else None
+        return cls(names, position, len(rows), cov, rows, complete)
+
+    @property
+    def dropped(self) -> int:
+        return 0 if self.complete is None else int((~self.complete).sum())
+
+    def columns(self, nodes: Sequence[int]) -> Floats:
+        assert self.rows is not None
+        return self.rows.take([self.position[v] for v in nodes], 1)
+
+    def block(self, nodes: Sequence[int]) -> Floats:
+        if self.cov is None:
+            columns = self.columns(nodes)
+            return columns.T @ columns / (len(columns) - 1)
+        at = [self.position[v] for v in nodes]
+        return self.cov.take(at, 0).take(at, 1)
+
+    def check_enough_rows(self, regressors: int) -> None:
+        if self.n is not None and self.n < regressors + 2:
+            after = f", after dropping {self.dropped} with missing values" if self.dropped else ""
+            raise InputError(
+                f"There are too few rows: {self.n}{after}. A regression on "
+                f"{plural(regressors, 'column')} needs at least {regressors + 2}."
+            )
+
+    def regress(self, regressors: Sequence[int], outcomes: Sequence[int]) -> Floats:
+        """The coefficients, a row for each regressor and a column for each outcome."""
+        k = len(regressors)
+        self.check_enough_rows(k)
+        block = self.block([*regressors, *outcomes])
+        cross = block[:k, k:]
+        coefficients = solve(block[:k, :k], cross, regressors, self.names)
+        # On arrays this small, Python's `max` is quicker than numpy's.
+        explained = (np.vecdot(coefficients.T, cross.T) / block.diagonal()[k:]).tolist()
+        if 1 - (most := max(explained, default=0)) < LEAST_OWN_VARIANCE:
+            raise _singular(outcomes[explained.index(most)], regressors, self.names)
+        return coefficients
+
+
+def solve(cov: Floats, right: Floats, nodes: Sequence[int], names: NodeTable) -> Floats:
+    """By Cholesky's method, which does not care for the columns' scales."""
+    factor, solution, failed_at = _lapack().dposv(cov, right)
+    if not failed_at:
+        own = factor.diagonal() ** 2 / cov.diagonal()
+        if min(own.tolist()) >= LEAST_OWN_VARIANCE:
+            return np.asarray(solution)
+        failed_at = int(np.argmax(own < LEAST_OWN_VARIANCE)) + 1
+    raise _singular(nodes[failed_at - 1], nodes[: failed_at - 1], names)
+
+
+def _singular(node: int, others: Sequence[int], names: NodeTable) -> InputError:
+    return InputError(
+        f"The covariance is singular, or not positive definite: {show(names.names[node])} is, or "
+        f"nearly is, a linear function of {names.listed(others) or 'a constant'}. "
+        "Remove one of them from the table and the graph."
+    )

@@ -1,0 +1,135 @@
+"""Matches a table or a covariance to the graph, and checks the columns that are used."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..base.arguments import whole_number
+from ..base.errors import InputError
+from ..base.names import LooseNames, show, suggestion
+from ..base.types import Floats, Node
+from ..model.covariance import Covariance
+from ..model.nodes import NodeTable
+from .dataset import Dataset
+from .moments import Moments
+from .tables import as_matrix, as_table, is_frame
+
+
+def _numeric_columns(frame: Any, names: Sequence[Node]) -> Floats:
+    if all(dtype.kind == "f" for dtype in frame.dtypes):
+        return np.asarray(frame.to_numpy(dtype=float, na_value=np.nan, copy=True))
+    return np.column_stack([_numeric_column(frame.iloc[:, i], v) for i, v in enumerate(names)])
+
+
+def _numeric_column(column: Any, name: Node) -> Floats:
+    import pandas as pd
+
+    if column.dtype.kind in "fiub":
+        return np.asarray(column.to_numpy(dtype=float, na_value=np.nan))
+    values = column.astype(object)
+    numbers = pd.to_numeric(values, errors="coerce")
+    bad = values.notna() & (numbers.isna() | (column.dtype.kind in "mMc"))
+    if bad.any():
+        row = int(np.argmax(bad.to_numpy()))
+        raise InputError(
+            f"The column {show(name)} is not numeric: its row {row + 1} holds "
+            f"{show(repr(values.iloc[row]))[:60]}. Recode it, or blank it if it is missing."
+        )
+    return np.asarray(numbers.to_numpy(dtype=float, na_value=np.nan))
+
+
+class Source:
+    def __init__(self, nodes: NodeTable, data: Any, cov: Any, n: Any = None) -> None:
+        if (data is None) == (cov is None):
+            raise InputError("Give either a table as `data` or a covariance as `cov`.")
+        if isinstance(data, Covariance):
+            data, cov = None, data
+        if data is not None and n is not None:
+            raise InputError("`n` goes with `cov`. A table has its own number of rows.")
+        self.nodes = nodes
+        self.n = None if n is None else whole_number(n, "n", 1)
+        self.table = None if data is None else as_table(data)
+        self._labels: Sequence[Node] | None = None
+        if self.table is None:
+            self.cov = self._read_covariance(cov)
+        elif is_frame(self.table):
+            self._labels = self.table.columns.tolist()
+        width = self.cov.shape[1] if self.table is None else self.table.shape[1]
+        if self._labels is None and width != len(nodes.names):
+            raise InputError(
+                f"The array has {width} columns, and the graph has {len(nodes.names)} nodes. "
+                "An array follows the order of .nodes; use a DataFrame to match by name."
+            )
+
+    def _read_covariance(self, cov: Any) -> Floats:
+        if isinstance(cov, Covariance):
+            self._labels, self.n, cov = cov.names, self.n or cov.n, cov.matrix
+        elif is_frame(cov):
+            self._labels, rows = cov.columns.tolist(), cov.index.tolist()
+            if rows != self._labels and len(set(rows)) == len(rows):
+                if set(rows) == set(self._labels):
+                    cov = cov.loc[self._labels]
+                elif rows != list(range(len(rows))):
+                    raise InputError("The covariance's rows and columns have different names.")
+            cov = cov.to_numpy()
+        matrix = as_matrix(cov, "cov")
+        if matrix.shape[0] != matrix.shape[1]:
+            raise InputError(f"A covariance is square, but this one has the shape {matrix.shape}.")
+        return matrix
+
+    @cached_property
+    def _spellings(self) -> LooseNames:
+        spare = (label for label in self._labels or () if label not in self.nodes)
+        return LooseNames(spare, "the table")
+
+    def positions(self, numbers: Sequence[int]) -> list[int]:
+        if self._labels is None:
+            return list(numbers)
+        labels = self._labels
+        index = dict(zip(labels, range(len(labels))))
+        found = []
+        for name in self.nodes.named(numbers):
+            label = name if name in index else self._spellings.match(name)
+            if label is None:
+                raise InputError(
+                    f"The table has no column for the node {show(name)}. {suggestion(name, labels)}"
+                )
+            if len(index) < len(labels) and labels.count(label) > 1:
+                raise InputError(f"The table has two columns called {show(label)}.")
+            found.append(index[label])
+        if len(set(found)) < len(found):
+            shared = next(i for i in found if found.count(i) > 1)
+            raise InputError(f"The column {show(labels[shared])} fits two nodes. Rename it.")
+        return found
+
+    def columns(self, numbers: Sequence[int]) -> Floats:
+        """A fresh array, with NaN where a value is missing."""
+        assert self.table is not None
+        positions = self.positions(numbers)
+        if not is_frame(self.table):
+            values: Floats = self.table[:, positions]
+        else:
+            values = _numeric_columns(self.table.iloc[:, positions], self.nodes.named(numbers))
+        for row, column in np.argwhere(np.isinf(values))[:1]:
+            name = show(self.nodes.names[numbers[column]])
+            raise InputError(f"The column {name} has an infinite value in its row {row + 1}.")
+        return values
+
+    def moments(self, used: Iterable[int]) -> Moments:
+        """Of these nodes, over the rows in which none of them is missing."""
+        numbers = sorted(set(used))
+        if self.table is None:
+            positions = self.positions(numbers)
+            block = self.cov.take(positions, 0).take(positions, 1)
+            return Moments.of_covariance(self.nodes, numbers, block, self.n)
+        values = self.columns(numbers)
+        complete = np.asarray(~np.isnan(values).any(axis=1))
+        for column in np.flatnonzero(np.isnan(values).all(axis=0) & bool(len(values)))[:1]:
+            raise InputError(f"The column {show(self.nodes.names[numbers[column]])} is empty.")
+        kept = values if complete.all() else values[complete]
+        return Moments.of_rows(self.nodes, numbers, kept, complete)
+
+    def dataset(self, used: Iterable[int]) -> Dataset:
+        return Dataset(self.moments(used), self.table)

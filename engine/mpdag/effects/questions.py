@@ -1,0 +1,268 @@
+"""Which fact to find out next, to narrow one effect."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..base import limits
+from ..base.errors import LimitExceeded
+from ..base.names import show, show_all, show_arrows
+from ..base.results import Result, Row, cell_text, fields_of, plural
+from ..base.types import Node, Nodes, Pair
+from ..data.tables import CovarianceLike, Table
+from ..members.dags import dag_batches
+from ..members.parent_choices import all_choices
+from ..model.arcs import downward, edge_ends, edge_of, open_flags, reverse, upward, upward_flags
+from ..model.graph import view_of
+from ..model.inputs import GraphLike, KnowledgeLike
+from ..orientation.blocks import Block
+from ..orientation.closure import class_of
+from ..orientation.dag_class import DagClass
+from ..solving.tasks import hitting_set
+from .effect import effect
+from .total import Effect, subject_of
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Where one direction of an edge leads.
+
+    Attributes:
+        arrow: The direction.
+        cases: The positions in `effect.cases` of the cases that remain.
+        bounds: Their least and greatest estimate. None without data, or for several causes.
+    """
+
+    arrow: Pair
+    cases: tuple[int, ...]
+    bounds: tuple[float, float] | None
+
+    def __str__(self) -> str:
+        numbers = show_all((position + 1 for position in self.cases), most=8)
+        values = " to ".join(dict.fromkeys(map(cell_text, self.bounds or ())))
+        left = f"case{'s' * (len(self.cases) > 1)} {numbers}"
+        return f"{show_arrows([self.arrow])}: {left}" + (f" ({values})" if values else "")
+
+
+@dataclass(frozen=True)
+class Question:
+    """An undirected edge, and where each of its directions leads."""
+
+    edge: Pair
+    answers: tuple[Answer, Answer]
+
+    @property
+    def worst_case(self) -> int:
+        """How many cases remain after the less helpful answer."""
+        return max(len(answer.cases) for answer in self.answers)
+
+
+@dataclass(frozen=True, repr=False)
+class Questions(Result):
+    """What `questions` returns. It iterates over `ranked`.
+
+    Attributes:
+        effect: The cases that the answers choose between.
+        ranked: The edges with an answer that rules out a case. Those that leave the fewest cases
+            at worst come first, and ties go to the fewest after both answers together.
+        settling_edges: A smallest set of edges whose directions leave one case, whatever they are.
+        experiments: The nodes such that an intervention on one of them alone leaves one case.
+    """
+
+    effect: Effect
+    ranked: tuple[Question, ...]
+    settling_edges: tuple[Pair, ...]
+    experiments: tuple[Node, ...]
+
+    def __iter__(self) -> Iterator[Question]:
+        return iter(self.ranked)
+
+    def _headline(self) -> str:
+        if not self.ranked:
+            return (
+                f"The {subject_of(self.effect)} is the same in all DAGs. There is nothing to ask."
+            )
+        a, b = map(show, self.ranked[0].edge)
+        cases = plural(len(self.effect.cases), "case")
+        return f"The {subject_of(self.effect)} has {cases}. Ask first which way {a} -- {b} points."
+
+    def _rows(self) -> list[Row]:
+        return [
+            {
+                "Cases left at worst": q.worst_case,
+                "If": str(q.answers[0]),
+                "Or if": str(q.answers[1]),
+            }
+            for q in self.ranked
+        ]
+
+    def _notes(self) -> list[str]:
+        if not self.ranked:
+            return []
+        edges = show_all(f"{a} -- {b}" for a, b in self.settling_edges)
+        return [
+            f"To settle it whatever the answers are, direct {edges}.",
+            f"One experiment settles it, on {show_all(self.experiments, ' or ')}."
+            if self.experiments
+            else "No experiment on a single node is sure to settle it.",
+        ]
+
+    def _fields(self) -> Row:
+        ranked = [
+            {
+                "edge": q.edge,
+                "worst_case": q.worst_case,
+                "answers": [fields_of(a, "arrow", "cases", "bounds") for a in q.answers],
+            }
+            for q in self.ranked
+        ]
+        return fields_of(self, "effect", "ranked", "settling_edges", "experiments") | {
+            "ranked": ranked
+        }
+
+
+def questions(
+    graph: GraphLike,
+    x: Nodes,
+    y: Node,
+    data: Table | None = None,
+    *,
+    cov: CovarianceLike | None = None,
+    n: int | None = None,
+    knowledge: KnowledgeLike | None = None,
+) -> Questions:
+    """Ranks the undirected edges by how far their directions narrow the effect of x on y.
+
+    The arguments are those of `effect`. With data, each answer shows the estimates that remain.
+    An experiment on a node is taken to reveal the direction of each edge at it.
+
+    Args:
+        graph: The class.
+        x: The cause, or several.
+        y: The outcome.
+        data: A table, as for `effect`.
+        cov: A covariance instead.
+        n: The sample size behind `cov`.
+        knowledge: What to add to the graph first.
+
+    Returns:
+        The edges, best first, and what would settle the effect.
+
+    Raises:
+        InputError: An argument cannot be used.
+        InconsistentKnowledge: No DAG of the graph agrees with the knowledge.
+
+    Examples:
+        >>> questions(parse("A -- X -- Y"), "X", "Y").settling_edges
+        (('X', 'Y'),)
+
+    References:
+        Chickering (1995); Guo and Perković (2021).
+    """
+    return questions_about(effect(graph, x, y, data, cov=cov, n=n, knowledge=knowledge))
+
+
+def questions_about(found: Effect) -> Questions:
+    graph = class_of(found.graph)
+    if len(found.cases) == 1:
+        return Questions(found, (), (), ())
+    x = graph.nodes.numbers(list(found.x), "x")
+    block = graph.block_around(x)
+    edges = [block.edges[edge] for edge in block.native.open_edges()]
+    asked = (
+        Question(
+            graph.named_arc(upward(e)), (_answer(found, upward(e)), _answer(found, downward(e)))
+        )
+        for e in edges
+    )
+    sized = [(q, sum(len(answer.cases) for answer in q.answers)) for q in asked]
+    sized.sort(key=lambda item: (item[0].worst_case, item[1]))
+    ranked = tuple(q for q, size in sized if size < 2 * len(found.cases))
+    if block.is_constrained:
+        settling, experiments = _settle_by_listing(found, block)
+    else:
+        settling = _decisive_edges(found, x)
+        experiments = sorted(
+            set.intersection(*({*graph.native.arc_ends(upward(e))} for e in settling))
+        )
+    named = graph.named_arcs([upward(edge) for edge in settling])
+    return Questions(found, ranked, named, graph.nodes.named(experiments))
+
+
+def _answer(found: Effect, arc: int) -> Answer:
+    left = [
+        i
+        for i, case in enumerate(found.cases)
+        if not view_of(case.graph).native.is_arrow(reverse(arc))
+    ]
+    values: list[Any] = [found.cases[i].estimate for i in left]
+    is_known = all(value is not None and np.size(value) == 1 for value in values)
+    bounds = (float(np.min(values)), float(np.max(values))) if is_known else None
+    return Answer(view_of(found.graph).named_arc(arc), tuple(left), bounds)
+
+
+def _decisive_edges(found: Effect, x: list[int]) -> list[int]:
+    """The edges in which alone two parent sets of different cases differ."""
+    # Each such edge must be asked. They are also enough: two DAGs are joined by single reversals of
+    # edges on which they differ (Chickering 1995), and the effect changes only with x's parents.
+    native = view_of(found.graph).native
+    case_of: dict[frozenset[int], int] = {}
+    for position, case in enumerate(found.cases):
+        decided = [set(view_of(case.graph).native.parents(v)) - set(native.parents(v)) for v in x]
+        for choice in all_choices(class_of(case.graph), x):
+            inwards = (
+                native.find_arc(p, v) for v, a, b in zip(x, decided, choice) for p in (*a, *b)
+            )
+            case_of[frozenset(inwards)] = position
+    decisive = set()
+    for arcs, position in case_of.items():
+        for arc in arcs:
+            flipped = arcs - {arc} | ({reverse(arc)} if native.arc_ends(arc)[0] in x else set())
+            if case_of.get(flipped, position) != position:
+                decisive.add(edge_of(arc))
+    return sorted(decisive)
+
+
+def _settle_by_listing(found: Effect, block: Block) -> tuple[list[int], list[int]]:
+    """Constraints can block the single reversals, so this compares the block's DAGs outright."""
+    rows, labels = _orientations_by_case(found, block)
+    edges = np.array([block.edges[edge] for edge in block.native.open_edges()])
+
+    def confused(columns: list[int]) -> list[int] | None:
+        """Where two DAGs differ that agree on these columns and lie in different cases."""
+        _, first, group = np.unique(
+            rows[:, columns], axis=0, return_index=True, return_inverse=True
+        )
+        twin = first[group.ravel()]
+        differences = (rows ^ rows[twin])[labels != labels[twin]]
+        if not len(differences):
+            return None
+        return np.flatnonzero(differences[differences.sum(axis=1).argmin()]).tolist()
+
+    ends = edge_ends(view_of(found.graph).native)[edges]
+    at = {int(v): np.flatnonzero((ends == v).any(axis=1)).tolist() for v in np.unique(ends)}
+    experiments = [v for v, columns in at.items() if confused(columns) is None]
+    return edges[hitting_set(confused)].tolist(), experiments
+
+
+def _orientations_by_case(found: Effect, block: Block) -> tuple[Any, Any]:
+    graph = class_of(found.graph)
+    inside = set(block.edges)
+    dag = class_of(found.cases[0].graph).member
+    elsewhere = [arc for arc in dag.arrows() if edge_of(arc) not in inside]
+    native = graph.native.assuming(elsewhere)
+    assert native is not None
+    most = limits.LISTED_DAGS
+    rows = next(dag_batches(DagClass.on(graph, native, graph.constraints).graph, most + 1))
+    if len(rows) > most:
+        raise LimitExceeded(
+            f"With these constraints, questions must compare the DAGs, and there are over {most:,}."
+        )
+    labels = np.zeros(len(rows), int)
+    for position, case in enumerate(found.cases):
+        part, columns = view_of(case.graph).native, native.open_edges()
+        is_set, is_upward = ~open_flags(part)[columns], upward_flags(part)[columns]
+        labels[(rows[:, is_set] == is_upward[is_set]).all(axis=1)] = position
+    return rows, labels

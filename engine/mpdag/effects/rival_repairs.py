@@ -1,0 +1,57 @@
+"""Warns where another best repair would change an effect."""
+
+from collections.abc import Callable
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from ..base.errors import MpdagError
+from ..base.results import cell_text
+from ..effects.total import Effect
+from ..model.graph import MPDAG
+from ..orientation.repairs import Repair
+from .total import adjustment_text
+
+_OTHER_REPAIRS_TRIED = 50
+
+
+def _answer_key(result: Effect) -> list[Any]:
+    keys = [
+        (case.method, list(case.adjustment_set or ()))
+        if case.estimate is None
+        else [f"{value:.8g}" for value in np.ravel(case.estimate)]
+        for case in result.cases
+    ]
+    return sorted(map(str, keys))
+
+
+def _answer_text(result: Effect) -> str:
+    return "; ".join(
+        f"adjust for {adjustment_text(case)}"
+        if case.estimate is None
+        else ", ".join(map(cell_text, np.ravel(case.estimate).tolist()))
+        for case in result.cases[:8]
+    )
+
+
+def warnings_of_rivals(
+    best: Repair, result: Effect, estimate: Callable[[MPDAG], Effect]
+) -> list[str]:
+    others = list(islice(best.alternatives(), _OTHER_REPAIRS_TRIED + 1))
+    for number, other in enumerate(others[:_OTHER_REPAIRS_TRIED], 1):
+        advice = f"See `mpdag repair --keep {best.keep} --alternatives {number}`."
+        try:
+            rival = estimate(other.graph)
+        except MpdagError as error:
+            return [f"Warning: another best repair gives no answer: {error} {advice}"]
+        if _answer_key(rival) != _answer_key(result):
+            return [
+                "Warning: another best repair changes the answer, to: "
+                f"{_answer_text(rival)}. {advice}"
+            ]
+    if len(others) > _OTHER_REPAIRS_TRIED:
+        return [
+            f"Warning: {_OTHER_REPAIRS_TRIED} other best repairs agree, but more were not tried."
+        ]
+    return []

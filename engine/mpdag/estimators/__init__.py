@@ -1,0 +1,1 @@
+"""How to compute an estimand from a dataset. An estimator sees no graph."""

@@ -1,0 +1,54 @@
+"""Least squares on the causes and an adjustment set."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.types import Floats
+from ..data.moments import Moments, solve
+from .inference import Estimate, Inference
+
+
+@dataclass(frozen=True)
+class Regression:
+    """The regression of y on x and z."""
+
+    x: list[int]
+    y: int
+    z: list[int]
+
+    @property
+    def nodes(self) -> list[int]:
+        return [*self.x, *self.z, self.y]
+
+    def point(self, moments: Moments) -> Floats:
+        return moments.regress([*self.x, *self.z], [self.y])[: len(self.x), 0]
+
+    def estimate(self, moments: Moments, inference: Inference) -> Estimate:
+        regressors, causes = [*self.x, *self.z], slice(len(self.x))
+        coefficients = moments.regress(regressors, [self.y])[:, 0]
+        if moments.rows is None:
+            assert moments.n is not None
+            contrast = np.eye(len(regressors))[:, causes]
+            variance = classical_variance(moments, regressors, [self.y], np.ones(1), contrast)
+            return inference.by_t(coefficients[causes], variance, moments.n - len(regressors) - 1)
+        # On one scale, statsmodels' pseudo-inverse cannot mistake a small column for none.
+        columns = moments.columns(self.nodes)
+        scale = columns.std(axis=0)
+        columns /= scale
+        fit = inference.fit(
+            columns[:, -1], np.column_stack([columns[:, :-1], np.ones(len(columns))])
+        )
+        parts = fit.params, fit.bse, *fit.conf_int(inference.alpha).T
+        return Estimate(*(part[causes] * scale[-1] / scale[causes] for part in parts))
+
+
+def classical_variance(
+    moments: Moments, regressors: list[int], outcomes: list[int], mix: Floats, contrast: Floats
+) -> Floats:
+    """Of contrasts of the coefficients, where a mix of the outcomes is regressed."""
+    assert moments.n is not None
+    k, block = len(regressors), moments.block([*regressors, *outcomes])
+    residual = block[k:, k:] - block[k:, :k] @ moments.regress(regressors, outcomes)
+    spread = (contrast * solve(block[:k, :k], contrast, regressors, moments.names)).sum(axis=0)
+    return np.asarray(mix @ residual @ mix * spread / (moments.n - k - 1))

@@ -1,0 +1,59 @@
+"""Chooses between the native core and a solver, once."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Protocol, get_args
+
+from ..base import limits
+from ..base.arguments import one_of
+from ..base.types import Backend
+from ..orientation.dag_class import DagClass
+from ..solving.class_solver import Choice, ClassSolver
+from ..solving.clock import Clock, clock_for
+from ..solving.problems import problem_of
+from .counting import count_class
+from .listing import native_batches
+from .parent_choices import parent_choices
+from .rows import Rows
+
+
+class Members(Protocol):
+    def count(self) -> int: ...
+
+    def batches(self, columns: list[int], sizes: Iterator[int]) -> Iterator[Rows]: ...
+
+    def parent_choices(self, x: list[int]) -> Iterator[Choice]: ...
+
+
+@dataclass(frozen=True)
+class _Native:
+    """It calls a solver itself where constraints need one."""
+
+    graph: DagClass
+    clock: Clock
+    budget: int
+
+    def count(self) -> int:
+        return count_class(self.graph, self.clock, self.budget)
+
+    def batches(self, columns: list[int], sizes: Iterator[int]) -> Iterator[Rows]:
+        return native_batches(self.graph, columns, sizes, self.clock)
+
+    def parent_choices(self, x: list[int]) -> Iterator[Choice]:
+        return parent_choices(self.graph, x, self.clock)
+
+
+def chosen_backend(backend: Backend | None) -> Backend:
+    return "native" if backend is None else one_of(backend, "backend", get_args(Backend))
+
+
+def backend_for(
+    graph: DagClass,
+    backend: Backend | None,
+    time_limit: float | None,
+    budget: int = limits.COUNT_STEPS,
+) -> Members:
+    clock = clock_for(time_limit)
+    if chosen_backend(backend) == "native":
+        return _Native(graph, clock, budget)
+    return ClassSolver(graph.native, problem_of(graph), clock, backend)

@@ -1,0 +1,103 @@
+"""The inside of a graph, in integers. The package works on this, and users never see it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from .. import _core
+from ..base.names import quoted, show
+from ..base.types import Node, Pair
+from .annotations import Annotations
+from .arcs import degrees, upward
+from .bound import Bound, BoundKnowledge, numbered
+from .nodes import NodeTable
+from .statements import Statement
+
+
+@dataclass(frozen=True)
+class History:
+    """How an MPDAG came about. Explanations replay it, so that graphs need not store reasons.
+
+    Attributes:
+        source: The graph before closure and knowledge.
+        knowledge: Each addition, in order.
+        given_because: Why an arrow of `source` holds, in words.
+        repaired: The arcs that a repair made, which the learned graph lacked.
+    """
+
+    source: _core.Graph
+    knowledge: tuple[BoundKnowledge, ...] = ()
+    given_because: str = "the graph has it"
+    repaired: frozenset[int] = frozenset()
+
+
+class GraphView:
+    """A native graph with its names. It never changes, apart from what it caches.
+
+    `view_of` gives that of a `PDAG`, and `graph_of` wraps one for the user.
+    """
+
+    constraints: tuple[Statement, ...] = ()
+    history: History | None = None
+    closure: "GraphView | None" = None  # `class_of` keeps its answer here
+    _directed: tuple[Pair, ...] | None = None
+
+    def __init__(self, nodes: NodeTable, annotations: Annotations, native: _core.Graph) -> None:
+        self.nodes = nodes
+        self.annotations = annotations
+        self.native = native
+
+    def redrawn(self, native: _core.Graph, constraints: tuple[Statement, ...] = ()) -> "GraphView":
+        """Other edges on the same nodes, with no history."""
+        view = GraphView(self.nodes, self.annotations, native)
+        view.constraints = constraints
+        return view
+
+    @property
+    def directed(self) -> tuple[Pair, ...]:
+        if self._directed is None:  # cached_property takes a lock, which a listing would feel
+            self._directed = self.native.name_arrows(self.nodes.names)
+        return self._directed
+
+    @cached_property
+    def undirected(self) -> tuple[Pair, ...]:
+        return self.named_arcs(list(map(upward, self.native.open_edges())))
+
+    @cached_property
+    def bound_constraints(self) -> list[Bound]:
+        return [numbered(statement, self.nodes) for statement in self.constraints]
+
+    @cached_property
+    def latent(self) -> list[int]:
+        return self.marked("latent")
+
+    def marked(self, role: str) -> list[int]:
+        return sorted(self.nodes.index[v] for v in self.annotations.marked(role) if v in self.nodes)
+
+    def named_arcs(self, arcs: Sequence[int]) -> tuple[Pair, ...]:
+        return self.native.name_arcs(arcs, self.nodes.names)
+
+    def named_arc(self, arc: int) -> Pair:
+        return self.named_arcs([arc])[0]
+
+    def arc(self, a: Node, b: Node) -> int:
+        """The arc from a to b, or ABSENT."""
+        return self.native.find_arc(self.nodes.number(a), self.nodes.number(b))
+
+    def path_text(self, path: Sequence[int]) -> str:
+        parts = [show(self.nodes.names[path[0]])]
+        for a, b in pairwise(path):
+            arc = self.native.find_arc(a, b)
+            mark = "--" if self.native.is_open(arc) else "->" if self.native.is_arrow(arc) else "<-"
+            parts += [mark, show(self.nodes.names[b])]
+        return " ".join(parts)
+
+    def edge_lines(self) -> list[str]:
+        lines = [f"{quoted(a)} -> {quoted(b)}" for a, b in self.directed]
+        return lines + [f"{quoted(a)} -- {quoted(b)}" for a, b in self.undirected]
+
+    def isolated(self) -> tuple[Node, ...]:
+        return self.nodes.named(np.flatnonzero(degrees(self.native) == 0).tolist())

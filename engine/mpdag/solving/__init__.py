@@ -1,0 +1,1 @@
+"""The one door to the solvers. Only this folder imports mpdag_solvers."""

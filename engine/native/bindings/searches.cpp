@@ -1,0 +1,86 @@
+#include "bindings/checks.hpp"
+#include "search/adjustment.hpp"
+#include "search/parent_sets.hpp"
+#include "search/search.hpp"
+
+namespace mpdag {
+namespace {
+
+template <Direction direction>
+Nodes along_arrows(const Graph& g, const Nodes& sources, const Nodes& without) {
+  check_nodes(g, sources, without);
+  return flagged(reached_by_arrows(g, sources, direction, without));
+}
+
+template <Direction direction>
+Nodes in_some_dag(const Closed& g, const Nodes& sources, const Nodes& without) {
+  check_nodes(g, sources, without);
+  return possibly_reached(g, sources, direction, without);
+}
+
+}  // namespace
+
+void bind_searches(nb::module_& m, nb::class_<Graph>& graph, nb::class_<Closed, Graph>& closed) {
+  const auto sources = nb::arg("sources");
+  const auto without = nb::arg("without") = nb::tuple();
+  graph.def("descendants", &along_arrows<Direction::kDown>, sources, without, Unlocked())
+      .def("ancestors", &along_arrows<Direction::kUp>, sources, without, Unlocked())
+      .def(
+          "proper_backdoor_graph",
+          [](const Graph& g, const Nodes& x, const Nodes& y) {
+            check_nodes(g, x, y);
+            return proper_backdoor_graph(g, x, y);
+          },
+          Unlocked())
+      .def(
+          "open_path",
+          [](const Graph& g, const Nodes& x, const Nodes& y, const Nodes& z) {
+            check_nodes(g, x, y, z);
+            return open_path(g, x, y, z);
+          },
+          Unlocked());
+
+  closed.def("possible_descendants", &in_some_dag<Direction::kDown>, sources, without, Unlocked())
+      .def("possible_ancestors", &in_some_dag<Direction::kUp>, sources, without, Unlocked())
+      .def(
+          "critical_arcs",
+          [](const Closed& g, Node x, Node y) {
+            check_nodes(g, std::array{x, y});
+            return critical_arcs(g, x, y);
+          },
+          Unlocked())
+      .def(
+          "descendants_by_route",
+          [](const Closed& g, const Nodes& x) {
+            check_nodes(g, x);
+            return descendants_by_route(g, x);
+          },
+          Unlocked())
+      .def(
+          "shortest_offending_path",
+          [](const Closed& g, const Nodes& x, const Nodes& y) {
+            check_nodes(g, x, y);
+            return shortest_offending_path(g, x, y);
+          },
+          Unlocked())
+      .def(
+          "causal_path_starts",
+          [](const Closed& g, const Nodes& x, const Nodes& y) {
+            check_nodes(g, x, y);
+            return causal_path_starts(g, x, y);
+          },
+          Unlocked());
+
+  using ParentSets = Exclusive<ParentSetLister>;
+  nb::class_<ParentSets>(m, "ParentSetLister")
+      .def("__init__",
+           [](ParentSets* self, const Closed& g, Node x) {
+             check_nodes(g, std::array{x});
+             new (self) ParentSets(std::in_place, g, x);
+           })
+      .def("next", [](ParentSets& self) {
+        return self.use([](ParentSetLister& lister) { return lister.next(); });
+      });
+}
+
+}  // namespace mpdag

@@ -1,0 +1,56 @@
+// Lists the DAGs of an MPDAG, each once, by branching on an open edge and closing.
+#pragma once
+
+#include "graph/closed.hpp"
+#include "graph/propagator.hpp"
+
+namespace mpdag {
+
+// The last few open edges of a branch are its tail. Nearly all the branching is there, so its
+// completions are found on the bits of one word, without the propagator.
+class DagLister {
+ public:
+  // `columns` are the edges to report. They include all open ones.
+  DagLister(const Closed& graph, std::vector<Edge> columns);
+
+  std::size_t width() const { return columns_.size(); }
+  // Writes up to `capacity` rows, with 1 where an edge points upwards. Returns how many.
+  std::size_t fill(std::uint8_t* rows, std::size_t capacity);
+
+ private:
+  using Completion = std::uint16_t;  // bit i: the tail's edge i points upwards
+  static constexpr std::size_t kTailEdges = 16;
+
+  // Directions of two or three edges of the tail that no DAG has together.
+  struct Clash {
+    Completion edges, directions;
+  };
+
+  struct Decision {
+    std::size_t position;  // in order_
+    std::size_t level;     // the trail's length before it
+    bool flipped;
+  };
+
+  bool next_tail();
+  bool backtrack();
+  void load_tail(std::size_t position);
+  void find_clashes(std::size_t last);
+  void complete_tail();
+  Arc upward_arc(std::int32_t column) const { return arc_of(columns_[column], true); }
+
+  Propagator propagator_;
+  std::vector<Edge> columns_;
+  std::vector<std::int32_t> order_;  // the open columns, bucket by bucket
+  std::vector<Decision> decisions_;
+  bool started_ = false;
+
+  Flags row_;                       // right in all columns outside the tail
+  std::vector<std::int32_t> tail_;  // columns
+  std::vector<Clash> clashes_;
+  std::vector<Completion> completions_, candidates_, is_refuted_;
+  std::span<const Completion> pending_;  // those not yet written
+  Pulse pulse_;
+};
+
+}  // namespace mpdag

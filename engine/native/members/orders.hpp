@@ -1,0 +1,85 @@
+// Counts the orders of a clique's subsets that agree with its arrows: their linear extensions.
+#pragma once
+
+#include <unordered_map>
+
+#include "members/clique_tree.hpp"
+#include "support/arithmetic.hpp"
+
+namespace mpdag {
+
+// Thrown with a node of the bucket whose orders need more table entries than were allowed.
+struct OverBudget {
+  Node node;
+};
+
+// How the orders of one set break down. Counting and sampling both read these.
+struct OrderSplit {
+  enum class Kind {
+    kFree,      // no arrows: `members` in any order
+    kParallel,  // no arrows between the parts: interleave them
+    kSeries,    // each part precedes the next
+    kFirst,     // one node of group(i) comes first, and parts[i] holds the rest
+    kLast,      // or last
+  };
+  Kind kind;
+  std::int32_t size;
+  std::vector<Member> members;
+  std::vector<std::int32_t> parts;       // into the bucket's table
+  std::vector<std::int32_t> group_ends;  // where each group of twins ends in `members`
+  std::vector<Number> cumulative;        // the orders that take from groups 0..i
+  Number count;
+
+  bool picks_an_end() const { return kind == Kind::kFirst || kind == Kind::kLast; }
+  std::span<const Member> group(std::size_t i) const {
+    return {members.data() + (i == 0 ? 0 : group_ends[i - 1]), members.data() + group_ends[i]};
+  }
+};
+
+class CliqueOrders {
+ public:
+  // What the cliques of one bucket share.
+  struct Context {
+    Arithmetic& arithmetic;
+    std::vector<OrderSplit>& table;
+    std::size_t budget;
+    Pulse& pulse;
+  };
+
+  // The graph is closed, so the arrows in a clique are transitive.
+  CliqueOrders(const Graph& graph, const CliqueTree& tree, Clique clique);
+
+  bool has_arrows() const { return has_arrows_; }
+  // Whether no arrow enters `prefix` from the rest of `whole`, leaving `base` aside.
+  bool can_start_with(Members whole, Members prefix, Members base) const;
+  // The table entry for `whole` less `removed`. Throws OverBudget.
+  std::int32_t solve(Members whole, Members removed, Context& context);
+
+ private:
+  using Bits = std::vector<std::uint64_t>;
+  struct Hash {
+    std::size_t operator()(const Bits& bits) const;
+  };
+  struct Frame {
+    Bits set;
+    OrderSplit split;
+    std::vector<Bits> parts;
+  };
+
+  Bits to_bits(Members whole, Members removed) const;
+  std::vector<Bits> connected_parts(Bits set, bool by_arrows) const;
+  std::vector<std::vector<std::int32_t>> twins_at_end(const Bits& set, bool first) const;
+  Frame decompose(Bits set) const;
+  static void combine(OrderSplit& split, Context& context);
+
+  Node any_node_;
+  bool has_arrows_ = false;
+  bool from_the_start_ = true;  // the end with fewer choices; mixing ends makes more subsets
+  Members members_;
+  std::vector<Member> by_bit_;        // in a topological order
+  std::vector<std::int32_t> bit_of_;  // by position in members_
+  std::vector<Bits> parents_, children_, related_;
+  std::unordered_map<Bits, std::int32_t, Hash> solved_;
+};
+
+}  // namespace mpdag

@@ -1,0 +1,96 @@
+"""Stores one result of each kind, with what it says. Run it under a release, once.
+
+python store_results.py stored/results-v1
+"""
+
+import dataclasses
+import json
+import pickle
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import mpdag
+from mpdag import Knowledge, parse
+
+
+def _raised(work):
+    try:
+        work()
+    except mpdag.MpdagError as error:
+        return error
+    raise AssertionError("it should have failed")
+
+
+def results():
+    truth = parse("a -> x -> m -> y <- a; a -> m; y -> d")
+    model = mpdag.random_model(truth, seed=1)
+    graph, data = mpdag.cpdag(truth), model.sample(60, seed=1)
+    known = mpdag.parse_knowledge("a < x, m*< y\nx -> m or a -> m\nmax parents of y: 2")
+    rich = mpdag.orient(graph, mpdag.parse_knowledge("a -> m or x -> m\nrule: :- arrow(d,y)."))
+    notes = mpdag.Annotations({"u": {"latent": ""}, "x": {"exposure": "", "pos": "1,2"}})
+    hidden = mpdag.PDAG([("u", "x"), ("u", "y"), ("x", "y")], annotations=notes)
+    clash = Knowledge(required=[("A", "B"), ("C", "B")])
+    path = parse("A -- B -- C")
+    return {
+        "latent graph": hidden,
+        "oriented graph": mpdag.orient(graph, Knowledge(tiers=[["a"], ["x"], ["m"]])),
+        "constrained graph": rich,
+        "listed graph": next(mpdag.dags(graph)),
+        "knowledge": known,
+        "wildcards": mpdag.parse_knowledge(
+            "/knowledge\naddtemporal\n1* a*\n2 x\nforbiddirect\nd *"
+        ),
+        "covariance": mpdag.Covariance(np.eye(2), ("a", "b"), 10),
+        "node set": mpdag.possible_descendants(graph, "y"),
+        "effect": mpdag.effect(graph, "x", "y", data),
+        "joint effect": mpdag.effect(rich, ["x", "m"], "y", data, estimator="efficient"),
+        "unmeasured effect": mpdag.effect(hidden, "x", "y"),
+        "ida": mpdag.ida(graph, "x", "y", data),
+        "joint ida": mpdag.ida(rich, ["x", "a"], ["y", "d"], data),
+        "ida_matrix": mpdag.ida_matrix(graph, data),
+        "bootstrap": mpdag.bootstrap(graph, "x", "y", data, resamples=5, seed=1),
+        "questions": mpdag.questions(graph, "x", "y", data),
+        "identified": mpdag.identify(truth, "x", "y"),
+        "not identified": mpdag.identify(graph, "x", "y"),
+        "valid": mpdag.check_adjustment(truth, "x", "y", ["a"]),
+        "not valid": mpdag.check_adjustment(truth, "x", "y"),
+        "refuted": mpdag.check_adjustment(graph, "x", "y", backend="asp"),
+        "entailment": mpdag.entails(graph, "x causes y"),
+        "explanation": mpdag.why(mpdag.orient(path, Knowledge([("A", "B")])), "B", "C"),
+        "repair of the knowledge": mpdag.repair(path, clash, keep="graph"),
+        "repair of the graph": mpdag.repair(path, clash, keep="knowledge"),
+        "no repair": mpdag.repair(path, keep="graph"),
+        "verification": mpdag.verify(graph, "x", "y"),
+        "model": model,
+        "study": mpdag.study(2, 2),
+        "contradiction": _raised(lambda: mpdag.orient(path, clash)),
+        "cycle": _raised(lambda: mpdag.orient(parse("A -> B -> C -> A"))),
+    }
+
+
+def contents(value):
+    """All that the public fields of a value hold, as plain values."""
+    if isinstance(value, mpdag.PDAG | Knowledge | mpdag.Statement):
+        extra = {"annotations": contents(value.annotations)} if hasattr(value, "nodes") else {}
+        return json.loads(json.dumps(value.to_dict())) | extra
+    if dataclasses.is_dataclass(value) or isinstance(value, Exception):
+        fields = {name: item for name, item in vars(value).items() if not name.startswith("_")}
+        return contents(fields)
+    if isinstance(value, dict):
+        return {str(key): contents(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | frozenset):
+        return [contents(item) for item in value]
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+
+if __name__ == "__main__":
+    found, stem = results(), Path(sys.argv[1])
+    stem.with_suffix(".pickle").write_bytes(pickle.dumps(found))
+    said = {
+        name: {"fields": contents(value), "json": getattr(value, "to_dict", dict)()}
+        for name, value in found.items()
+    }
+    lines = (f"{json.dumps(name)}: {json.dumps(entry)}" for name, entry in said.items())
+    stem.with_suffix(".json").write_text("{\n" + ",\n".join(lines) + "\n}\n")

@@ -1,0 +1,94 @@
+"""What users stored with a release opens whole. Never edit a file in stored/."""
+
+import json
+import pickle
+import shutil
+from pathlib import Path
+
+import pytest
+
+import mpdag
+from compatibility.store_results import contents
+from mpdag import PDAG, Knowledge
+from support.samples import constrained_example
+
+STORED = Path(__file__).parent / "stored"
+SAID = json.loads((STORED / "results-v1.json").read_text())
+# Sentences may be reworded, and these are built when they are asked for.
+PROSE = {"assumptions"}
+
+
+@pytest.fixture
+def stored():
+    return pickle.loads((STORED / "results-v1.pickle").read_bytes())
+
+
+def assert_holds(new, old, path=""):
+    """Keys may have been added."""
+    if isinstance(old, dict):
+        for key in old.keys() - PROSE:
+            assert_holds(new[key], old[key], f"{path}.{key}")
+    elif isinstance(old, list):
+        assert len(new) == len(old), path
+        for i, (a, b) in enumerate(zip(new, old)):
+            assert_holds(a, b, f"{path}[{i}]")
+    else:
+        assert new == (pytest.approx(old) if isinstance(old, float) else old), path
+
+
+@pytest.mark.parametrize("name", SAID)
+def test_each_stored_result_opens_whole(name, stored):
+    for value in (stored[name], pickle.loads(pickle.dumps(stored[name]))):
+        assert_holds(contents(value), SAID[name]["fields"])
+        assert_holds(json.loads(json.dumps(getattr(value, "to_dict", dict)())), SAID[name]["json"])
+        assert str(value) and repr(value)
+        if hasattr(value, "to_frame"):
+            assert value.to_frame().ndim == 2
+
+
+def test_every_released_kind_of_result_is_stored(stored):
+    released = {"Bootstrap", "Covariance", "Effect", "EffectBounds", "Entailment", "Explanation"}
+    released |= {"Identification", "Knowledge", "LinearModel", "MPDAG", "PDAG", "PossibleEffects"}
+    released |= {"Questions", "Repair", "Study", "Verdict", "Verification"}
+    assert {getattr(mpdag, name) for name in released} <= set(map(type, stored.values()))
+
+
+def test_stored_results_still_do_their_work(stored, tmp_path):
+    assert len(list(stored["repair of the knowledge"].alternatives())) == 1
+    assert (
+        sum(stored["ida"].dags)
+        == stored["effect"].dags
+        == len(list(mpdag.dags(stored["effect"].graph)))
+    )
+    assert mpdag.why(stored["oriented graph"], "a", "x")[0].statements[0].kind == "tier"
+    assert mpdag.verify(stored["constrained graph"])
+    assert mpdag.adjustment_set(stored["latent graph"], "x", "y") is None
+    assert ("y", "d") in mpdag.orient(stored["effect"].graph, stored["wildcards"]).directed
+    assert stored["model"].sample(3, seed=1).shape == (3, 5)
+    mpdag.write_report(stored["effect"], tmp_path / "r.html", repair=stored["repair of the graph"])
+    assert "<img" in (tmp_path / "r.html").read_text()
+
+
+def test_a_stored_file_of_version_1_opens():
+    stored = mpdag.read_graph(STORED / "graph-v1.json")
+    assert stored == constrained_example()
+    assert stored.annotations.marked("exposure") == ["a"]
+    assert mpdag.count_dags(stored) == 11
+
+
+def test_stored_graphs_open():
+    plain, oriented, constrained = pickle.loads((STORED / "graphs-v1.pickle").read_bytes())
+    assert (type(plain), plain) == (PDAG, mpdag.parse("A -- B -- C"))
+    assert oriented == mpdag.parse("A -> B -> C")
+    again = mpdag.orient(plain, Knowledge(tiers=[["A"], ["B"]]))
+    assert mpdag.why(oriented, "B", "C") == mpdag.why(again, "B", "C")
+    assert constrained == constrained_example()
+    assert mpdag.count_dags(constrained) == 11
+
+
+def test_a_stored_checkpoint_resumes(tmp_path, monkeypatch):
+    stored = STORED / "study-v1.jsonl"
+    monkeypatch.delattr("mpdag.research.paper_study.random_dag")  # nothing may be drawn again
+    found = mpdag.study(3, 2, checkpoint=shutil.copy(stored, tmp_path))
+    assert found.distinct_values[:, 0].tolist() == [1, 1, 1, 2, 1, 1]
+    assert (tmp_path / stored.name).read_text() == stored.read_text()

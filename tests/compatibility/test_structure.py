@@ -1,0 +1,70 @@
+"""The rules of the code that no linter holds."""
+
+import ast
+import inspect
+import re
+from pathlib import Path
+
+import pytest
+
+import mpdag
+
+ROOT = Path(__file__).parents[2]
+SOURCES = sorted((ROOT / "engine" / "mpdag").rglob("*.py"))
+FUNCTIONS = {
+    name: value for name in mpdag.__all__ if inspect.isfunction(value := getattr(mpdag, name))
+}
+CANNOT_FAIL = {"encodings_path", "show_progress", "study_plots"}
+
+
+def foreign_private_uses(path):
+    """Attributes with an underscore that the file neither defines nor inherits."""
+    nodes = list(ast.walk(ast.parse(text := path.read_text("utf-8"))))
+    own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+    own |= set(re.findall(r"(?m)(?:self\.|^    )(_\w+)(?=[:,]| =)", text))
+    return [
+        f"{path.name}:{node.lineno} {node.attr}"
+        for node in nodes
+        if isinstance(node, ast.Attribute)
+        and re.fullmatch(r"_[a-z]\w*", node.attr)
+        and node.attr not in own | {"_replace", "_exit", "_getframe"}
+        and ast.unparse(node.value) not in ("self", "super()")
+    ]
+
+
+def test_few_private_attributes_cross_a_file():
+    assert len(found := [use for path in SOURCES for use in foreign_private_uses(path)]) <= 30, (
+        found
+    )
+
+
+def test_few_public_parameters_are_any():
+    loose = [
+        f"{name}({p.name})"
+        for name, function in FUNCTIONS.items()
+        for p in inspect.signature(function).parameters.values()
+        if str(p.annotation) in ("typing.Any", "typing.Any | None", "typing.Optional[typing.Any]")
+    ]
+    assert len(loose) <= 10, loose
+
+
+def test_only_one_module_knows_how_arcs_are_numbered():
+    trick = re.compile(r"\^ 1\b|\barc (>>|&) 1|2 \* (edge|e\b)|\.marks\(\)(?!$)", re.M)
+    assert [path.name for path in SOURCES if trick.search(path.read_text("utf-8"))] == ["arcs.py"]
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_public_docstring_is_whole(name):
+    function = inspect.unwrap(FUNCTIONS[name])
+    text, signature = function.__doc__, inspect.signature(function)
+    assert "Examples:" in text
+    assert "Raises:" in text or name in CANNOT_FAIL
+    assert all(f" {parameter}: " in text for parameter in signature.parameters)
+    assert re.search("Returns:|Yields:", text) or signature.return_annotation is None
+
+
+def test_no_test_imports_another():
+    tests = (ROOT / "tests").rglob("*.py")
+    assert [
+        p.name for p in tests if re.search(r"(?m)^(from|import) \S*test_", p.read_text("utf-8"))
+    ] == []

@@ -1,0 +1,123 @@
+"""Shows that the tests can fail: breaks one rule at a time, in a copy, and runs them.
+
+Run `scripts/long mutations`.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+PROPAGATOR = "engine/native/graph/propagator.cpp"
+LISTING = "engine/native/members/listing.cpp"
+CRITERION = "engine/mpdag/queries/criterion.py"
+CNF = "solvers/mpdag_solvers/cnf.py"
+TESTS = [
+    "queries/test_paper_examples",
+    "orientation/test_orientation",
+    "solving/test_solvers",
+    "orientation/test_repair",
+    "queries/test_adjustment",
+    "queries/test_against_oracle",
+]
+
+# (file, the text to find, what to put in its place)
+MUTATIONS = [
+    (CRITERION, "if path := native.shortest_offending_path(x, y):", "if path := []:"),
+    (CRITERION, "if z and (forbidden :=", "if False and (forbidden :="),
+    (
+        CRITERION,
+        "if path := backdoor_graph(graph, x, y).open_path(x, y, list(z)):",
+        "if path := []:",
+    ),
+    (CRITERION, "_add_later_path_nodes(native, source, xs, ys, forbidden)", "pass"),
+    (CNF, "self._forbid_new_colliders()", "pass"),
+    (CNF, "self._forbid_directed_triangles()", "pass"),
+    (CNF, "self._impose(condition)", "pass"),
+    ("encodings/extensions.lp", ":- arrow(A,B), undirected(A,B), arrow(C,B)", "%"),
+    ("encodings/extensions.lp", "#edge", "%"),
+    ("encodings/meek.lp", "arrow(A,B) :- undirected(A,B), arrow(C,A)", "%"),
+    ("encodings/meek.lp", "arrow(A,B) :- undirected(A,B), arrow(A,C)", "%"),
+    ("encodings/meek.lp", "arrow(A,B) :- undirected(A,B), undirected(A,C), arrow(C,B)", "%"),
+    ("encodings/meek.lp", "arrow(A,B) :- undirected(A,B), undirected(A,C), arrow(C,D)", "%"),
+    ("encodings/knowledge.lp", ":- violated(K)", "%"),
+    ("encodings/ancestry.lp", "descendant(W) :-", "%"),
+    ("encodings/parent_sets.lp", "#project parent/2.", ""),
+    ("encodings/adjustment.lp", ":- not fails", "%"),
+    ("encodings/adjustment_candidate.lp", ":- fails", "%"),
+    ("encodings/parts/criterion.lp", "fails(D,forbidden) :-", "%"),
+    ("encodings/parts/criterion.lp", "fails(D,blocking) :-", "%"),
+    ("encodings/parts/criterion.lp", "reached(D,A,against) :- reached(D,B,along)", "%"),
+    ("encodings/repair_keep_graph.lp", "#minimize", "%"),
+    ("encodings/repair_keep_knowledge.lp", ":- violated(K)", "%"),
+    ("encodings/repair_keep_knowledge.lp", "#edge", "%"),
+    ("encodings/repair_keep_knowledge.lp", "#minimize { 1@2", "%"),
+    ("encodings/repair_keep_knowledge.lp", "#minimize { 1@1", "%"),
+    (PROPAGATOR, "orient({w.arc, 1, u, kNone});", ""),
+    (PROPAGATOR, "orient({reversed(w.arc), 2, u, kNone});", ""),
+    (PROPAGATOR, "orient({w.arc, 2, v, kNone});", ""),
+    (PROPAGATOR, "if (!shared_.empty()) rule3(u, v);", ""),
+    (PROPAGATOR, "if (!shared_.empty()) rule4(u, v);", ""),
+    ("engine/native/search/adjustment.cpp", "Nodes nodes = graph.parents(source);", "Nodes nodes;"),
+    ("engine/native/search/adjustment.cpp", "opens_collider[visit.node] != 0", "false"),
+    (LISTING, "if (follows) clashes_.push_back(with(alone, i, reversed(second)));", ""),
+    (LISTING, "clashes_.push_back(with(alone, i, second));", ""),
+    (LISTING, "clashes_.push_back(with(with(alone, i, second), index_of(back), back));", ""),
+    ("engine/native/search/search.cpp", "|| graph_.adjacent(step.from, w.node)", ""),
+]
+
+
+def install(copy):
+    options = ["--no-deps", "--no-build-isolation", "--upgrade", "--target", "installed"]
+    options += ["--config-settings", "build-dir=build"]
+    subprocess.run(
+        [sys.executable, "-m", "pip", "install", "-q", *options, "."], cwd=copy, check=True
+    )
+
+
+def first_failure(copy):
+    # -S skips the hook of an editable install, which would load the unbroken code.
+    path = os.pathsep.join([str(copy / "installed"), sysconfig.get_path("platlib")])
+    command = [sys.executable, "-S", "-m", "pytest", "-xq", *(f"tests/{t}.py" for t in TESTS)]
+    done = subprocess.run(
+        command, cwd=copy, env=os.environ | {"PYTHONPATH": path}, capture_output=True, text=True
+    )
+    failed = re.search(r"^FAILED (\S+)", done.stdout, re.M)
+    if done.returncode and not failed:
+        raise SystemExit(f"pytest itself failed:\n{done.stdout}{done.stderr}")
+    return failed and failed[1]
+
+
+def main():
+    survivors = 0
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(
+            shutil.copytree(
+                ROOT, Path(folder) / "copy", ignore=shutil.ignore_patterns(".*", "build")
+            )
+        )
+        install(copy)
+        if failure := first_failure(copy):
+            raise SystemExit(f"{failure} fails before anything is broken")
+        for file, old, new in MUTATIONS:
+            original = (copy / file).read_text("utf-8")
+            (copy / file).write_text(original.replace(old, new, 1), "utf-8")
+            install(copy)
+            failure = first_failure(copy)
+            survivors += not failure
+            print(
+                f"{file}: {old}\n    {f'caught by {failure}' if failure else 'SURVIVED'}",
+                flush=True,
+            )
+            (copy / file).write_text(original, "utf-8")
+    print(f"{len(MUTATIONS) - survivors} of {len(MUTATIONS)} were caught")
+    return survivors
+
+
+if __name__ == "__main__":
+    sys.exit(main())

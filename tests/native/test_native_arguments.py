@@ -1,0 +1,75 @@
+"""No argument from Python can crash the core. The sanitizers run this too."""
+
+import random
+from contextlib import suppress
+
+import numpy as np
+import pytest
+
+import mpdag
+from mpdag import _core
+from support import generators
+
+REFUSALS = TypeError, ValueError, IndexError, OverflowError, RuntimeError
+
+
+def junk(source, graphs):
+    def number():
+        return source.choice([source.randrange(6), source.randrange(12), -1, 2**31 - 1, 2**40])
+
+    def numbers():
+        return [
+            number() if source.random() < 0.1 else source.randrange(5)
+            for _ in range(source.randrange(4))
+        ]
+
+    makers = [
+        number,
+        numbers,
+        numbers,
+        lambda: source.choice(graphs),
+        lambda: source.choice([None, "x", True, False, 1.5, {}, {0: "x"}, {0: -5}, ((0, 1), (2,))]),
+        lambda: np.array(numbers()).astype(np.int32),
+        lambda: np.ones((2, source.randrange(6)), bool),
+        lambda: tuple(range(source.randrange(7))),
+    ]
+    return source.choice(makers)()
+
+
+def test_random_calls():
+    source = random.Random(0)
+    graphs = [mpdag.PDAG(*generators.arbitrary_pdag(seed)[1:])._view.native for seed in range(30)]
+    graphs += [mpdag.parse("A -> B -> A; B -- C")._view.native, mpdag.PDAG()._view.native]
+    graphs += filter(None, [graph.closed() for graph in graphs])
+    names = [name for name in dir(_core.Closed) if not name.startswith("_")]
+    functions = [getattr(_core, name) for name in dir(_core) if not name.startswith("_")]
+    answered = 0
+    for _ in range(60_000):
+        graph = source.choice(graphs)
+        function = (
+            getattr(graph, source.choice(names), None)
+            if source.random() < 0.8
+            else source.choice(functions)
+        )
+        arguments = [junk(source, graphs) for _ in range(source.randrange(4))]
+        if function is not _core.build_graph or 2**31 - 1 not in [
+            a for a in arguments if type(a) is int
+        ]:
+            with suppress(*REFUSALS):
+                function(*arguments)
+                answered += 1
+    assert answered > 3000
+
+
+def test_rows_that_are_no_dag_are_never_opened_again():
+    triangle = mpdag.orient(mpdag.parse("A -- B -- C -- A"))._view.native
+    (cyclic,) = triangle.from_rows(range(3), np.array([[1, 0, 1]], bool))
+    for graph in (cyclic, cyclic.extension(), cyclic.assuming([]), cyclic.induced(range(3))[0]):
+        assert graph.find_cycle()
+        with pytest.raises(ValueError, match="expected a DAG"):
+            graph.essential([])
+
+
+def test_an_object_that_was_never_built_is_refused():
+    with pytest.raises(TypeError), pytest.warns(RuntimeWarning):
+        _core.DagLister.__new__(_core.DagLister).fill(np.empty((1, 0), bool))
