@@ -19,12 +19,12 @@ from .effects.ida_matrix import EffectBounds, ida_matrix
 from .effects.questions import Answer, Question, Questions, questions
 from .effects.resampling import Bootstrap, bootstrap
 from .effects.total import Case, Effect
-from .formats.arrow_text import parse
-from .formats.graph_files import read_graph, write_graph
+from .formats.graph_files import parse, read_graph, write_graph
 from .formats.knowledge_text import parse_knowledge, read_knowledge
 from .formats.tables import read_data
 from .identification.identify import Identification, identify
-from .interop.incoming import as_graph, as_knowledge
+from .interop.incoming import as_graph
+from .interop.knowledge import as_knowledge
 from .interop.outgoing import to_causallearn, to_networkx, to_pgmpy
 from .members.dags import count_dags, dag_batches, dags
 from .members.rows import dag_from_row
@@ -36,10 +36,11 @@ from .model.covariance import Covariance
 from .model.graph import MPDAG, PDAG
 from .model.knowledge import Knowledge
 from .model.statements import Statement, Tier
+from .orientation.changes import Change
 from .orientation.closure import cpdag, extension, orient
 from .orientation.entailment import Entailment, entails
 from .orientation.explanation import Explanation, why
-from .orientation.repairs import Change, Repair, repair
+from .orientation.repairs import Repair, repair
 from .orientation.steps import Step
 from .queries.adjustment import adjustment_set, adjustment_sets, why_no_adjustment
 from .queries.ancestry import (

@@ -65,6 +65,8 @@ class Graph:
         """A causal order of one DAG, last node first. It lacks nodes if there is no DAG."""
     def find_cycle(self) -> list[int]:
         """The nodes of one cycle of arrows, or none."""
+    def pattern(self) -> Graph:
+        """With every arrow opened that is in no unshielded collider."""
     def closed(self) -> Closed | None:
         """The closure under Meek's rules, or None if the graph represents no DAG."""
     def deductions(self, assumed: _Ints, /) -> list[tuple[int, int, int, int]]:

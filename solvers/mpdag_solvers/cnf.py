@@ -11,6 +11,7 @@ from itertools import combinations
 from pysat.card import CardEnc, EncType
 
 from .problem import Condition, Pair, Problem, SolverError
+from .threads import off_the_main_thread
 
 # A variable, its negation, or a constant.
 Literal = int | bool
@@ -88,7 +89,11 @@ class Formula:
         if bound == 1 or bound > len(free):
             self._add(free if bound == 1 else [])
         elif bound > 1:
-            counter = CardEnc.atleast(free, bound, self.variable_count, encoding=EncType.seqcounter)
+            counter = off_the_main_thread(
+                lambda: CardEnc.atleast(
+                    free, bound, self.variable_count, encoding=EncType.seqcounter
+                )
+            )
             self.variable_count = max(self.variable_count, counter.nv)
             self.clauses += counter.clauses
 

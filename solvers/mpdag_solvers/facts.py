@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from .problem import Condition, Problem
-from .rules import compile_rule, label_term
+from .rules import compile_rule, label_term, names_in_rules
 
 
 def program(problem: Problem, **node_sets: list[int]) -> str:
@@ -12,6 +12,8 @@ def program(problem: Problem, **node_sets: list[int]) -> str:
     lines += [f"label({v},{label_term(label)})." for v, label in enumerate(problem.labels)]
     lines += [f"given({a},{b})." for a, b in problem.arrows]
     lines += [f"edge({a},{b})." for a, b in problem.edges]
+    if any(condition.kind == "rules" for condition in problem.conditions):
+        lines += names_in_rules(problem.labels)
     for number, condition in enumerate(problem.conditions):
         lines += _statement(number, condition, problem)
     lines += [f"{name}({v})." for name, nodes in node_sets.items() for v in nodes]

@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 from pysat.examples.hitman import Hitman
 
+from .threads import off_the_main_thread
+
 
 def smallest_hitting_set(missed_by: Callable[[list[int]], list[int] | None]) -> list[int]:
     """`missed_by` gives a set that the candidate does not meet, or None if it meets all."""
@@ -11,5 +13,5 @@ def smallest_hitting_set(missed_by: Callable[[list[int]], list[int] | None]) -> 
         candidate: list[int] = []
         while (missed := missed_by(candidate)) is not None:
             hitman.hit(missed)
-            candidate = sorted(hitman.get())
+            candidate = sorted(off_the_main_thread(hitman.get))
         return candidate

@@ -1,12 +1,12 @@
 """The best repairs, by optimisation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import clingo
 
 from .asp import open_session
-from .problem import Clock, Problem
+from .problem import Clock, Pair, Problem
 
 Atoms = list[tuple[int, ...]]
 
@@ -18,15 +18,23 @@ class Optimum:
     changed: Atoms
 
 
-def best_repairs(problem: Problem, keep: str, clock: Clock) -> Iterator[Optimum]:
-    """Each best repair once: a set of dropped statements, or a set of colliders.
+def best_repairs(
+    problem: Problem,
+    keep: str,
+    clock: Clock,
+    carried: Iterable[int] = (),
+    extra: Iterable[Pair] = (),
+) -> Iterator[Optimum]:
+    """Each best repair once: a set of dropped statements, of colliders and of lost arrows.
 
     clingo does not promise the optimum when it projects models that differ in cost. So each
     repair is excluded by a constraint, and the rest are optimised again.
     """
     options = ("0", "--opt-mode=opt", "--opt-strategy=usc,k,4", "--opt-usc-shrink=min")
-    session = open_session(f"repair_keep_{keep}.lp", problem, clock, *options)
-    identity = session.atoms(*(("violated", 1) if keep == "graph" else ("collider", 3))).values()
+    facts = "".join([*(f"carried({k})." for k in carried), *(f"extra({a},{b})." for a, b in extra)])
+    session = open_session(f"repair_keep_{keep}.lp", problem, clock, *options, extra=facts)
+    signatures = ("violated", 1), ("collider", 3), ("lost", 2)
+    identity = [atom for signature in signatures for atom in session.atoms(*signature).values()]
     tables = [session.atoms("arrow", 2), session.atoms("violated", 1), session.atoms("changed", 3)]
 
     def read(model: clingo.Model) -> tuple[list[int], list[int], Optimum]:

@@ -11,10 +11,10 @@ from .problem import BadRule
 from .rule_syntax import Signature, atoms_in, complaint, descendants, line_of, parse, signature_of
 
 VOCABULARY: dict[Signature, str] = {
-    ("node", 1): "{0}node(A) :- label(_,A).",
-    ("adjacent", 2): "{0}adjacent(A,B) :- adjacent(I,J), label(I,A), label(J,B).",
-    ("arrow", 2): "{0}arrow(A,B) :- arrow(I,J), label(I,A), label(J,B).",
-    ("ancestor", 2): "{0}ancestor(A,B) :- ancestor(I,J), label(I,A), label(J,B).",
+    ("node", 1): "{0}node(A) :- named(_,A).",
+    ("adjacent", 2): "{0}adjacent(A,B) :- adjacent(I,J), named(I,A), named(J,B).",
+    ("arrow", 2): "{0}arrow(A,B) :- arrow(I,J), named(I,A), named(J,B).",
+    ("ancestor", 2): "{0}ancestor(A,B) :- ancestor(I,J), named(I,A), named(J,B).",
 }
 
 

@@ -1,7 +1,9 @@
 """Confines a user's ASP rules to a namespace of their own, and ties them to the graph."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import clingo
 from clingo import ast
@@ -14,7 +16,9 @@ from .rule_checks import (
     is_constraint,
     refuse_names_as_variables,
 )
-from .rule_syntax import Signature, line_of, masked, signature_of, unmasked
+from .rule_syntax import Signature, descendants, line_of, masked, signature_of, unmasked
+
+_RANGING = ast.ASTType.Variable, ast.ASTType.Interval
 
 
 def _label_symbol(label: Label) -> clingo.Symbol:
@@ -25,6 +29,29 @@ def _label_symbol(label: Label) -> clingo.Symbol:
 
 def label_term(label: Label) -> str:
     return str(_label_symbol(label))
+
+
+def _numerals(labels: Sequence[Label]) -> dict[int, int]:
+    """The nodes whose name is the text of a number, which rules take as that number."""
+    taken = {label for label in labels if isinstance(label, int)}
+    return {
+        v: int(label)
+        for v, label in enumerate(labels)
+        if isinstance(label, str)
+        and re.fullmatch("0|[1-9][0-9]{0,8}", label)
+        and int(label) not in taken
+    }
+
+
+def names_in_rules(labels: Sequence[Label]) -> list[str]:
+    """Defines named(I,A): rules call the node I by the term A."""
+    lines = [f"numeral({v},{number})." for v, number in _numerals(labels).items()]
+    return [
+        *lines,
+        "#defined numeral/2.",
+        "named(I,A) :- numeral(I,A).",
+        "named(I,A) :- label(I,A), not numeral(I,_).",
+    ]
 
 
 @dataclass(frozen=True)
@@ -40,6 +67,7 @@ class _Confine(ast.Transformer):
     def __init__(self, labels: Sequence[Label], prefix: str) -> None:
         self._prefix = prefix
         self._symbols = {masked(str(label)): _label_symbol(label) for label in labels}
+        self._symbols |= {str(n): clingo.Number(n) for n in _numerals(labels).values()}
         self.used: set[Signature] = set()
         self.origins: set[str] = set()
 
@@ -57,6 +85,24 @@ class _Confine(ast.Transformer):
             raise BadRule(line_of(term), "unknown node", unmasked(spelling))
         return term.update(symbol=node)
 
+    def _compound(self, term: ast.AST) -> ast.AST:
+        """A name such as t-1 or f(x) parses as a term with parts."""
+        spelling = str(term)
+        for name in (spelling, spelling[1:-1], spelling.replace("(", "").replace(")", "")):
+            if name in self._symbols:
+                return ast.SymbolicTerm(term.location, self._symbols[name])
+        parts = self.visit_children(term)
+        operands: list[Any] = [
+            parts.get(key, getattr(term, key, None)) for key in ("left", "right", "argument")
+        ]
+        for operand in filter(None, operands):
+            is_constant = operand.ast_type == ast.ASTType.SymbolicTerm
+            if is_constant and operand.symbol.type != clingo.SymbolType.Number:
+                raise BadRule(line_of(term), "unknown node", unmasked(spelling.strip("()")))
+        return term.update(**parts)
+
+    visit_BinaryOperation = visit_UnaryOperation = visit_Function = _compound
+
     def visit_SymbolicAtom(self, atom: ast.AST) -> ast.AST:
         function = atom.symbol
         arguments = [self(argument) for argument in function.arguments]
@@ -68,6 +114,8 @@ class _Confine(ast.Transformer):
                     if node is None:
                         raise BadRule(line_of(term), "unknown node", spelling)
                     arguments[i] = term.update(symbol=node)
+                elif not any(part.ast_type in _RANGING for part in descendants(term)):
+                    raise BadRule(line_of(term), "unknown node", unmasked(str(term).strip("()")))
             if function.name == "ancestor":
                 is_constant = arguments[0].ast_type == ast.ASTType.SymbolicTerm
                 self.origins.add(str(arguments[0]) if is_constant else "_")
@@ -114,5 +162,5 @@ def compile_rule(text: str, labels: Sequence[Label], number: int) -> str:
             body = "; ".join(map(str, rule.body)) or "#true"
             lines.append(f"violated({number}) :- {body}." if is_constraint(rule) else str(rule))
     lines += [VOCABULARY[signature].format(prefix) for signature in sorted(confine.used)]
-    lines += [f"origin(I) :- label(I,{term})." for term in sorted(confine.origins)]
+    lines += [f"origin(I) :- named(I,{term})." for term in sorted(confine.origins)]
     return "\n".join(lines)

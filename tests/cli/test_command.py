@@ -173,3 +173,18 @@ def test_help_loads_nothing_heavy(python):
         "networkx",
         "matplotlib",
     } & set(modules)
+
+
+@pytest.mark.parametrize(
+    ("line", "named"),
+    [
+        ("adjust 'X -> Y' -x X -y Y --limit 3", "--limit"),
+        ("adjust 'X -> Y; Z' -x X -y Y -z '' --include Z", "--include"),
+        ("effect 'X -> Y' -x X -y Y --seed 1", "seed"),
+        ("effect 'X -> Y' -x X -y Y --decimal ,", "--decimal"),
+        ("export 'X -> Y' --cnf -x X", "--cause"),
+        ("repair 'X -> Y' --to dot", "--to"),
+    ],
+)
+def test_a_flag_that_has_no_effect_is_named(line, named, run):
+    assert f"{named} is not used" in run(*shlex.split(line))

@@ -156,3 +156,28 @@ for work in (
 """
     output, errors = python("-c", code, **capped(AS=3 * 2**30, CPU=60)).communicate()
     assert (output, errors) == ("refused True\n" * 18, "")
+
+
+def test_ctrl_c_inside_python_sat(python):
+    code = f"""{SETUP}
+import os, pycard, subprocess
+real, ctrl_c = pycard.encode_atleast, ["sh", "-c", f"sleep 0.05; kill -INT {{os.getpid()}}"]
+pycard.encode_atleast = lambda *args: (subprocess.Popen(ctrl_c), real(*args))[1]
+try: orient(PDAG(undirected=workloads.hub(1000)), Knowledge(max_parents={{0: 500}}))
+except KeyboardInterrupt: print("stopped")
+"""
+    assert python("-c", code).communicate() == ("stopped\n", "")
+
+
+def test_redirected_output_is_utf_8(python):
+    process = python(
+        "-m",
+        "mpdag",
+        "convert",
+        "\u03b1 -> y",
+        "--to",
+        "dagitty",
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
+        encoding="utf-8",
+    )
+    assert "\u03b1" in mpdag.parse(process.communicate()[0]).nodes

@@ -82,7 +82,7 @@ def test_missing_rows_are_dropped_with_their_clusters(table):
     table.loc[:4, "Z"], table.loc[10:50, "W"] = np.nan, np.nan
     kept = table[5:]
     expected = fitted(
-        ols(kept, cov_type="cluster", cov_kwds={"groups": pd.factorize(kept.site)[0]})
+        ols(kept, cov_type="cluster", cov_kwds={"groups": pd.factorize(kept.site)[0]}, use_t=True)
     )
     for groups in ("site", table.site):
         result = effect(

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import mpdag
 from mpdag.formats.graph_files import FORMATS, graph_text
-from support.samples import SAVED, TETRAD, constrained_example
+from support.samples import KNOWLEDGE_FORMS, OTHER_TOOLS, SAVED, TETRAD, constrained_example
 
 pytestmark = pytest.mark.filterwarnings("ignore::mpdag.MpdagWarning")
 fuzz = settings(
@@ -25,15 +25,22 @@ GRAPHS = [
     graph_text(mpdag.parse("a -> b <- c" + "; c -- d" * (f != "modelstring")), f) for f in FORMATS
 ]
 GRAPHS += [graph_text(constrained_example(), "json"), 'dag { x [e,pos="1,2"] {u z} -> {x -> y} }']
+GRAPHS += [text for text, _ in OTHER_TOOLS.values()]
 RULES = (
     'p(a;"b"). q(V) :- node(V), not p(V). :- arrow(P,Q), q(P), #count { R : ancestor(R,Q) } > 1+1.'
 )
 KNOWLEDGE = [
     TETRAD,
+    *KNOWLEDGE_FORMS,
     "a -> b; not b -> c\n{a, b}* < c\na causes c\na -> c or b -> c\nmax parents of a: 1",
     f"rule: {RULES}",
 ]
-TABLES = [*SAVED.values(), "10\nA B C\n1\n.5 1\n.1 .2 1"]
+TABLES = [
+    *SAVED.values(),
+    "10\nA B C\n1\n.5 1\n.1 .2 1",
+    "9\nA B\n1 .5\n.5 1",
+    'a,b,c\nkg,m,\n1,2,07\n2,3,"x\ny"\n3,5,7\nTotal,10,',
+]
 FRAGMENTS = [
     *"\"'\\{}[]()<>,;:|#*-=@. \t\n\r\0",
     "->",
@@ -80,10 +87,18 @@ def test_graphs(tmp_path, content, format):
 
 
 @fuzz
-@given(contents(KNOWLEDGE))
-def test_knowledge(tmp_path, content):
+@given(damaged(GRAPHS))
+def test_parse(text):
+    assert isinstance(outcome(lambda: mpdag.parse(text)), mpdag.PDAG | mpdag.MpdagError)
+
+
+@fuzz
+@given(contents(KNOWLEDGE), st.sampled_from([None, None, "forbidden", "lingam"]))
+def test_knowledge(tmp_path, content, format):
     (tmp_path / "f").write_bytes(content)
-    found = outcome(lambda: mpdag.orient(GRAPH, mpdag.read_knowledge(tmp_path / "f"), time_limit=5))
+    found = outcome(
+        lambda: mpdag.orient(GRAPH, mpdag.read_knowledge(tmp_path / "f", format), time_limit=5)
+    )
     assert isinstance(found, mpdag.MPDAG | mpdag.MpdagError)
 
 

@@ -1,4 +1,5 @@
 import random
+import warnings
 
 import pytest
 
@@ -50,6 +51,7 @@ def random_graph(source, names, format):
 
 @pytest.mark.parametrize("format", FORMATS)
 def test_round_trip_or_refusal(format, tmp_path):
+    warnings.filterwarnings("ignore", "dagitty itself")
     source, path = random.Random(1), tmp_path / "graph"
     for attempt in range(150):
         may_refuse = attempt % 2 and format not in ("json", "text")
@@ -141,7 +143,7 @@ def test_dagitty_keeps_roles_positions_and_groups(tmp_path, run):
     graph = read(
         'dag { bb="0,0,1,1" x [e,pos="1,2"] y [outcome] u [latent] {u z} -> {x -> y} }', tmp_path
     )
-    assert graph == parse("u -> x -> y <- u; x <- z -> y")
+    assert graph == parse("u -> x -> y <- u; x <- z -> y; u [latent]")
     assert graph.annotations.nodes["x"] == {"exposure": "", "pos": "1,2"}
     for format in ("dagitty", "json"):
         write_graph(mpdag.orient(graph), tmp_path / "again", format)

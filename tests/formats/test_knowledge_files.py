@@ -68,7 +68,7 @@ def test_names_from_a_file_find_r_spellings_and_numbers():
     ("text", "message"),
     [
         ("a -> b\na b", "line 2: this is no statement"),
-        ("a -- b", "expected an arrow"),
+        ("a <-o b", "expected an arrow"),
         ("a -> a", "self-loop"),
         ("a < b < a", "line 1: a is in two tiers"),
         ("not a -> b -> c", "single arrow"),

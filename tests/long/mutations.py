@@ -32,7 +32,7 @@ MUTATIONS = [
     (CRITERION, "if z and (forbidden :=", "if False and (forbidden :="),
     (
         CRITERION,
-        "if path := backdoor_graph(graph, x, y).open_path(x, y, list(z)):",
+        "if path := backdoor_graph(graph, x, y).open_path(x, y, [*z, *graph.selected]):",
         "if path := []:",
     ),
     (CRITERION, "_add_later_path_nodes(native, source, xs, ys, forbidden)", "pass"),
@@ -56,6 +56,8 @@ MUTATIONS = [
     ("encodings/repair_keep_graph.lp", "#minimize", "%"),
     ("encodings/repair_keep_knowledge.lp", ":- violated(K)", "%"),
     ("encodings/repair_keep_knowledge.lp", "#edge", "%"),
+    ("encodings/repair_keep_knowledge.lp", "#minimize { 1@4", "%"),
+    ("encodings/repair_keep_knowledge.lp", "#minimize { 1@3", "%"),
     ("encodings/repair_keep_knowledge.lp", "#minimize { 1@2", "%"),
     ("encodings/repair_keep_knowledge.lp", "#minimize { 1@1", "%"),
     (PROPAGATOR, "orient({w.arc, 1, u, kNone});", ""),

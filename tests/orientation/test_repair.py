@@ -5,7 +5,9 @@ import pytest
 
 import mpdag
 from mpdag import PDAG, InconsistentKnowledge, Knowledge, parse, repair
+from mpdag.model.graph import view_of
 from mpdag.model.knowledge import statements_in
+from mpdag.orientation.repairs import _extra_arrows
 from support import generators, oracle
 
 
@@ -48,7 +50,10 @@ def test_keeping_the_knowledge_changes_the_fewest_colliders():
         )
         statements = [(s.kind, s.args) for s in statements_in(knowledge)]
         graph = PDAG(directed, undirected, nodes)
-        best, dags = oracle.best_dags_keeping_knowledge(directed, undirected, statements)
+        extra = oracle.unexplained_arrows(directed, undirected)
+        if extra is None:
+            extra = _extra_arrows(view_of(graph))  # with no DAG, only the closure defines them
+        best, dags = oracle.best_dags_keeping_knowledge(directed, undirected, statements, extra)
         if best is None:
             with pytest.raises(InconsistentKnowledge, match="cannot be kept"):
                 repair(graph, knowledge, keep="knowledge")
@@ -58,7 +63,7 @@ def test_keeping_the_knowledge_changes_the_fewest_colliders():
             frozenset(
                 d
                 for d in oracle.extensions(*oracle.pattern(dag))
-                if all(oracle.satisfies(d, *s) for s in statements)
+                if all(oracle.satisfies(d, *s) for s in statements) and d >= dag & set(extra)
             )
             for dag in dags
         }
@@ -105,3 +110,37 @@ def test_effect_warns_where_another_repair_changes_the_answer(run):
     )
     found = run("effect", "A -> B; C -- D -- E", "--require", "C -> D <- E", *query)
     assert (found["repair"]["unique"], found["warnings"]) == (False, [])
+
+
+def test_a_broken_cycle_is_reported():
+    found = repair(parse("a -> b -> c -> a"), keep="knowledge")
+    assert [change.kind for change in found.changes] == ["reversed arrow"]
+    assert "breaks the cycle a -> b -> c -> a" in str(found)
+    assert len(list(found.alternatives())) == 2
+
+
+def test_arrows_beyond_the_cpdag_stay():
+    graph = parse("age -> dose -> pain; age -> pain; pain -> sleep; nap")
+    found = repair(graph, Knowledge(required=[("sleep", "nap")]), keep="knowledge")
+    assert set(found.graph.directed) == {*graph.directed, ("sleep", "nap")}
+    assert [change.kind for change in found.changes] == ["added edge"]
+
+
+def test_knowledge_that_the_graph_carries_stays_unless_it_clashes():
+    known = mpdag.orient(parse("a -- b -- c; d -- e"), mpdag.parse_knowledge("a causes b; d < e"))
+    found = repair(known, Knowledge(required=[("c", "b"), ("e", "d")]), keep="knowledge")
+    assert found.graph == parse("a -> b <- c; e -> d")
+    assert [c.statement.args for c in found.changes if c.statement] == [("e", "d")]
+
+
+def test_edits_are_all_the_differences_in_arrows():
+    lost = 0
+    for seed in range(150):
+        nodes, directed, undirected = generators.arbitrary_pdag(seed)
+        found = repair(
+            PDAG(directed, undirected, nodes), Knowledge([tuple(nodes[:2])]), keep="knowledge"
+        )
+        listed = {change.nodes for change in found.edits if change.kind.endswith("arrow")}
+        assert listed == set(directed) - set(found.graph.directed)
+        lost += any(change.kind == "lost arrow" for change in found.edits)
+    assert lost > 3

@@ -174,3 +174,26 @@ def test_from_a_table_to_a_report(shared, run, tmp_path):
     assert "changes 4 colliders" in (tmp_path / "out.html").read_text()
     learned = mpdag.learn(mpdag.read_data(folder / "data.txt"))
     assert learned == mpdag.read_graph(folder / "pc.tetrad.txt")
+
+
+def test_ordinary_files(shared):
+    for case in json.loads((shared / "inputs" / "expected.json").read_text()):
+        path, right = shared / "inputs" / case["file"], case["right"]
+        with warnings.catch_warnings(record=True) as notes:
+            warnings.simplefilter("always")
+            if case["read"] == "graph":
+                roles = {role: right.get(role, ()) for role in ("latent", "selected")}
+                expected = mpdag.PDAG(
+                    right["directed"], right["undirected"], right["nodes"], **roles
+                )
+                assert mpdag.read_graph(path, case["format"]) == expected, path
+            elif case["read"] == "knowledge":
+                assert not mpdag.read_knowledge(path)
+            elif "covariance" in right:
+                assert mpdag.read_data(path).matrix.tolist() == right["covariance"]
+            else:
+                assert (
+                    mpdag.read_data(path)[list(right["columns"])].to_dict("list")
+                    == right["columns"]
+                ), path
+        assert notes or not right.get("warning"), path

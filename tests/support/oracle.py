@@ -167,8 +167,14 @@ def joint_effects(dags, nodes, cov, x, y):
     return total[:, nodes.index(y), [nodes.index(v) for v in x]]
 
 
-def best_dags_keeping_knowledge(directed, undirected, statements):
-    """The least (changed colliders, reversed arrows), and the DAGs that reach it."""
+def unexplained_arrows(directed, undirected):
+    """The arrows beyond the CPDAG. None if the graph represents no DAG."""
+    dags = extensions(directed, undirected)
+    return set(directed) - shared(extensions(*pattern(dags[0]))) if dags else None
+
+
+def best_dags_keeping_knowledge(directed, undirected, statements, extra=()):
+    """The least (changed colliders, reversed extra arrows, reversed arrows), and the DAGs that reach it."""
     old = {frozenset(edge) for edge in (*directed, *undirected)}
     banned = {args for kind, args in statements if kind in ("forbidden", "tier")}
     new = {edge for edge in old if not banned >= set(permutations(edge))}
@@ -184,9 +190,24 @@ def best_dags_keeping_knowledge(directed, undirected, statements):
 
     before = lasting(colliders(directed, old))
     scores = {
-        dag: (len(before ^ lasting(colliders(dag, new))), sum((b, a) in dag for a, b in directed))
+        dag: (
+            len(before ^ lasting(colliders(dag, new))),
+            sum((b, a) in dag for a, b in extra),
+            sum((b, a) in dag for a, b in directed),
+        )
         for dag in acyclic_orientations(sorted(new, key=sorted))
         if all(satisfies(dag, *statement) for statement in statements)
     }
     best = min(scores.values(), default=None)
     return best, [dag for dag, score in scores.items() if score == best]
+
+
+def valid_sets_under_selection(dags, nodes, x, y, selected):
+    """Correa, Tian and Bareinboim (2018), with no data from outside the selection."""
+    found = {z - {*selected} for z in valid_sets(dags, nodes, x, y) if z >= {*selected}}
+    for dag in dags:
+        causal = [p for p in proper_paths(dag, x, y) if all(step in dag for step in pairwise(p))]
+        cut = dag - {p[:2] for p in causal}
+        if any(is_open(cut, p, set()) for p in proper_paths(cut, selected, y)):
+            return set()
+    return found

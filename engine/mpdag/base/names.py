@@ -5,7 +5,7 @@ import json
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, Self
 
 from .errors import InputError, warn
@@ -122,3 +122,33 @@ class LooseNames:
             note = f"{show(name)} is taken to be {show(found[0])} in {self._where}."
             warn(note)
         return found[0] if found else None
+
+
+def warn_unused(kind: str, names: Collection[object], place: str = "") -> None:
+    """The one wording for a part of an input that plays no part in the answer."""
+    if names:
+        many = len(names) > 1
+        verb = "s {} are" if many else " {} is"
+        warn(
+            f"{place}{'the' if place else 'The'} {kind}{verb.format(show_all(names, most=8))} not "
+            "used."
+        )
+
+
+def numbering_of(names: Sequence[Node]) -> tuple[str, list[int]] | None:
+    """The common prefix and the numbers of names such as X1, X2, or of plain numbers."""
+    found = []
+    for name in names:
+        if not (match := re.fullmatch(r"(\D*)([0-9]{1,9})", str(name))):
+            return None
+        found.append(match)
+    is_one_series = len({match[1] for match in found}) == 1
+    return (found[0][1], [int(match[2]) for match in found]) if is_one_series else None
+
+
+def warn_of_numbers_out_of_order(nodes: Sequence[Node], what: str) -> None:
+    if (numbering := numbering_of(nodes)) and numbering[1] != sorted(numbering[1]):
+        warn(
+            f"{what} follows the order of the graph's nodes, which is {show_all(nodes, most=6)}. "
+            "They look like column numbers in another order. To match by name, use a DataFrame."
+        )

@@ -20,6 +20,7 @@ from ..base.errors import (
     MpdagWarning,
     NotExtendable,
 )
+from ..base.names import warn_unused
 from ..base.progress import show_progress
 from ..base.results import Result, jsonable
 from ..solving.clock import solver_time_limit
@@ -115,6 +116,16 @@ def command(name: str, panel: str, example: str) -> Callable[[Callable[..., None
     return register
 
 
+def unused(where: str, **flags: object) -> None:
+    """Names each of these flags that was given, since it has no effect here."""
+    given = [
+        f"--{name.replace('_', '-')}"
+        for name, value in flags.items()
+        if value not in (None, False, [])
+    ]
+    warn_unused("flag", given, f"{where}, ")
+
+
 def note(text: object) -> None:
     print(text, file=sys.stderr)
 
@@ -161,7 +172,9 @@ def _fail(error: MpdagError, as_json: bool) -> NoReturn:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+            # A pipe or a file would get Windows' code page, which cannot hold every name.
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     # Ending as on Ctrl-C removes a half-written draft.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     app(prog_name="mpdag")

@@ -18,14 +18,14 @@ from ..effects.effect import effect
 from ..effects.ida import IdaMethod, ida
 from ..effects.ida_matrix import EffectBounds, ida_matrix
 from ..effects.questions import questions
-from ..formats.arrow_text import parse
 from ..formats.cells import csv_text
 from ..formats.files import replacing
+from ..formats.graph_files import parse
 from ..formats.knowledge_text import parse_knowledge
 from ..model.graph import PDAG
 from ..views.charts import forest_plot
 from ..views.report import write_report
-from .app import Output, command
+from .app import Output, command, unused
 from .effect_options import EstimationOptions, LearningOptions
 from .options import (
     ClassOptions,
@@ -87,13 +87,19 @@ def _effect(
 ) -> None:
     """Say whether an effect is identified, what to adjust for, and each value it can take."""
     kept = keep and one_of(keep.removeprefix("keep-"), "--repair", get_args(Keep))
-    sample, graph, learner = data.read(), None, None
+    labels = [estimation.cluster] if estimation.cluster else []
+    sample, graph, learner = (
+        data.read(labels=labels) if data.is_given or not learning.method else {},
+        None,
+        None,
+    )
     if learning.method is None:
         named = graph = given.graph.read()
     elif sample:
         raise InputError("With --learn, give the table alone, in place of the graph.")
     else:
-        table = sample["data"] = data.read_file(given.graph.source)
+        table = sample["data"] = data.read_file(given.graph.source, labels)
+        unused("With --learn", rename=given.graph.rename, **{"from": given.graph.format})
         undecided = given.graph.undecided or bool(kept)
         learner = partial(learning.learn, undecided=undecided, without=estimation.cluster)
         named = PDAG(nodes=getattr(table, "columns", ()))
@@ -132,6 +138,7 @@ def _ida(
 ) -> None:
     """Estimate an effect once for each parent set of the cause."""
     graph = given.read()
+    unused("For IDA", n=data.n)
     output.show(ida(graph, *query.needed(graph), method=method, **data.read(needed=True)))
 
 
@@ -148,6 +155,7 @@ def _ida_matrix(
     """Bound the effects of all pairs, and rank the strongest. -o writes all pairs as CSV."""
     graph = given.read()
     x, y = query.given(graph)
+    unused("For IDA", n=data.n)
     with workers.executor() as executor:
         bounds = ida_matrix(
             graph, causes=x or None, outcomes=y or None, executor=executor, **data.read(True)

@@ -15,7 +15,7 @@ from ..orientation.closure import orient
 from ..orientation.repairs import repair
 from ..queries.adjustment import adjustment_set
 from ..views.drawing import plot
-from .app import Output, command, note
+from .app import Output, command, note, unused
 from .options import (
     ClassOptions,
     GraphOptions,
@@ -46,6 +46,8 @@ def _convert(
     to: TargetFormat = None,
 ) -> None:
     """Write a graph in another format, exactly as it is given."""
+    if path is not None and target is not None:
+        raise InputError("Name the output once: after the graph, or with -o.")
     path = path or target
     format = to or format_for(path or "")
     _deliver(graph_text(graph.read(), format), format, path, output)
@@ -68,6 +70,7 @@ def _export(
         raise InputError("Choose one of --asp and --cnf.")
     graph, knowledge = given.graph.read(), given.knowledge.read()
     if cnf:
+        unused("With --cnf", cause=query.x, outcome=query.y, adjust=z)
         _deliver(to_cnf(graph, knowledge), "cnf", path, output)
         return
     x, y = query.given(graph)

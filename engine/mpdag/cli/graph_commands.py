@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from ..base.errors import InconsistentKnowledge, InputError, NotExtendable
 from ..base.names import quoted, show_all
-from ..base.results import headline_of, notes_of
+from ..base.results import headline_of
 from ..base.types import Keep
 from ..formats.graph_files import graph_text, write_graph
 from ..formats.json_graph import document_of
@@ -17,7 +17,7 @@ from ..orientation.closure import class_of, cpdag
 from ..orientation.entailment import entails
 from ..orientation.explanation import arrow_origins, why
 from ..orientation.repairs import repair
-from .app import Output, command
+from .app import Output, command, unused
 from .options import (
     ClassOptions,
     GraphOptions,
@@ -39,8 +39,13 @@ def graph_report(graph: MPDAG) -> str:
     for i, origin in enumerate(origins):
         lines[i] = f"{lines[i]:{width}}  # {origin}" if origin else lines[i]
     lines += [f"{quoted(node)};" for node in view_of(graph).isolated()]
+    lines += view_of(graph).role_lines()
     return "\n".join(
-        [f"# {headline_of(graph)}", *lines, *(f"# {note}" for note in notes_of(graph))]
+        [
+            f"# {headline_of(graph)}",
+            *lines,
+            *(f"# Constraint: {statement}" for statement in graph.constraints),
+        ]
     )
 
 
@@ -51,6 +56,7 @@ def _show_graph(graph: MPDAG, output: Output, path: Any, to: Any) -> None:
     elif to is not None and not output.as_json:
         print(graph_text(graph, to), end="")
     else:
+        unused("With --json", to=to)
         output.show(document_of(graph), graph_report(graph))
 
 
@@ -116,6 +122,7 @@ def _repair(
     """Find the smallest change that ends a contradiction."""
     if keep is None and path is not None:
         raise InputError("To write a repair, choose one with --keep graph or --keep knowledge.")
+    unused("Without --output", to=None if path else to)
     graph, knowledge = given.graph.read(), given.knowledge.read()
     fields: dict[str, Any] = {}
     texts, failures = [], []

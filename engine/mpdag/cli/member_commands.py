@@ -27,7 +27,7 @@ from ..members.sampling import sample_batches
 from ..members.shares import edge_shares
 from ..members.splitting import split
 from ..model.graph import MPDAG
-from .app import Output, command
+from .app import Output, command, unused
 from .options import BackendFlag, ClassOptions, Limit, OutputPath, Seed
 from .streams import json_chunks, writer
 
@@ -53,6 +53,7 @@ def _count(
     if limit is None:
         total = count_dags(graph, backend=backend, budget=budget)
     else:
+        unused("With --limit", budget=budget != limits.COUNT_STEPS and not shares)
         size = min(limit + 1, handy_batch_size(len(graph.undirected)))
         batches = dag_batches(graph, size, backend=backend)
         total = sum(map(len, track(_first_rows(batches, limit + 1), "Counting", limit, len)))
@@ -143,6 +144,7 @@ def _dags(
 ) -> None:
     """List the DAGs, one a line."""
     graph, total = given.read(), limit
+    unused("With --limit", all=every and limit is not None)
     must_ask = limit is None and not every and (path is not None or _stdout_is_a_file())
     if must_ask or (sys.stderr.isatty() and (limit or 10**6) > 10**4):
         total = if_countable(lambda: count_dags(graph, budget=limits.COUNT_STEPS // 10))

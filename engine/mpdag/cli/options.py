@@ -4,7 +4,7 @@ import os
 import re
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -17,16 +17,18 @@ from ..base.arguments import optional_module
 from ..base.errors import InputError, LimitExceeded
 from ..base.names import LooseNames, quoted, show
 from ..base.types import Backend, Node
-from ..formats.arrow_text import parse
 from ..formats.files import decode
-from ..formats.graph_files import FORMATS, GraphFormat, graph_in, read_graph
+from ..formats.graph_files import FORMATS, GraphFormat, graph_in, parse, read_graph
 from ..formats.knowledge_text import knowledge_in, read_knowledge
 from ..formats.tables import read_data
+from ..interop.incoming import as_graph
 from ..model.covariance import Covariance
 from ..model.graph import MPDAG, PDAG, view_of
 from ..model.knowledge import Knowledge, knowledge_of, statements_in
+from ..model.knowledge_tables import KnowledgeFormat
 from ..model.statements import Statement
 from ..orientation.closure import orient
+from .app import unused
 
 Texts = list[str] | None
 OutputPath = Annotated[Path | None, Option("--output", "-o", help="Write to this file.")]
@@ -45,7 +47,15 @@ def _knowledge_flag(name: str, metavar: str, text: str) -> Any:
 
 @dataclass(frozen=True)
 class KnowledgeOptions:
-    files: Annotated[Texts, _knowledge_flag("--knowledge -k", "FILE", "Ours or Tetrad's.")] = None
+    files: Annotated[
+        Texts, _knowledge_flag("--knowledge -k", "FILE", "Ours, Tetrad's, or a table.")
+    ] = None
+    knowledge_format: Annotated[
+        KnowledgeFormat | None,
+        _knowledge_flag(
+            "--knowledge-format", "FORMAT", "Of a table: required, forbidden, gcastle or lingam."
+        ),
+    ] = None
     require: Annotated[
         Texts, _knowledge_flag("--require", "'A -> B'", "The DAG has this arrow.")
     ] = None
@@ -59,10 +69,16 @@ class KnowledgeOptions:
     max_parents: Annotated[Texts, _knowledge_flag("--max-parents", "N|A=N", "Of all, or of A.")] = (
         None
     )
+    roots: Annotated[Texts, _knowledge_flag("--roots", "NODES", "They have no parents.")] = None
+    sinks: Annotated[Texts, _knowledge_flag("--sinks", "NODES", "They have no children.")] = None
     rules: Annotated[Texts, _knowledge_flag("--rules", "ASP", "Constraints on the DAG.")] = None
 
     def read(self) -> Knowledge:
-        parts = [read_knowledge(path) for path in self.files or ()]
+        parts = [read_knowledge(path, self.knowledge_format) for path in self.files or ()]
+        if not self.files:
+            unused("Without --knowledge", knowledge_format=self.knowledge_format)
+        for label, texts in (("roots", self.roots), ("sinks", self.sinks)):
+            parts += [knowledge_in(f"{label}: {text}", f"--{label}", False) for text in texts or ()]
         parts += [knowledge_in(f"tiers: {text}", "--tiers", False) for text in self.tiers or ()]
         for text in self.max_parents or ():
             node, _, bound = text.rpartition("=")
@@ -75,9 +91,11 @@ class KnowledgeOptions:
             ("--causes", "causes", self.causes),
             ("--non-causes", "non_causes", self.non_causes),
         ):
-            statements += [
-                replace(s, kind=kind) for text in texts or () for s in _arrows(text, flag)
-            ]
+            for text in texts or ():
+                if kind in ("required", "forbidden") and os.path.isfile(text):
+                    parts.append(read_knowledge(text, cast(KnowledgeFormat, kind)))
+                else:
+                    statements += _stated(text, flag, kind)
         for text in self.any_of or ():
             options = _arrows(text, "--any-of", also="any_of")
             arrows = (a for s in options for a in (s.args if s.kind == "any_of" else [s.args]))
@@ -85,9 +103,19 @@ class KnowledgeOptions:
         return sum(parts, knowledge_of(statements, loose_names=True))
 
 
+def _stated(text: str, flag: str, kind: str) -> Iterator[Statement]:
+    for found in _arrows(text, flag, also="any_of" if kind in ("required", "forbidden") else ""):
+        if found.kind == "required":
+            yield replace(found, kind=kind)
+        elif kind == "required":
+            yield found
+        else:  # to forbid a choice is to forbid each of its arrows
+            yield from (replace(found, kind=kind, args=arrow) for arrow in found.args)
+
+
 def _arrows(text: str, flag: str, also: str = "") -> list[Statement]:
     problem = InputError(f"{flag} takes arrows, as in {flag} 'A -> B', not {show(repr(text))}.")
-    if not re.search("->|<-|[\u2190\u2192]", text):
+    if not re.search("->|<-|--|[\u2190\u2192]", text):
         raise problem
     knowledge = knowledge_in(text, flag, False)
     statements = list(statements_in(knowledge))
@@ -116,13 +144,26 @@ class GraphOptions:
         bool, Option("--undecided", help="Read a learner's <-> conflicts as undirected edges.")
     ] = False
 
+    rename: Annotated[Texts, Option(metavar="OLD=NEW", help="Give a node another name.")] = None
+
     def read(self) -> PDAG:
+        graph, names = self._as_given(), {}
+        for text in self.rename or ():
+            old, _, new = text.partition("=")
+            if not new or len(nodes := find_nodes(graph, [old], "--rename")) != 1:
+                raise InputError(f"--rename takes OLD=NEW, not {show(text)}.")
+            names[nodes[0]] = new
+        return as_graph(graph, nodes=names or None)
+
+    def _as_given(self) -> PDAG:
         if self.source == "-":
             text = decode(sys.stdin.buffer.read(), "standard input")
             return graph_in(text, "standard input", self.format, self.undecided)
-        is_text = re.search(r"->|<-|\so-|--(?![^.]*\.[a-z]+$)", self.source)
+        is_text = re.search(
+            r"[\n{<\u2190\u2192]|^\[|^graph\s*\[|->|<-|\so-|--(?![^.]*\.[a-z]+$)", self.source
+        )
         if is_text and not os.path.exists(self.source):
-            return parse(self.source, undecided=self.undecided)
+            return parse(self.source, cast(GraphFormat, self.format), undecided=self.undecided)
         return read_graph(self.source, cast(GraphFormat, self.format), undecided=self.undecided)
 
 
@@ -194,10 +235,14 @@ class DataOptions:
     decimal: Annotated[str | None, _data_flag(".|,", "The decimal mark, if in doubt.")] = None
     sheet: Annotated[str | None, _data_flag("NAME", "The sheet of a workbook.")] = None
 
-    def read_file(self, path: str) -> Any:
-        return read_data(path, decimal=cast(Any, self.decimal), sheet=self.sheet)
+    @property
+    def is_given(self) -> bool:
+        return any(path is not None for path in (self.table, self.data, self.cov))
 
-    def read(self, needed: bool = False) -> dict[str, Any]:
+    def read_file(self, path: str, labels: Iterable[str] = ()) -> Any:
+        return read_data(path, decimal=cast(Any, self.decimal), sheet=self.sheet, labels=labels)
+
+    def read(self, needed: bool = False, labels: Iterable[str] = ()) -> dict[str, Any]:
         """`data` or `cov`, as a keyword argument."""
         paths = [path for path in (self.table, self.data, self.cov) if path is not None]
         if len(paths) > 1 or (needed and not paths):
@@ -205,8 +250,9 @@ class DataOptions:
         if self.n is not None and self.cov is None:
             raise InputError("--n goes with --cov.")
         if not paths:
+            unused("Without a table", decimal=self.decimal, sheet=self.sheet)
             return {}
-        found = self.read_file(paths[0])
+        found = self.read_file(paths[0], labels)
         if self.cov is None or isinstance(found, Covariance):
             return {"data": found}
         has_row_names = found.shape[1] == len(found) + 1
@@ -227,6 +273,7 @@ class WorkerOptions:
     @contextmanager
     def executor(self) -> Iterator[Executor | None]:
         if self.scheduler is not None:
+            unused("With --scheduler", jobs=self.jobs > 1)
             distributed = optional_module("distributed", "dask[distributed]", "--scheduler")
             try:
                 client = distributed.Client(self.scheduler, timeout=10, set_as_default=False)

@@ -17,7 +17,7 @@ from ..queries import adjustment, ancestry
 from ..queries.adjustment import SetKind
 from ..queries.criterion import check_adjustment, forbidden_set, is_amenable
 from ..queries.parents import parent_sets
-from .app import DISAGREEMENT, Output, command
+from .app import DISAGREEMENT, Output, command, unused
 from .options import BackendFlag, ClassOptions, Limit, QueryOptions, Texts, find_nodes
 from .streams import stream
 
@@ -113,11 +113,24 @@ def _adjust(
     graph = given.read()
     x, y = query.needed(graph)
     if z is not None:
+        unused(
+            "With --check",
+            all=every,
+            include=include,
+            exclude=exclude,
+            cost=cost,
+            limit=limit,
+            kind=kind != "optimal",
+        )
         nodes = find_nodes(graph, z, "--check")
         output.show(check_adjustment(graph, x, y, nodes, backend=backend))
         return
     if backend is not None:
         raise InputError("--backend goes with --check.")
+    if every:
+        unused("With --all", cost=cost, kind=kind not in ("optimal", "minimal"))
+    else:
+        unused("Without --all", limit=limit)
     bounds: dict[str, Any] = {
         "include": find_nodes(graph, include, "--include"),
         "exclude": find_nodes(graph, exclude, "--exclude"),

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from ..base.arguments import whole_number
-from ..base.errors import InputError
-from ..base.names import LooseNames, show, suggestion
+from ..base.errors import InputError, warn
+from ..base.names import LooseNames, numbering_of, show, suggestion, warn_of_numbers_out_of_order
 from ..base.types import Floats, Node
+from ..interop.objects import is_frame
 from ..model.covariance import Covariance
 from ..model.nodes import NodeTable
 from .dataset import Dataset
 from .moments import Moments
-from .tables import as_matrix, as_table, is_frame
+from .tables import as_matrix, as_table
 
 
 def _numeric_columns(frame: Any, names: Sequence[Node]) -> Floats:
@@ -40,6 +41,11 @@ def _numeric_column(column: Any, name: Node) -> Floats:
     return np.asarray(numbers.to_numpy(dtype=float, na_value=np.nan))
 
 
+def _is_symmetric(table: Any) -> bool:
+    values = np.asarray(table)
+    return values.dtype.kind == "f" and np.allclose(values, values.T)
+
+
 class Source:
     def __init__(self, nodes: NodeTable, data: Any, cov: Any, n: Any = None) -> None:
         if (data is None) == (cov is None):
@@ -62,6 +68,24 @@ class Source:
                 f"The array has {width} columns, and the graph has {len(nodes.names)} nodes. "
                 "An array follows the order of .nodes; use a DataFrame to match by name."
             )
+        if self._labels is None:
+            warn_of_numbers_out_of_order(nodes.names, "An array")
+        else:
+            self._warn_of_shifted_names(self._labels)
+        if self.table is not None and 1 < len(self.table) == width and _is_symmetric(self.table):
+            warn("The table is square and symmetric. If it is a covariance, give it as one.")
+
+    def _warn_of_shifted_names(self, labels: Sequence[Node]) -> None:
+        ours, theirs = numbering_of(self.nodes.names), numbering_of(labels)
+        if ours and theirs and ours[0].lower() == theirs[0].lower():
+            first, second = sorted(ours[1]), sorted(theirs[1])
+            if len(first) == len(second) and {abs(a - b) for a, b in zip(first, second)} == {1}:
+                warn(
+                    f"The nodes are numbered from {first[0]} and the columns from {second[0]}, so "
+                    "each "
+                    "node may get its neighbour's data. Give causal-learn node_names, or rename "
+                    "the nodes with as_graph(graph, nodes=...)."
+                )
 
     def _read_covariance(self, cov: Any) -> Floats:
         if isinstance(cov, Covariance):

@@ -1,6 +1,5 @@
 """What may stand for a table."""
 
-import sys
 from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..base.errors import InputError
 from ..base.types import Floats
+from ..interop.objects import is_frame
 from ..model.covariance import Covariance
 
 
@@ -23,11 +23,6 @@ Matrix = NDArray[Any] | Sequence[Sequence[float]]
 # A table by name or by position. A `Covariance` serves wherever second moments are enough.
 Table = NamedColumns | Mapping[Any, ArrayLike] | Matrix | Covariance
 CovarianceLike = Covariance | NamedColumns | Matrix
-
-
-def is_frame(value: object) -> bool:
-    pandas = sys.modules.get("pandas")
-    return pandas is not None and isinstance(value, pandas.DataFrame)
 
 
 def as_table(data: Any) -> Any:

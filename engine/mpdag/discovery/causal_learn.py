@@ -52,6 +52,8 @@ def learn(
     if isinstance(data, Covariance):
         raise InputError("Learning a graph needs a table, not a covariance.")
     alpha = significance(alpha)
+    if method == "ges" and alpha != 0.05:
+        warn("alpha is the level of PC's tests, so GES does not use it.")
     table = as_table(data)
     names = list(getattr(table, "columns", range(table.shape[1])))
     nodes, everything = NodeTable(names), range(len(names))

@@ -7,6 +7,7 @@ from typing import Any, cast
 
 from ..base import limits
 from ..base.errors import InputError
+from ..base.names import warn_unused
 from ..base.results import Row, fields_of
 from ..base.types import Keep, Node, Nodes
 from ..data.tables import CovarianceLike, Table
@@ -113,6 +114,11 @@ def analyze(
 
     result = estimate(mpdag.graph)
     doubts = warnings_of_rivals(mended, result, estimate) if mended else []
+    if not resamples and learn is None:
+        given = {"seed": seed, "executor": executor}
+        warn_unused(
+            "option", [k for k, v in given.items() if v is not None], "Without a bootstrap, "
+        )
     again = resample(job, graph, data, learn, resamples, seed, executor) if resamples else None
     own = {field.name: getattr(result, field.name) for field in fields(Effect)}
     return Analysis(**own, repair=mended, bootstrap=again, warnings=tuple(doubts))

@@ -9,7 +9,7 @@ import numpy as np
 from ..base import limits
 from ..base.arguments import one_of
 from ..base.bounded import at_most, if_countable
-from ..base.errors import InputError, LimitExceeded
+from ..base.errors import InputError, LimitExceeded, warn
 from ..base.names import NodeSet, show, show_all
 from ..base.progress import track
 from ..base.results import Result, Row, cell_text, dropped_note, fields_of, plural
@@ -131,6 +131,7 @@ def ida(
     mpdag = class_of(graph, knowledge)
     nodes = mpdag.nodes
     xs, ys = nodes.cause_and_outcome(x, y)
+    warn_of_selection(mpdag)
     method = one_of(method or ("local" if len(xs) == 1 else "rrc"), "method", get_args(IdaMethod))
     if len(xs) > 1 and method not in ("rrc", "mcd"):
         raise InputError(f'The method "{method}" takes one cause. For several, use "rrc" or "mcd".')
@@ -201,3 +202,11 @@ def _by_optimal_sets(
     for row, column, adjusted in regressions:
         values[row, 0, column] = moments.regress([x, *adjusted], [y[column]])[0, 0]
     return values, moments
+
+
+def warn_of_selection(graph: DagClass) -> None:
+    if graph.selected:
+        warn(
+            f"IDA takes no account of the selection by {graph.nodes.listed(graph.selected)}. "
+            "effect does."
+        )

@@ -22,6 +22,7 @@ from ..model.inputs import GraphLike, KnowledgeLike
 from ..model.nodes import NodeTable
 from ..orientation.closure import class_of
 from ..orientation.dag_class import DagClass
+from .ida import warn_of_selection
 
 _SETS_PER_TASK = 48
 _ROWS_RANKED_AT_ONCE = 256
@@ -210,6 +211,7 @@ def ida_matrix(
             f"{len(xs):,} causes by {len(ys):,} outcomes pass the limit of {limits.BATCH_BYTES:,} "
             "bytes for one array. Ask for fewer `causes` at a time."
         )
+    warn_of_selection(mpdag)
     sets = list(_regressor_sets(mpdag, xs))
     tasks = _Tasks(Source(nodes, data, cov), sets, ys)
     row_of, column_of = ({v: i for i, v in enumerate(order)} for order in (xs, ys))

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..base import limits
 from ..base.arguments import one_of, significance
+from ..base.names import warn_unused
 from ..base.progress import track
 from ..base.types import Floats, Keep, Node, Nodes
 from ..data.dataset import Dataset
@@ -63,6 +64,15 @@ class Job:
     ) -> "Prepared":
         query = query_of(graph, self.x, self.y)
         source = None if data is None and cov is None else Source(graph.nodes, data, cov, n)
+        if source is None:
+            given = {
+                "n": n,
+                "cov_kwds": self.settings.cov_kwds,
+                "cov_type": self.settings.cov_type != "nonrobust",
+            }
+            warn_unused(
+                "option", [name for name, value in given.items() if value], "Without data, "
+            )
         plans = plans_for(graph, query, estimator_named(self.estimator).estimands, self.max_cases)
         used = [*query.x, query.y, *(v for plan in plans for v in nodes_in(plan.estimand))]
         fitting = Fitting(
@@ -94,8 +104,10 @@ class Fitting:
         estimator = self._made(self.dataset if picks is None else self.dataset.resampled(picks))
         return np.array([_point(estimator, *each) for each in self.estimands])
 
-    def estimates(self) -> Iterator[tuple[Any, ...]]:
-        estimator = None if self.dataset is None else self._made(self.dataset)
+    def made(self) -> Estimator | None:
+        return None if self.dataset is None else self._made(self.dataset)
+
+    def estimates(self, estimator: Estimator | None) -> Iterator[tuple[Any, ...]]:
         for estimand, acting in track(self.estimands, "Estimating", len(self.estimands)):
             if isinstance(estimand, Zero):
                 yield Estimate(*np.zeros((4, len(acting))))
@@ -122,7 +134,9 @@ class Prepared:
 
     def effect(self) -> Effect:
         nodes, query, dataset = self.graph.nodes, self.fitting.query, self.fitting.dataset
-        cases = tuple(map(self._case, self.plans, self.fitting.estimates()))
+        estimator = self.fitting.made()
+        clusters = None if estimator is None else estimator.inference.clusters
+        cases = tuple(map(self._case, self.plans, self.fitting.estimates(estimator)))
         size, dropped = (dataset.n, dataset.dropped) if dataset else (None, 0)
         alpha = self.fitting.settings.alpha
         return Effect(
@@ -133,6 +147,7 @@ class Prepared:
             size,
             dropped,
             alpha,
+            clusters,
         )
 
     def _case(self, plan: Plan, numbers: tuple[Any, ...]) -> Case:

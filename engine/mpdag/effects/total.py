@@ -68,6 +68,7 @@ class Effect(Result):
         n: The number of rows used, if known.
         dropped_rows: Rows left out for a missing value in a column that some case uses.
         alpha: Intervals have the level 1 - alpha.
+        clusters: The number of clusters, if the errors are clustered.
     """
 
     x: tuple[Node, ...]
@@ -77,6 +78,7 @@ class Effect(Result):
     n: int | None = None
     dropped_rows: int = 0
     alpha: float = 0.05
+    clusters: int | None = None
 
     @property
     def identified(self) -> bool:
@@ -99,7 +101,7 @@ class Effect(Result):
         if self.identified:
             return f"The {subject_of(self)} is identified in {among}."
         if len(self.cases) == 1:
-            return f"The {subject_of(self)} is the same in {among}, but it needs a latent node."
+            return f"The {subject_of(self)} is the same in {among}, but it is not identified."
         return f"The {subject_of(self)} is not identified: {len(self.cases)} cases in {among}."
 
     def _rows(self) -> list[Row]:
@@ -144,6 +146,9 @@ class Effect(Result):
             if case.method == "zero"
         ]
         notes += [f"Estimated from {plural(self.n, 'row')}."] if self.n else []
+        notes += (
+            [f"The errors are clustered, in {self.clusters:,} clusters."] if self.clusters else []
+        )
         return [*notes, *dropped_note(self.dropped_rows), ASSUMPTIONS]
 
     def _fields(self) -> Row:
@@ -154,7 +159,7 @@ class Effect(Result):
         }
         return (
             summary
-            | fields_of(self, "x", "y", "graph", "cases", "n", "dropped_rows", "alpha")
+            | fields_of(self, "x", "y", "graph", "cases", "n", "dropped_rows", "alpha", "clusters")
             | cases
         )
 

@@ -3,12 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 from ..base.types import Floats
 from ..data.dataset import Dataset
 from ..model.estimands import Estimand, Query
-from .inference import Estimate
+from .inference import Estimate, Inference
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,11 @@ class Estimator(ABC):
 
     def __init__(self, query: Query, dataset: Dataset, settings: Settings) -> None:
         self.query, self.dataset, self.settings = query, dataset, settings
+
+    @cached_property
+    def inference(self) -> Inference:
+        settings = self.settings
+        return Inference(self.dataset, settings.alpha, settings.cov_type, settings.cov_kwds)
 
     @classmethod
     @abstractmethod

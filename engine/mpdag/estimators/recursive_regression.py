@@ -55,15 +55,12 @@ class RecursiveRegression:
             )
             for members, parents in self.buckets
         ]
-        if inference.cov_type == "nonrobust":
+        if inference.is_classical:
             variance = np.sum([classical_variance(moments, *term) for term in terms], axis=0)
             freedom = moments.n - max(len(parents) for _, parents in self.buckets) - 1
             return inference.by_t(of_x[self.y], variance, freedom)
-        # The estimate behaves as the mean of its influence values, so statsmodels takes it as one.
-        influence = of_x[self.y] + np.sum([_influence(moments, *term) for term in terms], axis=0)
-        fits = [inference.fit(column, np.ones((moments.n, 1))) for column in influence.T]
-        lower, upper = np.array([fit.conf_int(inference.alpha)[0] for fit in fits]).T
-        return Estimate(of_x[self.y], np.array([fit.bse[0] for fit in fits]), lower, upper)
+        influence = np.sum([_influence(moments, *term) for term in terms], axis=0)
+        return inference.of_influence(of_x[self.y], influence)
 
 
 def _influence(

@@ -36,11 +36,9 @@ class Regression:
         columns = moments.columns(self.nodes)
         scale = columns.std(axis=0)
         columns /= scale
-        fit = inference.fit(
-            columns[:, -1], np.column_stack([columns[:, :-1], np.ones(len(columns))])
-        )
-        parts = fit.params, fit.bse, *fit.conf_int(inference.alpha).T
-        return Estimate(*(part[causes] * scale[-1] / scale[causes] for part in parts))
+        design = np.column_stack([columns[:, :-1], np.ones(len(columns))])
+        parts = inference.fit(columns[:, -1], design, causes)
+        return Estimate(*(part * scale[-1] / scale[causes] for part in parts))
 
 
 def classical_variance(

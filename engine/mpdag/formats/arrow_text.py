@@ -1,52 +1,99 @@
 """Graphs as text: `A -> B; B -- C`."""
 
-from ..base.errors import InputError
-from ..base.names import quoted
+import re
+from itertools import product
+
+from ..base import limits
+from ..base.errors import InputError, LimitExceeded, warn
+from ..base.names import quoted, show, show_all
+from ..model.annotations import ROLES
+from ..model.attributes import is_styling, read_edge, read_node
 from ..model.builder import GraphBuilder
 from ..model.graph import PDAG, view_of
 from ..model.statements import place_prefix
-from .files import plain_newlines
-from .tokens import Token, chain_of, split_at, tokenize
+from .tokens import COMMA, SEMICOLON, Token, chain_of, members_of, name_of, split_at, tokenize
 
-
-def parse(text: str, *, undecided: bool = False) -> PDAG:
-    """A graph from arrow text.
-
-    Edges are `->`, `<-` and `--`, and may form chains. Semicolons, commas and newlines separate
-    them, and `#` starts a comment. A name alone is a node. A name with special characters goes in
-    double quotes.
-
-    Args:
-        text: The graph.
-        undecided: Read `<->` as an undirected edge, instead of refusing it.
-
-    Returns:
-        The graph as it is written.
-
-    Raises:
-        InputError: The text cannot be read. The message has the line.
-
-    Examples:
-        >>> parse("A -> B; B -- C").directed
-        (('A', 'B'),)
-    """
-    if not isinstance(text, str):
-        raise InputError(f"parse takes text, not a {type(text).__name__}.")
-    return read(plain_newlines(text), None, GraphBuilder(undecided))
+# In a name without quotes, these are far more often a part of another tool's list.
+_STRAY = re.compile(
+    r"[()*]|(?:^|\s)[^\w\s]+(?:\s|$)|\w[+&^@\\]\w|^[0-9]+[.)]?\s|^[0-9]+\.[^\W\d]|\s-?[0-9]*\.[0-9]+$"
+    r"|\s(?:dd|pd) (?:nl|pl)$"
+)
+_ATTRIBUTE = re.compile(r'[\s,;]*(\w+)(?:\s*=\s*(?:"([^"]*)"|([^\s,;"]+)))?[\s,;]*')
+_MERMAID_HEADING = re.compile(r"\s*(?:graph|flowchart) (?:TD|TB|BT|LR|RL);?\s*")
 
 
 def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
+    inner_names: dict[str, str] = {}
     for number, line in enumerate(text.split("\n"), 1):
         place = place_prefix(file, number)
-        statements = split_at(list(tokenize(line, place)), Token("sign", ";"), Token("sign", ","))
-        for names, marks in (chain_of(tokens, place) for tokens in statements if tokens):
-            builder.add_node(names[0])
-            for a, mark, b in zip(names, marks, names[1:]):
-                builder.add_edge(a, mark, b, place)
+        tokens = [] if _MERMAID_HEADING.fullmatch(line) else list(tokenize(line, place))
+        for statement in split_at(tokens, SEMICOLON):
+            chains = [
+                _read_chain(part, place, builder) for part in split_at(statement, COMMA) if part
+            ]
+            inner_names |= {
+                name: place for chain in chains for group in chain[1:-1] for name in group
+            }
+            alone = [name for chain in chains if len(chain) == 1 for name in chain[0]]
+            if alone and any(len(chain) > 1 for chain in chains):
+                warn(
+                    f"{place}{show_all(alone)} is read as a node without an edge. For a group, "
+                    f"write {{a, b}} -> c."
+                )
+    for name, place in inner_names.items():
+        words = name.split()
+        if len(words) == 2 and (words[0] == words[1] or not builder.nodes.keys().isdisjoint(words)):
+            warn(
+                f"{place}{show(name)} is read as one name. If it is two, put a semicolon between "
+                "them."
+            )
     return builder.build()
+
+
+def _read_chain(tokens: list[Token], place: str, builder: GraphBuilder) -> list[list[str]]:
+    brackets = tokens[-1].text if tokens[-1].kind == "attributes" else ""
+    operands, marks = chain_of(tokens[:-1] if brackets else tokens)
+    groups = [[_strict_name(name, place) for name in members_of(operand)] for operand in operands]
+    attributes = _attributes(brackets, place)
+    unknown = (read_edge("->", attributes) if marks else read_node(attributes))[1]
+    if unknown or any(
+        not value and (marks or is_styling(key)) for key, value in attributes.items()
+    ):
+        raise _not_attributes(brackets, place)
+    for name in groups[0]:
+        builder.read_node(name, {} if marks else attributes)
+    for tails, mark, heads in zip(groups, marks, groups[1:]):
+        if len(tails) * len(heads) > limits.EXPANDED_PAIRS:
+            raise LimitExceeded(f"{place}this makes over {limits.EXPANDED_PAIRS:,} edges.")
+        for a, b in product(tails, heads):
+            builder.read_edge(a, mark, b, attributes, place)
+    return groups
+
+
+def _strict_name(tokens: list[Token], place: str) -> str:
+    name = name_of(tokens, place)
+    if tokens[0].kind == "word" and _STRAY.search(name):
+        raise InputError(
+            f"{place}is {show(name[:60])} the name of one node? If so, put it in double quotes. "
+            "If not, write each edge as a -> b, without numbers, weights or brackets."
+        )
+    return name
+
+
+def _attributes(brackets: str, place: str) -> dict[str, str]:
+    if _ATTRIBUTE.sub("", brackets[1:-1]):
+        raise _not_attributes(brackets, place)
+    return {key: quoted or bare for key, quoted, bare in _ATTRIBUTE.findall(brackets[1:-1])}
+
+
+def _not_attributes(brackets: str, place: str) -> InputError:
+    return InputError(
+        f"{place}is {show(brackets[:60])} a part of a name? If so, put the name in double quotes. "
+        f"Brackets after a node hold its roles: {', '.join(ROLES)}."
+    )
 
 
 def write(graph: PDAG) -> str:
     """The nodes come first, so that they keep their order."""
     nodes = f"{'; '.join(map(quoted, graph.nodes))};  # the nodes, in order"
-    return "\n".join([nodes, *view_of(graph).edge_lines()]) + "\n"
+    return "\n".join([nodes, *view_of(graph).role_lines(), *view_of(graph).edge_lines()]) + "\n"

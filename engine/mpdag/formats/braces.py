@@ -34,21 +34,36 @@ class Edge(NamedTuple):
     b: str
     attributes: Attributes
     place: str
+    defaults: Attributes
 
 
 @dataclass
 class Document:
     kind: str = ""
+    is_strict: bool = False
     nodes: dict[str, Attributes] = field(default_factory=dict)
     edges: list[Edge] = field(default_factory=list)
     attributes: Attributes = field(default_factory=dict)
+
+
+@dataclass
+class _Scope:
+    """A graph or a subgraph. One with a name can be opened again, and remembers all this."""
+
+    outer: "_Scope | None" = None
+    defaults: dict[str, Attributes] = field(default_factory=lambda: {"node": {}, "edge": {}})
+    members: dict[str, None] = field(default_factory=dict)
+    inner: dict[str, "_Scope"] = field(default_factory=dict)
+
+    def default(self, kind: str) -> Attributes:
+        return (self.outer.default(kind) if self.outer else {}) | self.defaults[kind]
 
 
 def quoted_id(value: object) -> str:
     return '"' + str(value).replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
-def _tokens(text: str) -> Iterator[_Token]:
+def _tokens(text: str, is_dot: bool) -> Iterator[_Token]:
     position, line = 0, 1
     while match := _TOKEN.match(text, position):
         kind, value, end = str(match.lastgroup), match[0], match.end()
@@ -59,7 +74,8 @@ def _tokens(text: str) -> Iterator[_Token]:
                     kind, value, end = "quoted", text[position : bracket.end()], bracket.end()
                     break
         if kind == "quoted":
-            yield _Token(kind, re.sub(r'\\(["\\])|\\\n', r"\1", value[1:-1]), line)
+            escapes = r'\\(["\\])|\\\n' if is_dot else r'\\(")|\\\n'  # dagitty keeps a backslash
+            yield _Token(kind, re.sub(escapes, r"\1", value[1:-1]), line)
         elif kind != "skip":
             yield _Token(kind, value, line)
         line += text.count("\n", position, end)
@@ -69,10 +85,10 @@ def _tokens(text: str) -> Iterator[_Token]:
 
 
 class Parser:
-    """With `is_dot`, `node`, `edge`, `graph` and `subgraph` are keywords, and nodes have ports."""
+    """With `is_dot`, `node`, `edge` and `subgraph` are keywords beside `graph`, and ports exist."""
 
     def __init__(self, text: str, file: str | None, is_dot: bool) -> None:
-        self._tokens, self._file, self._is_dot = _tokens(text), file, is_dot
+        self._tokens, self._file, self._is_dot = _tokens(text, is_dot), file, is_dot
         self._next = next(self._tokens)
         self._document = Document()
 
@@ -88,7 +104,8 @@ class Parser:
         return self._next.kind == "sign" and self._next.text in signs and bool(self._take())
 
     def _keyword(self, *words: str) -> str | None:
-        found = self._is_dot and self._next.kind == "word" and self._next.text.lower() in words
+        words = words if self._is_dot else tuple({"graph"}.intersection(words))
+        found = self._next.kind == "word" and self._next.text.lower() in words
         return self._take().text.lower() if found else None
 
     def _unexpected(self, wanted: str) -> InputError:
@@ -105,13 +122,13 @@ class Parser:
         return text
 
     def parse(self) -> Document:
-        self._keyword("strict")
+        self._document.is_strict = bool(self._keyword("strict"))
         self._document.kind = self._name().lower()
         if self._next.kind in ("word", "quoted"):
             self._name()
         if not self._accept("{"):
             raise self._unexpected("{")
-        self._block({}, 0)
+        self._block(_Scope(), 0)
         self._accept(";")
         if self._next.kind != "end":
             raise self._unexpected("the end of the file")
@@ -126,26 +143,30 @@ class Parser:
                 self._accept(",;")
         return found
 
-    def _block(self, edge_defaults: Attributes, depth: int) -> list[str]:
-        """The statements up to the closing brace. Returns the nodes that they mention."""
+    def _block(self, scope: _Scope, depth: int) -> list[str]:
+        """The statements up to the closing brace. Returns the nodes of the scope."""
         if depth > limits.NESTING:
             raise LimitExceeded(f"{self._place}groups nest deeper than {limits.NESTING} levels.")
-        defaults, members = dict(edge_defaults), dict[str, None]()
         while not self._accept("}"):
             if self._accept(",;"):
                 continue
-            if keyword := self._keyword("node", "edge", "graph"):
-                attributes = self._attributes()
-                defaults |= attributes if keyword == "edge" else {}
-            else:
-                members |= dict.fromkeys(self._statement(defaults, depth))
-        return list(members)
+            keyword = self._keyword("node", "edge", "graph")
+            if keyword is None:
+                scope.members |= dict.fromkeys(self._statement(scope, depth))
+            elif keyword != "graph":
+                scope.defaults[keyword] |= self._attributes()
+            elif (attributes := self._attributes()) and not depth:
+                self._document.attributes |= attributes
+        return list(scope.members)
 
-    def _operand(self, defaults: Attributes, depth: int, may_assign: bool = False) -> list[str]:
-        if self._keyword("subgraph") and self._next.kind in ("word", "quoted"):
-            self._name()
+    def _operand(self, scope: _Scope, depth: int, may_assign: bool = False) -> list[str]:
+        inner = _Scope(scope)
+        if is_subgraph := self._keyword("subgraph") and self._next.kind in ("word", "quoted"):
+            inner = scope.inner.setdefault(self._name(), inner)
         if self._accept("{"):
-            return self._block(defaults, depth + 1)
+            return self._block(inner, depth + 1)
+        if is_subgraph:
+            return list(inner.members)
         names = [self._name()]
         if may_assign and self._accept("="):
             value = self._name()
@@ -155,20 +176,20 @@ class Parser:
             is_port = self._take().text == ":"
             names += [self._name()][is_port:]
         for name in names:
-            self._document.nodes.setdefault(name, {})
+            self._document.nodes.setdefault(name, scope.default("node"))
         return names
 
-    def _statement(self, defaults: Attributes, depth: int) -> list[str]:
-        place, groups, marks = self._place, [self._operand(defaults, depth, may_assign=True)], []
+    def _statement(self, scope: _Scope, depth: int) -> list[str]:
+        place, groups, marks = self._place, [self._operand(scope, depth, may_assign=True)], []
         while self._next.kind == "mark":
             marks.append(self._take().text)
-            groups.append(self._operand(defaults, depth))
+            groups.append(self._operand(scope, depth))
         attributes = self._attributes()
         for name in [] if marks else groups[0]:
             self._document.nodes[name] |= attributes
-        edges, attributes = self._document.edges, defaults | attributes
+        edges, defaults = self._document.edges, scope.default("edge")
         for tails, mark, heads in zip(groups, marks, groups[1:]):
             if len(edges) + len(tails) * len(heads) > limits.EXPANDED_PAIRS:
                 raise LimitExceeded(f"{place}this makes over {limits.EXPANDED_PAIRS:,} edges.")
-            edges += [Edge(a, mark, b, attributes, place) for a in tails for b in heads]
+            edges += [Edge(a, mark, b, attributes, place, defaults) for a in tails for b in heads]
         return [name for group in groups for name in group]

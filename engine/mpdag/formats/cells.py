@@ -4,12 +4,10 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ..base.errors import InputError, warn
-from ..base.names import show, show_all
-from ..model.statements import place_prefix
+from .numerals import looks_numeric
 
 WHITESPACE = " "
 _DELIMITERS = ("\t", ";", ",", "|", WHITESPACE)
@@ -51,7 +49,7 @@ def find_delimiter(lines: list[str]) -> str:
         # Decimal commas split the rows evenly too, but then not the header.
         has_header = any(
             len(cells := split_line(line, delimiter)) >= max(width - 1, 2)
-            and any(re.search(r"[^\W\d]", cell) for cell in cells)
+            and (line.startswith(('""', ",")) or any(re.search(r"[^\W\d]", cell) for cell in cells))
             for line in filled[:20]
         )
         is_good = width > 1 and splits_all and (has_header or delimiter != ",")
@@ -74,6 +72,7 @@ def cell_rows(lines: list[str], delimiter: str) -> list[CellRow]:
 def grid_of(text: str) -> list[CellRow]:
     """For graphs: without comments and the empty columns at the right."""
     lines = ["" if line.lstrip().startswith("#") else line for line in text.split("\n")]
+    lines = whole_records(lines)
     rows = cell_rows(lines, find_delimiter(lines))
     for row in rows:
         while not row.cells[-1]:
@@ -98,32 +97,29 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
     return out.getvalue()
 
 
-def is_workbook(raw: bytes) -> bool:
-    return raw.startswith(b"PK\x03\x04")
-
-
-def workbook_text(raw: bytes, file: str, sheet: str | None = None) -> str:
-    """One sheet as tab-separated text, so that it reads like any other table."""
-    import openpyxl
-
-    place = place_prefix(file, None)
-    try:
-        book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-        pages = {page.title: list(map(list, page.values)) for page in book.worksheets}
-    except Exception as error:  # openpyxl lets out whatever its zip and XML readers raise
-        raise InputError(f"{place}this is not a readable xlsx workbook: {show(error)}.") from None
-    sizes = {name: sum(len(row) - row.count(None) for row in page) for name, page in pages.items()}
-    used = [name for name, size in sizes.items() if size]
-    name = max(used, key=sizes.__getitem__, default="") if sheet is None else sheet
-    if name not in used:
-        raise InputError(f"{place}no sheet {show(name)} with values. It has: {show_all(used)}.")
-    if sheet is None and len(used) > 1:
-        note = f"{place}read the sheet {show(name)}, the largest of {show_all(used)}."
-        warn(note)
-    rows = pages[name]
-    out, width = io.StringIO(), max(map(len, rows))
-    flat = ([" ".join(v.split()) if isinstance(v, str) else v for v in row] for row in rows)
-    csv.writer(out, delimiter="\t", lineterminator="\n").writerows(
-        row + [None] * (width - len(row)) for row in flat
+def is_title(line: str) -> bool:
+    """Whether a line above the content is only a comment on it, with no edge and no data."""
+    numbers = sum(map(looks_numeric, re.split(r"[\s,;|]+", line)))
+    return line.lstrip().startswith(("#", "//")) or not (
+        numbers > 1 or re.search("->|<|--|^\\s*[0-9]+[*-]*\\s", line)
     )
-    return out.getvalue()
+
+
+def beyond_titles(lines: Iterable[tuple[int, str]]) -> list[str]:
+    """Each of these numbered lines that is no title, by its number and its start."""
+    return [f"{number} ({line.strip()[:30]})" for number, line in lines if not is_title(line)]
+
+
+def as_lines(rows: Iterable[CellRow]) -> Iterator[tuple[int, str]]:
+    return ((row.line, " ".join(row.cells)) for row in rows)
+
+
+def whole_records(lines: list[str]) -> list[str]:
+    """Joins the lines of a quoted cell. Empty lines take their place, so that numbers hold."""
+    records: list[str] = []
+    while (at := len(records)) < len(lines):
+        end = at + 1
+        if lines[at].count('"') % 2 and re.search(r'(^|[,;\t|])"[^"]*(""[^"]*)*$', lines[at]):
+            end = next((i + 1 for i in range(end, len(lines)) if lines[i].count('"') % 2), end)
+        records += [" ".join(lines[at:end]), *[""] * (end - at - 1)]
+    return records

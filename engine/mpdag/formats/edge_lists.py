@@ -1,33 +1,43 @@
 """Edge lists, and bnlearn's arc lists and model strings."""
 
+import ast
 import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
 
 from ..base.errors import InputError, warn
 from ..base.names import show, show_all
-from ..model.builder import MARKS, GraphBuilder
+from ..model.annotations import truth_of
+from ..model.attributes import EDGE_KINDS, MARK_WORDS
+from ..model.builder import GraphBuilder
 from ..model.graph import PDAG, view_of
+from ..model.knowledge_tables import HEADS, TAILS, column_among
+from ..model.marks import MARKS
 from ..model.statements import place_prefix
-from .cells import CellRow, csv_text, from_cell, grid_of
+from .cells import CellRow, as_lines, beyond_titles, csv_text, from_cell, grid_of
 
-_TAILS = ("from", "source", "tail", "parent", "cause", "node1", "src")
-_HEADS = ("to", "target", "head", "child", "effect", "node2", "dst")
-_KINDS = ("edge", "type", "mark", "interaction", "edge_type", "directed")
-_KIND_WORDS = {"directed": "->", "undirected": "--", "bidirected": "<->"}
-_WORDS = _KIND_WORDS | {"true": "->", "false": "--"}
 _FAMILY = re.compile(r"\s*\[([^\[\]|]+)(?:\|([^\[\]|]+))?\]")
 
 
-def _header(rows: list[CellRow]) -> tuple[int, int, int, int | None] | None:
-    """The header's position, and the columns of the tail, the head and the kind of edge."""
+def _header(rows: list[CellRow]) -> tuple[int, int, int] | None:
+    """The header's position, and the columns of the tail and the head."""
     for position, row in enumerate(rows[:20]):
-        cells = [cell.lower() for cell in row.cells]
-        tail, head, kind = (
-            next((cells.index(name) for name in names if name in cells), None)
-            for names in (_TAILS, _HEADS, _KINDS)
-        )
+        tail, head = column_among(row.cells, TAILS), column_among(row.cells, HEADS)
         if tail is not None and head is not None:
-            return position, tail, head, kind
+            return position, tail, head
+        if (cells := [cell for cell in row.cells if cell])[:3] == ["v", "w", "e"] and len(
+            cells
+        ) <= 5:
+            return position, row.cells.index("v"), row.cells.index("w")  # dagitty's edges()
     return None
+
+
+def edge_rows(text: str) -> list[CellRow]:
+    """A dictionary at the end of a line is one cell."""
+    return grid_of(
+        re.sub(r"(?m)^(\S+ \S+) (\{[^\"\n]*\})$", r'\1 "\2"', text) if "{" in text else text
+    )
 
 
 def has_header(rows: list[CellRow]) -> bool:
@@ -50,31 +60,39 @@ def _bare_edge(cells: list[str]) -> tuple[str, str, str] | None:
 
 def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
     """A pair that is listed both ways is an undirected edge, as in bnlearn."""
-    rows = grid_of(text)
+    rows = edge_rows(text)
     if (header := _header(rows)) is None:
         _read_bare(rows, file, builder)
         return builder.build(both_ways_is_undirected=True)
-    position, tail, head, kind = header
+    position, tail, head = header
     if {"strength", "direction"} <= set(rows[position].cells):
         raise InputError(
             f"{place_prefix(file, rows[position].line)}this is bnlearn's table of arc strengths, "
             "which lists every pair. Export the arcs of averaged.network() instead."
         )
     body, width = rows[position + 1 :], len(rows[position].cells)
+    if not body:
+        warn(f"{place_prefix(file, None)}there is a header and no edge, so the graph is empty.")
     has_row_names = bool(body) and all(len(row.cells) == width + 1 for row in body)
     body = [CellRow(number, cells[has_row_names:]) for number, cells in body]
-    if kind is None:
-        kind = _column_of_marks(body, set(range(width)) - {tail, head})
+    builder.skip("line", *beyond_titles(as_lines(rows[:position])))
+    others = {
+        i: name
+        for i, name in enumerate(rows[position].cells)
+        if i not in (tail, head) and (name or i)
+    }
     for number, cells in body:
         place = place_prefix(file, number)
         if len(cells) > width:
             raise InputError(f"{place}this row has {len(cells)} cells, and the header has {width}.")
         cells = [*map(from_cell, cells), *[""] * width]
         if cells[tail] and cells[head]:
-            mark = "->" if kind is None else _WORDS.get(cells[kind].lower(), cells[kind])
-            builder.add_edge(cells[tail], mark, cells[head], place)
+            attributes = {name or f"column {i + 1}": cells[i] for i, name in others.items()}
+            builder.read_edge(cells[tail], _stated_mark(attributes), cells[head], attributes, place)
         elif cells[tail]:
             builder.add_node(cells[tail])
+            if any(cells[i] for i in others):
+                warn(f"{place}{show(cells[tail])} has no other end, so it is read as a node alone.")
         else:
             raise InputError(
                 f"{place}this row has no node under {show(rows[position].cells[tail])}."
@@ -82,13 +100,23 @@ def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
     return builder.build(both_ways_is_undirected=True)
 
 
-def _column_of_marks(body: list[CellRow], columns: set[int]) -> int | None:
-    """Under any heading: to ignore it would turn undirected edges into arrows."""
-    for row in body:
-        for column, cell in enumerate(map(from_cell, row.cells)):
-            if column in columns and (cell in MARKS or cell.lower() in _KIND_WORDS):
-                return column
-    return None
+def _stated_mark(attributes: Mapping[str, str]) -> str:
+    """An arrow, unless a column of marks holds something else, which the builder then refuses."""
+    for name, cell in attributes.items():
+        is_known = cell.lower() in MARK_WORDS or (cell and truth_of(cell) is not None)
+        if name.lower() in (*EDGE_KINDS, "directed") and not is_known:
+            return cell
+    return "->"
+
+
+def _weight_of(cells: list[str]) -> dict[str, Any]:
+    """Networkx writes a number or a dictionary after the two nodes."""
+    if len(cells) < 3 or MARKS.intersection(map(from_cell, cells)):
+        return {}
+    with suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+        if isinstance(found := ast.literal_eval(cells[2]), dict):
+            return found
+    return {"weight": cells[2]}
 
 
 def _read_bare(rows: list[CellRow], file: str | None, builder: GraphBuilder) -> None:
@@ -98,7 +126,7 @@ def _read_bare(rows: list[CellRow], file: str | None, builder: GraphBuilder) -> 
         place = place_prefix(file, number)
         if (edge := _bare_edge(cells)) is None:
             raise InputError(f"{place}expected the two nodes of an edge, or a header `from,to`.")
-        builder.add_edge(from_cell(edge[0]), edge[1], from_cell(edge[2]), place)
+        builder.read_edge(from_cell(edge[0]), edge[1], from_cell(edge[2]), _weight_of(cells), place)
     later = {cell for row in rows[1:] for cell in row.cells}
     if later and later.isdisjoint(rows[0].cells):
         note = (

@@ -77,17 +77,18 @@ def decode(raw: bytes, source: str) -> str:
                 raise InputError(f"{place}a byte here is not UTF-8, although others are.") from None
             continue
         if "\0" not in text:
-            text = plain_newlines(text).lstrip("\ufeff").rstrip("\x1a").replace("\u00a0", " ")
-            text = re.sub(r"(?m)^```\w*$", "", text) if "```" in text[:100] else text
-            return unicodedata.normalize("NFC", text)
+            return unicodedata.normalize("NFC", tidy(text).replace("\u00a0", " "))
     raise InputError(
         f"{show(source)} is not text in UTF-8, UTF-16 or Windows-1252. "
         "If it is compressed, unpack it; otherwise save it as UTF-8."
     )
 
 
-def plain_newlines(text: str) -> str:
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+def tidy(text: str) -> str:
+    """With plain line ends, and without what an editor or a paste from Markdown adds."""
+    text = re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return re.sub(r"(?m)^```\w*$", "", text) if "```" in text[:100] else text
 
 
 @contextmanager

@@ -1,24 +1,25 @@
-"""Recognises a graph's format by its content, and refuses to write what would not read back."""
+"""Reads a graph in any format, and refuses to write what would not read back."""
 
-import re
 import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Literal, NamedTuple
 
 from ..base.arguments import one_of
-from ..base.errors import InputError, MpdagError
+from ..base.errors import InputError, MpdagError, warn
 from ..base.names import show
 from ..base.types import FilePath, Node
 from ..interop.incoming import as_graph
-from ..interop.outgoing import refuse_opposite_arrows, warn_of_lost_constraints
+from ..interop.outgoing import refuse_opposite_arrows, warn_of_lost_constraints, warn_of_lost_roles
 from ..model.builder import GraphBuilder
 from ..model.graph import PDAG, graph_of, view_of
 from ..model.inputs import GraphLike
 from ..model.statements import place_prefix
-from . import arrow_text, dagitty, dot, edge_lists, json_graph, markup, matrices, tetrad_graph
-from .cells import grid_of, is_workbook, workbook_text
-from .files import as_path, decode, read_bytes, write_file
+from . import arrow_text, bif, dagitty, dot, edge_lists, json_graph, markup, matrices, tetrad_graph
+from .cells import grid_of
+from .files import as_path, decode, tidy, write_file
+from .recognition import is_list_of_nodes, recognise
+from .workbooks import read_text
 
 
 class Format(NamedTuple):
@@ -44,6 +45,7 @@ GraphFormat = Literal[
     "edges",
     "arcs",
     "modelstring",
+    "bif",
     "text",
 ]
 
@@ -64,50 +66,58 @@ FORMATS = {
     "text": Format(arrow_text.read, arrow_text.write, ("",)),
 }
 
-_COMMENTS = r"(?:\s+|//[^\n]*|#[^\n]*|/\*(?s:.*?)\*/)*+"
-_OPENINGS = {
-    "json": r"\s*\{",
-    "graphml": r"\s*<(?:\?xml|!--|!DOCTYPE|graphml)",
-    "dot": _COMMENTS + r'(?i:(?:strict\s+)?(?:di)?graph)\b\s*(?:"(?:[^"\\]|\\.)*+"|\w+)?\s*\{',
-    "dagitty": _COMMENTS + r"(?i:dag|c?pdag|mag|pag)\b\s*\w*\s*\{",
-    "gml": _COMMENTS + r"(?:(?:Creator|Version)[^\n]*\s+)*+graph\s*\[",
-}
-_ARROW_TEXT = re.compile(r"->|<-|--|o-o|;  # the nodes|[\u2190\u2192\u2194]|\s[\u2013\u2014]")
+
+def graph_in(text: str, file: str | None, format: str | None, undecided: bool = False) -> PDAG:
+    readers = {name: entry.read for name, entry in FORMATS.items()} | {"bif": bif.read}
+    name = recognise(text, file) if format is None else one_of(format, "format", readers)
+    if name is None:
+        raise _unrecognised(text, place_prefix(file, None))
+    return readers[name](text, file, GraphBuilder(undecided, file))
 
 
-def recognise(text: str, file: str | None) -> str:
-    for name, opening in _OPENINGS.items():
-        if re.match(opening, text):
-            return name
-    if tetrad_graph.recognises(text):
-        return "tetrad"
-    if edge_lists.model_string_in(text) is not None:
-        return "modelstring"
-    has_arrows = _ARROW_TEXT.search(text) is not None
-    if has_arrows and not re.search(r'^[^#\n]*[,;\t"]', text[:5000], re.M):
-        return "text"
+def _unrecognised(text: str, place: str) -> InputError:
     rows = grid_of(text)
-    if (matrix := matrices.find_matrix(rows, file)) and not matrix.values.diagonal().any():
-        return matrices.convention_of(matrix, file)
-    if edge_lists.has_header(rows):
-        return "edges"
-    if has_arrows:
-        is_cells = re.search(r"""[,;]\s*"?'?(?:<?--?>?)"?\s*[,;\n]""", text + "\n")
-        return "edges" if is_cells and edge_lists.is_bare_list(rows) else "text"
-    if not matrix and edge_lists.is_bare_list(rows):
-        return "edges"
-    if matrix or matrices.resembles_one(rows):
-        return "adjacency"  # whose reader names the self-loop, or what else is wrong
     problem = "this is no graph that mpdag recognises" if rows else "the file is empty"
-    raise InputError(
-        f"{place_prefix(file, None)}{problem}. "
-        f"Write edges such as `A -> B`, or name the format: {', '.join(FORMATS)}."
+    return InputError(
+        f"{place}{problem}. Write edges such as `A -> B`, or name the format: {', '.join(FORMATS)}."
     )
 
 
-def graph_in(text: str, file: str | None, format: str | None, undecided: bool = False) -> PDAG:
-    name = recognise(text, file) if format is None else one_of(format, "format", FORMATS)
-    return FORMATS[name].read(text, file, GraphBuilder(undecided))
+def parse(text: str, format: GraphFormat | None = None, *, undecided: bool = False) -> PDAG:
+    """A graph from text, in any format that `read_graph` takes.
+
+    In arrow text, edges are `->`, `<-` and `--`, and may form chains. Semicolons, commas and
+    newlines separate them, and `#` starts a comment. A name alone is a node, `{a, b}` is a group,
+    and `u [latent]` gives a role. A name with special characters goes in double quotes.
+
+    Args:
+        text: The graph.
+        format: As for `read_graph`.
+        undecided: Read `<->` as an undirected edge, instead of refusing it.
+
+    Returns:
+        The graph as it is written.
+
+    Raises:
+        InputError: The text cannot be read. The message has the line.
+
+    Examples:
+        >>> parse("A -> B; B -- C").directed
+        (('A', 'B'),)
+        >>> parse("dag { U [latent] U -> A }").latent
+        frozenset({'U'})
+    """
+    if not isinstance(text, str):
+        raise InputError(f"parse takes text, not a {type(text).__name__}.")
+    text = tidy(text)
+    name = format or recognise(text, None)
+    if format is None and name == "edges" and is_list_of_nodes(text):
+        name = "text"
+        if "\n" in text.strip():
+            warn(
+                'The text is read as a list of nodes. If each line is an edge, pass format="edges".'
+            )
+    return graph_in(text, None, name or "text", undecided)
 
 
 def read_graph(
@@ -118,8 +128,8 @@ def read_graph(
     Args:
         path: The file.
         format: One of json, text, tetrad, dagitty, dot, gml, graphml, edges, arcs, modelstring,
-            adjacency, pcalg and causal-learn. By default the content decides. A matrix that can be
-            read in two ways needs it.
+            bif, adjacency, pcalg and causal-learn. By default the content decides. A matrix that
+            can be read in two ways needs it.
         undecided: Read a learner's bidirected edges as undirected, instead of refusing them.
 
     Returns:
@@ -133,9 +143,7 @@ def read_graph(
         >>> print(read_graph("graph.txt"))
         A -> B
     """
-    raw, file = read_bytes(path), str(path)
-    text = workbook_text(raw, file) if is_workbook(raw) else decode(raw, file)
-    return graph_in(text, file, format, undecided)
+    return graph_in(read_text(path), str(path), format, undecided)
 
 
 def format_for(path: FilePath) -> str:
@@ -146,8 +154,8 @@ def format_for(path: FilePath) -> str:
 def write_graph(graph: GraphLike, path: FilePath, format: GraphFormat | None = None) -> None:
     """Writes the graph, whole or not at all. By default the suffix decides the format.
 
-    Only json keeps constraints and the types of nodes. The others warn of lost constraints, and
-    write names as text.
+    Only json keeps constraints and the types of nodes. The others write names as text, and
+    warn of the constraints and the roles that they lose.
 
     Args:
         graph: Any graph.
@@ -172,7 +180,9 @@ def graph_text(graph: PDAG, format: str) -> str:
     if format not in ("text", "tetrad", "dagitty", "modelstring"):
         refuse_opposite_arrows(graph, f"The format {format}")
     drawn = graph_of(view_of(graph).redrawn(view_of(graph).native))
-    if (text := _faithful_text(drawn, format)) is not None:
+    text = FORMATS[format].write(drawn)
+    if (again := _read_back(drawn, text)) is not None:
+        warn_of_lost_roles(graph, again.annotations, f"The format {format}")
         return text
     name = next((node for node in graph.nodes if not _can_hold(node, format)), None)
     what = "these names together" if name is None else f"the name {show(repr(name))}"
@@ -180,20 +190,24 @@ def graph_text(graph: PDAG, format: str) -> str:
     raise InputError(f"The format {format} cannot hold {what}. The format json can.")
 
 
-def _faithful_text(graph: PDAG, format: str) -> str | None:
-    text = FORMATS[format].write(graph)
+def _read_back(graph: PDAG, text: str) -> PDAG | None:
+    """None unless the text gives the same nodes and edges."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             again = graph_in(decode(text.encode(), ""), None, None)
         arrows = [(str(a), str(b)) for a, b in graph.directed]
         edges = [(str(a), str(b)) for a, b in graph.undirected]
-        expected = PDAG(arrows, edges, map(str, graph.nodes))
+        expected = PDAG(
+            arrows, edges, map(str, graph.nodes), latent=again.latent, selected=again.selected
+        )
     except (MpdagError, UnicodeError):
         return None
-    return text if again == expected and len(again.nodes) == len(graph.nodes) else None
+    return again if again == expected and len(again.nodes) == len(graph.nodes) else None
 
 
 def _can_hold(node: Node, format: str) -> bool:
     probe = PDAG([("probe_tail", node), (node, "probe_head")])
-    return _faithful_text(probe, format) is not None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return _read_back(probe, FORMATS[format].write(probe)) is not None

@@ -8,15 +8,18 @@ import numpy as np
 
 from ..base import limits
 from ..base.errors import InputError, MpdagError
-from ..base.names import show
+from ..base.names import show, warn_unused
 from ..base.types import Node
 from ..model.annotations import Annotations
 from ..model.builder import GraphBuilder
 from ..model.graph import PDAG, graph_of, view_of
 from ..model.knowledge import Knowledge
 from ..model.statements import PAIR_KINDS, Statement, place_prefix, renamed
+from . import foreign_json
 
 VERSION = 1
+_KEYS = {"format", "version", "nodes", "directed", "undirected", "latent", "selected"}
+_KEYS |= {"constraints", "annotations"}
 
 
 def _encoded(node: Node) -> Any:
@@ -49,6 +52,8 @@ def document_of(graph: PDAG) -> dict[str, Any]:
         "nodes": _encoded(graph.nodes),
         "directed": _encoded(graph.directed),
         "undirected": _encoded(graph.undirected),
+        "latent": _encoded(tuple(graph.latent)),
+        "selected": _encoded(tuple(graph.selected)),
         "constraints": [s.to_dict() | {"args": _encoded(s.args)} for s in graph.constraints],
         "annotations": {
             "nodes": [[_encoded(node), dict(found)] for node, found in notes.nodes.items()],
@@ -63,10 +68,16 @@ def write(graph: PDAG) -> str:
     return "{\n" + ",\n".join(entries) + "\n}\n"
 
 
-def read(text: str, file: str | None, _: GraphBuilder) -> PDAG:
+def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
     place = place_prefix(file, None)
     try:
-        return _graph_of(json.loads(text))
+        document = json.loads(text)
+        if "nodes" not in document and isinstance(document.get("graph"), dict):
+            document = document["graph"]  # the result of a subcommand
+        if (foreign := foreign_json.read(document, builder)) is not None:
+            return foreign
+        warn_unused("key", [key for key in document if key not in _KEYS], place)
+        return _graph_of(document)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{place_prefix(file, error.lineno)}this is not JSON: {error.msg}."
@@ -97,6 +108,8 @@ def _graph_of(document: dict[str, Any]) -> PDAG:
     graph = PDAG(
         *(_decoded(document[part]) for part in ("directed", "undirected", "nodes")),
         annotations=Annotations(by_node, by_edge, _texts(notes.get("graph", {}))),
+        latent=list(_decoded(document.get("latent", []))),
+        selected=list(_decoded(document.get("selected", []))),
     )
     if unlisted := graph.nodes[len(set(_decoded(document["nodes"]))) :]:
         raise InputError(f"an edge names {show(repr(unlisted[0]))}, which is not among the nodes.")

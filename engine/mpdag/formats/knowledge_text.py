@@ -1,20 +1,43 @@
 """Knowledge files, in our own syntax or in Tetrad's."""
 
 import re
-from collections.abc import Iterator
 
-from ..base.errors import InputError
-from ..base.names import show
-from ..base.types import FilePath, Pair
-from ..model.builder import BACKWARD, FORWARD
+from ..base.errors import InputError, warn
+from ..base.names import show, warn_unused
+from ..base.types import FilePath, Node
 from ..model.knowledge import Knowledge, knowledge_of
-from ..model.statements import Statement, Tier, TierOrigin, place_prefix, tier_at
+from ..model.knowledge_tables import (
+    KnowledgeFormat,
+    is_knowledge_table,
+    knowledge_of_matrix,
+    knowledge_of_rows,
+)
+from ..model.marks import BACKWARD, FORWARD, UNDIRECTED
+from ..model.statements import (
+    Statement,
+    Stem,
+    Tier,
+    TierOrigin,
+    Wildcard,
+    adjacency,
+    as_pattern,
+    pair_statements,
+    place_prefix,
+    tier_at,
+)
 from . import tetrad_knowledge
-from .files import decode, plain_newlines, read_bytes
-from .tokens import Token, chain_of, name_of, split_at, tokenize
+from .cells import as_lines, beyond_titles, from_cell, grid_of
+from .files import tidy
+from .matrices import find_matrix
+from .tokens import COMMA, SEMICOLON, Token, chain_of, members_of, name_of, split_at, tokenize
+from .workbooks import read_text
 
-_RULE = re.compile(r"\s*(?:rules?\s*:(?!-)|(?=:-))(.*)", re.IGNORECASE)
-_COMMA, _COLON, _BEFORE = (Token("sign", sign) for sign in ",:<")
+# A rule runs to the end of its line, and may follow other statements after a semicolon.
+_RULE = re.compile(
+    r"""((?:[^"#]|"(?:[^"\\]|\\.)*+")*?;)??\s*+(?:rules?\s*:(?!-)|(?=:-))(.*)""", re.I
+)
+_COLON, _BEFORE, _STAR = Token("sign", ":"), Token("sign", "<"), Token("word", "*")
+_ENDS = {"root": 0, "roots": 0, "sink": 1, "sinks": 1}
 _VERBS = {
     ("causes",): "causes",
     ("does", "not", "cause"): "non_causes",
@@ -22,13 +45,15 @@ _VERBS = {
 }
 
 
-def read_knowledge(path: FilePath) -> Knowledge:
-    """Knowledge from a file, in the syntax of `parse_knowledge` or in Tetrad's.
+def read_knowledge(path: FilePath, format: KnowledgeFormat | None = None) -> Knowledge:
+    """Knowledge from a file, in the syntax of `parse_knowledge`, in Tetrad's, or as a table.
 
     Each statement keeps its file and line, for messages about conflicts.
 
     Args:
         path: The file.
+        format: What a table of arrows says, "required" or "forbidden", or the convention of a
+            matrix, which may also be "gcastle" or "lingam".
 
     Returns:
         The statements.
@@ -41,7 +66,10 @@ def read_knowledge(path: FilePath) -> Knowledge:
         >>> read_knowledge("known.txt").required
         (('A', 'B'),)
     """
-    return knowledge_in(decode(read_bytes(path), str(path)), str(path))
+    knowledge = knowledge_in(read_text(path), str(path), format=format)
+    if not knowledge:
+        warn(f"{show(path)} holds no statement, so it adds no knowledge.")
+    return knowledge
 
 
 def parse_knowledge(text: str) -> Knowledge:
@@ -50,7 +78,11 @@ def parse_knowledge(text: str) -> Knowledge:
     ```text
     smoking -> tar                       # required
     not cancer -> smoking                # forbidden
+    smoking -> {tar, cough}              # a group
+    age -- smoking                       # adjacent; `not` makes it a gap
+    roots: age, sex                      # as `not * -> age`; also `sinks:`
     tiers: age, sex < smoking < cancer
+    child_* < youth_*                    # * stands for any text
     smoking causes cancer
     cancer does not cause age
     age -> tar or sex -> tar
@@ -74,20 +106,28 @@ def parse_knowledge(text: str) -> Knowledge:
     """
     if not isinstance(text, str):
         raise InputError(f"parse_knowledge takes text, not a {type(text).__name__}.")
-    return knowledge_in(plain_newlines(text), None)
+    knowledge = knowledge_in(tidy(text), None)
+    if not knowledge and "#" in text:
+        warn("The text holds only comments, so it adds no knowledge.")
+    return knowledge
 
 
-def knowledge_in(text: str, file: str | None, numbered: bool = True) -> Knowledge:
+def knowledge_in(
+    text: str, file: str | None, numbered: bool = True, format: str | None = None
+) -> Knowledge:
+    if (table := _as_table(text, file, format)) is not None:
+        return table
+    warn_unused("format", [format] if format else [], place_prefix(file, None))
     if tetrad_knowledge.recognises(text):
         return tetrad_knowledge.read(text, file)
     statements: list[Statement] = []
     orderings, rules = [], []
     for number, line in enumerate(text.split("\n"), 1):
-        rule = _RULE.match(line)
-        rules.append(rule[1] if rule else "")  # blank lines keep the numbers of the file
+        rule = None if line.lstrip().startswith("//") else _RULE.match(line)
+        rules.append(rule[2] if rule else "")  # blank lines keep the numbers of the file
         reader = _LineReader(file, number if numbered else None)
-        tokens = [] if rule else list(tokenize(line, reader.place))
-        for part in filter(None, split_at(tokens, Token("sign", ";"))):
+        tokens = list(tokenize(rule[1] or "" if rule else line, reader.place))
+        for part in filter(None, split_at(tokens, SEMICOLON)):
             if _BEFORE in part or (part[0].is_word("tiers") and part[1:2] == [_COLON]):
                 orderings.append(reader.tiers(part))
             else:
@@ -95,6 +135,31 @@ def knowledge_in(text: str, file: str | None, numbered: bool = True) -> Knowledg
     if any(rule.strip() for rule in rules):
         statements.append(Statement("rules", ("\n".join(rules),), file))
     return knowledge_of(statements, orderings, loose_names=True)
+
+
+def _as_table(text: str, file: str | None, format: str | None) -> Knowledge | None:
+    if re.search(r"(?m)^[^#\n]*(->|<|--|:-|\scauses?\s+\w+\s*$)", text[:2000]) or not (
+        rows := grid_of(text)
+    ):
+        return None
+    for position, (line, header) in enumerate(rows[:5]):
+        if is_knowledge_table(header):
+            warn_unused("line", beyond_titles(as_lines(rows[:position])), place_prefix(file, None))
+            body = rows[position + 1 :]
+            has_row_names = bool(body) and all(len(row.cells) == len(header) + 1 for row in body)
+            header = ["", *header] if has_row_names else header
+            if long := [row for row in body if len(row.cells) > len(header)]:
+                raise InputError(
+                    f"{place_prefix(file, long[0].line)}this row has more cells than the header "
+                    f"on line {line}."
+                )
+            padded = [(n, [*map(from_cell, cells), *[""] * len(header)]) for n, cells in body]
+            return knowledge_of_rows(header, padded, file, format)
+    if len(rows) > 1 and (matrix := find_matrix(rows, file)) is not None:
+        return knowledge_of_matrix(matrix.values, matrix.names, file, format)
+    if format is not None and all(len(row.cells) == 2 for row in rows):
+        return knowledge_of_rows(["from", "to"], rows, file, format)
+    return None
 
 
 class _LineReader:
@@ -105,61 +170,86 @@ class _LineReader:
     def _statement(self, kind: str, args: tuple[object, ...]) -> Statement:
         return Statement(kind, args, self._file, self._line)
 
+    def _name(self, tokens: list[Token]) -> Node:
+        name = name_of(tokens, self.place)
+        return name if tokens[0].kind == "quoted" else as_pattern(name)
+
+    def _group(self, tokens: list[Token]) -> list[Node]:
+        return [self._name(member) for member in members_of(tokens)]
+
+    def _list(self, tokens: list[Token]) -> list[Node]:
+        return [name for part in split_at(tokens, COMMA) for name in self._group(part)]
+
+    def _pairs(self, kind: str, tails: list[Node], heads: list[Node]) -> list[Statement]:
+        return pair_statements(kind, tails, heads, self._file, self._line)
+
     def tiers(self, tokens: list[Token]) -> list[Tier]:
         is_labelled = tokens[0].is_word("tiers") and tokens[1:2] == [_COLON]
-        tiers = []
-        for part in split_at(tokens[2 * is_labelled :], _BEFORE):
-            starred = part[-1:] == [Token("sign", "*")]
-            part = part[:-1] if starred else part
-            if part[:1] == [Token("sign", "{")] and part[-1:] == [Token("sign", "}")]:
-                part = part[1:-1]
-            names = [name_of(name, self.place) for name in split_at(part, _COMMA)]
-            tiers.append(tier_at(Tier(names, starred), TierOrigin(self._file, self._line)))
-        return tiers
+        parts = split_at(tokens[2:] if is_labelled else tokens, _BEFORE)
+        return [tier_at(self._tier(part), TierOrigin(self._file, self._line)) for part in parts]
 
-    def statements(self, tokens: list[Token]) -> Iterator[Statement]:
+    def _tier(self, tokens: list[Token]) -> Tier:
+        if tokens[1:] and tokens[-1] == _STAR and tokens[-2] != COMMA:
+            return Tier(self._list(tokens[:-1]), no_arrows_within=True)
+        *names, last = self._list(tokens)
+        if tokens[-1].kind == "word" and re.fullmatch(r"[^*]*[^\W_]\*", str(last)):
+            return Tier([*names, Stem(str(last)[:-1])], no_arrows_within=True)
+        return Tier([*names, last])
+
+    def statements(self, tokens: list[Token]) -> list[Statement]:
         words = tuple(token.text.lower() if token.kind == "word" else "" for token in tokens)
         if words[:2] == ("max", "parents"):
-            yield self._max_parents(tokens[2:])
-        elif not any(token.kind == "mark" for token in tokens):
-            yield self._path(tokens, words)
-        elif "or" in words:
-            options = split_at(tokens, *(token for token in tokens if token.is_word("or")))
-            arrows = [self._arrows(option) for option in options]
-            if any(len(option) > 1 for option in arrows) or "not" in words:
-                raise InputError(f"{self.place}each side of `or` must be a single arrow.")
-            yield self._statement("any_of", tuple(option[0] for option in arrows))
-        elif words[0] == "not":
-            banned, *others = self._arrows(tokens[1:])
-            if others:
+            return [self._max_parents(tokens[2:])]
+        if words[0] in _ENDS and tokens[1:2] == [_COLON]:
+            ends: list[list[Node]] = [[Wildcard("*")], self._list(tokens[2:])]
+            return self._pairs("forbidden", *(ends[::-1] if _ENDS[words[0]] else ends))
+        if not any(token.kind == "mark" for token in tokens):
+            return self._path(tokens, words)
+        if "or" in words:
+            return [self._choice(split_at(tokens, *(t for t in tokens if t.is_word("or"))), words)]
+        if words[0] == "not":
+            if sum(token.kind == "mark" for token in tokens) > 1:
                 raise InputError(f"{self.place}`not` takes a single arrow.")
-            yield self._statement("forbidden", banned)
-        else:
-            for part in split_at(tokens, _COMMA):
-                yield from (self._statement("required", arrow) for arrow in self._arrows(part))
+            return self._edges(tokens[1:], "forbidden")
+        return [s for part in split_at(tokens, COMMA) for s in self._edges(part, "required")]
 
-    def _pair(self, a: str, b: str) -> Pair:
-        if a == b:
-            raise InputError(f"{self.place}this is a self-loop at {show(a)}.")
-        return a, b
+    def _choice(self, options: list[list[Token]], words: tuple[str, ...]) -> Statement:
+        found = [self._edges(option, "required") for option in options]
+        arrows = [option[0].args for option in found if [s.kind for s in option] == ["required"]]
+        has_pattern = any(isinstance(name, Wildcard) for arrow in arrows for name in arrow)
+        if len(arrows) < len(found) or "not" in words or has_pattern:
+            raise InputError(f"{self.place}each side of `or` must be a single arrow.")
+        return self._statement("any_of", tuple(arrows))
 
-    def _arrows(self, tokens: list[Token]) -> list[Pair]:
-        names, marks = chain_of(tokens, self.place)
-        if not marks or not (FORWARD | BACKWARD).issuperset(marks):
+    def _edges(self, tokens: list[Token], kind: str) -> list[Statement]:
+        operands, marks = chain_of(tokens)
+        groups = [self._group(operand) for operand in operands]
+        if not marks or not (FORWARD | BACKWARD | UNDIRECTED).issuperset(marks):
             raise InputError(f"{self.place}expected an arrow, such as a -> b.")
-        ends = zip(names, marks, names[1:])
-        return [self._pair(a, b) if mark in FORWARD else self._pair(b, a) for a, mark, b in ends]
+        found = []
+        for left, mark, right in zip(groups, marks, groups[1:]):
+            there = self._pairs(kind, *((right, left) if mark in BACKWARD else (left, right)))
+            if mark not in UNDIRECTED:
+                found += there
+            elif kind == "forbidden":
+                found += there + self._pairs(kind, right, left)
+            elif any(isinstance(name, Wildcard) for name in (*left, *right)):
+                raise InputError(f"{self.place}`--` takes names or groups, and no `*`.")
+            else:
+                found += [adjacency(s.args[0], s.args[1], self._file, self._line) for s in there]
+        return found
 
-    def _path(self, tokens: list[Token], words: tuple[str, ...]) -> Statement:
+    def _path(self, tokens: list[Token], words: tuple[str, ...]) -> list[Statement]:
         for verb, kind in _VERBS.items():
             for at in range(1, len(words) - len(verb)):
                 if words[at : at + len(verb)] == verb:
-                    a, b = (name_of(t, self.place) for t in (tokens[:at], tokens[at + len(verb) :]))
-                    return self._statement(kind, self._pair(a, b))
+                    return self._pairs(
+                        kind, *map(self._group, (tokens[:at], tokens[at + len(verb) :]))
+                    )
         raise InputError(
             f"{self.place}this is no statement that mpdag knows. Write `a -> b`, `not a -> b`, "
-            "`a < b, c`, `a causes b`, `a does not cause b`, `a -> c or b -> c`, "
-            "`max parents: 2`, or `rule: ...`."
+            "`a -- b`, `a < b, c`, `a causes b`, `a does not cause b`, `a -> c or b -> c`, "
+            "`roots: a`, `sinks: c`, `max parents: 2`, or `rule: ...`."
         )
 
     def _max_parents(self, tokens: list[Token]) -> Statement:
@@ -168,5 +258,5 @@ class _LineReader:
             subject and not subject[0].is_word("of")
         ):
             raise InputError(f"{self.place}write `max parents: 2` or `max parents of a: 2`.")
-        nodes = [name_of(subject[1:], self.place)] if subject else []
+        nodes = [self._name(subject[1:])] if subject else []
         return self._statement("max_parents", (int(bound.text), *nodes))

@@ -1,4 +1,4 @@
-"""Adjacency matrices, in three conventions. A transposed matrix would reverse every arrow."""
+"""Adjacency matrices in files."""
 
 import math
 from typing import NamedTuple
@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 
 from ..base.errors import InputError
 from ..base.names import LooseNames, show, show_all
-from ..model.builder import GraphBuilder, mark_of_endpoints
+from ..model.builder import GraphBuilder
 from ..model.graph import PDAG
+from ..model.marks import MARKS
+from ..model.matrices import convention_of, graph_of_marks, graph_of_matrix
 from ..model.statements import place_prefix
-from .cells import CellRow, csv_text, from_cell, grid_of
+from .cells import CellRow, as_lines, beyond_titles, csv_text, from_cell, grid_of
 
 # What our own files carry in their corner, so that they need no question.
 CORNERS = {"adjacency": "from\\to", "pcalg": "to\\from", "causal-learn": "causal-learn"}
@@ -85,22 +87,16 @@ def _in_column_order(matrix: Matrix, beside: list[str], file: str | None) -> Mat
     return matrix._replace(values=matrix.values[order], lines=[matrix.lines[i] for i in order])
 
 
-def convention_of(matrix: Matrix, file: str | None) -> str:
-    values, names = matrix.values, matrix.names
-    for convention, corner in CORNERS.items():
-        if matrix.corner == corner:
-            return convention
-    one_way = np.argwhere((values != 0) & (values.T == 0))
-    if not len(one_way):
-        return "causal-learn" if (values == -1).any() else "adjacency"
-    row, column = (show(names[i]) for i in one_way[0])
-    raise InputError(
-        f"{place_prefix(file, None)}this matrix can be read in two ways. Its entry in row {row} "
-        f"and column {column} means\n"
-        f"  {row} -> {column} in the format adjacency, as in networkx and bnlearn, but\n"
-        f"  {column} -> {row} in the format pcalg.\n"
-        'Say which, with --from on the command line, or with format="..." in Python.'
-    )
+def convention_in(matrix: Matrix, file: str | None) -> str:
+    named = (convention for convention, corner in CORNERS.items() if matrix.corner == corner)
+    return next(named, None) or convention_of(matrix.values, matrix.names, place_prefix(file, None))
+
+
+def holds_marks(rows: list[CellRow]) -> bool:
+    """Whether it is a square table of edge marks, with the same names above and beside it."""
+    names = [row.cells[0] for row in rows[1:]]
+    cells = {cell for row in rows[1:] for cell in row.cells[1:]} - {""}
+    return bool(cells) and rows[0].cells[-len(names) :] == names and cells <= MARKS | {"x-x"}
 
 
 def resembles_one(rows: list[CellRow]) -> bool:
@@ -122,35 +118,22 @@ def _not_a_matrix(rows: list[CellRow], file: str | None) -> InputError:
     )
 
 
-def _mark_of_entries(there: float, back: float) -> str | None:
-    """An arrow may have any weight."""
-    if there == 0 or back == 0:
-        return "->" if there else "<-"
-    return "--" if there == back == 1 else None
-
-
 def read(convention: str, text: str, file: str | None, builder: GraphBuilder) -> PDAG:
-    if (matrix := find_matrix(rows := grid_of(text), file)) is None:
+    if holds_marks(rows := grid_of(text)):
+        if any(len(row.cells) > len(rows) for row in rows):
+            raise _not_a_matrix(rows, file)
+        names = [row.cells[0] for row in rows[1:]]
+        places = [place_prefix(file, row.line) for row in rows[1:]]
+        return graph_of_marks([row.cells[1:] for row in rows[1:]], names, builder, places)
+    if (matrix := find_matrix(rows, file)) is None:
         raise _not_a_matrix(rows, file)
     if matrix.corner in CORNERS.values() and matrix.corner != CORNERS[convention]:
         raise InputError(
             f"{place_prefix(file, None)}its corner says {matrix.corner}, which is not {convention}."
         )
-    values = matrix.values.T if convention == "pcalg" else matrix.values
-    builder.declare(matrix.names, place_prefix(file, None))
-    mark_of = mark_of_endpoints if convention == "causal-learn" else _mark_of_entries
-    for i, j in np.argwhere(np.triu((values != 0) | (values.T != 0))).tolist():
-        a, b, place = matrix.names[i], matrix.names[j], place_prefix(file, matrix.lines[i])
-        there, back = values[i, j], values[j, i]
-        mark = mark_of(there, back)
-        if mark is None and i != j:
-            raise InputError(
-                f"{place}the entries {there:g} and {back:g} for {show(a)} and {show(b)} "
-                f"are no edge in the format {convention}. pcalg's 2 and 3 mark a conflict, or a "
-                "PAG, which allows hidden confounding."
-            )
-        builder.add_edge(a, mark or "--", b, place)  # which refuses a self-loop
-    return builder.build()
+    builder.skip("line", *beyond_titles(as_lines(rows[: -len(matrix.lines) - 1])))
+    places = [place_prefix(file, line) for line in matrix.lines]
+    return graph_of_matrix(matrix.values, matrix.names, convention, builder, places)
 
 
 def write(convention: str, graph: PDAG) -> str:

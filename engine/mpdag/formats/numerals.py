@@ -28,19 +28,20 @@ _NUMERAL = re.compile(
     r"[-+\u2212]?(?:[0-9][0-9.,' \u00a0\u202f]*|[.,][0-9]+)(?:[eE][-+\u2212]?[0-9]+)?"
 )
 _TIDY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "'": " "})
+_TIDY |= {0xFEE0 + ord(c): c for c in "0123456789.,+-"}  # full-width forms
 
 
 def _pattern(decimal: str) -> re.Pattern[str]:
     point, group = re.escape(decimal), "[, ]" if decimal == "." else "[. ]"
     whole = rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+)"
-    return re.compile(rf"[-+]?(?=.*[0-9]){whole}(?:{point}[0-9]*)?(?:[eE][-+]?[0-9]+)?")
+    return re.compile(rf"[-+]?(?=[^eE]*[0-9]){whole}(?:{point}[0-9]*)?(?:[eE][-+]?[0-9]+)?")
 
 
 _WITH = {decimal: _pattern(decimal) for decimal in ".,"}
 
 
 def looks_numeric(cell: str) -> bool:
-    return _NUMERAL.fullmatch(cell) is not None
+    return _NUMERAL.fullmatch(cell.translate(_TIDY)) is not None
 
 
 def decimal_mark(cells: Iterable[tuple[str, str]], delimiter: str) -> str | None:
@@ -68,22 +69,24 @@ def decimal_mark(cells: Iterable[tuple[str, str]], delimiter: str) -> str | None
     return "," if "1,234" in shown else "." if shown else None
 
 
+def with_point(cell: str, decimal: str) -> str | None:
+    """The plain spelling of a number with this decimal mark, or None if the cell is none."""
+    if not _WITH[decimal].fullmatch(tidy := cell.translate(_TIDY)):
+        return None
+    return tidy.replace(" ", "").replace("," if decimal == "." else ".", "").replace(decimal, ".")
+
+
 def as_numbers(column: Any, decimal: str) -> Any:
     """The text column as numbers if each of its cells is one, and otherwise as trimmed text."""
-    import pandas as pd
-
     text = column.map(lambda cell: str(cell).strip(), na_action="ignore").astype(object)
+    words = text.mask(text.isin(MISSING) & (text != "None"))  # among words, that is often a level
     text = text.mask(text.isin(MISSING))
     distinct = text.dropna().unique()
     # A column may have its own mark, unless it holds a number such as 1.234 that either would fit.
     for mark in (decimal, "," if decimal == "." else "."):
-        tidy = [cell.translate(_TIDY) for cell in distinct]
-        if all(_WITH[mark].fullmatch(cell) for cell in tidy):
-            group = "," if mark == "." else "."
-            plain = (c.replace(" ", "").replace(group, "").replace(mark, ".") for c in tidy)
-            values = pd.to_numeric(
-                pd.Series(list(plain), index=distinct, dtype=object), errors="coerce"
+        if all(_WITH[mark].fullmatch(cell.translate(_TIDY)) for cell in distinct):
+            return text.map({cell: float(str(with_point(cell, mark))) for cell in distinct}).astype(
+                float
             )
-            return text.map(values).astype(float)
     truth = text.map(lambda cell: {"true": 1.0, "false": 0.0}.get(cell.lower()), na_action="ignore")
-    return truth.astype(float) if truth.notna().equals(text.notna()) else text
+    return truth.astype(float) if truth.notna().equals(text.notna()) else words

@@ -1,14 +1,14 @@
-"""Tetrad's covariance files: the sample size, the names, and the lower triangle."""
+"""Tetrad's covariance files: the sample size, the names, and the matrix or its lower triangle."""
 
 import re
 
 import numpy as np
 
-from ..base.errors import InputError
-from ..base.names import show
+from ..base.errors import InputError, warn
+from ..base.names import show, warn_unused
 from ..model.covariance import Covariance
 from ..model.statements import place_prefix
-from .cells import WHITESPACE, CellRow, split_line
+from .cells import WHITESPACE, CellRow, beyond_titles, split_line
 
 
 def _rows(lines: list[str]) -> list[CellRow]:
@@ -33,30 +33,46 @@ def recognises(lines: list[str]) -> bool:
     rows = _rows(lines[:20])
     if len(rows) < 4 or len(rows[1].cells) < 2 or not re.search(r"[^\W\d]", "".join(rows[1].cells)):
         return False
-    return len(rows[2].cells) == 1 and len(rows[3].cells) == 2
+    if len(rows[2].cells) == 1 and len(rows[3].cells) == 2:
+        return True
+    # A table under a title such as 2024 looks the same, but is not symmetric.
+    first, second = rows[2].cells, rows[3].cells
+    size, length = len(rows[1].cells), len(_rows(lines)) - 2
+    is_whole = length == size or len(lines) >= 200 <= size + 20 or "/knowledge" in "".join(lines)
+    return len(first) == len(second) == size and first[1] == second[0] and is_whole
 
 
 def read(text: str, file: str) -> Covariance:
     size, header, *body = _rows(text.split("\n"))
     names = header.cells
-    body = body[: next((i for i, r in enumerate(body) if r.cells[:1] == ["/knowledge"]), len(body))]
+    if ends := [i for i, row in enumerate(body) if row.cells[:1] == ["/knowledge"]]:
+        warn(
+            f"{place_prefix(file, body[ends[0]].line)}the knowledge here is used only if the file "
+            "is also given as knowledge."
+        )
+        body = body[: ends[0]]
+    above = enumerate(text.split("\n")[: size.line - 1], 1)
+    warn_unused("line", beyond_titles(above), place_prefix(file, None))
     if len(body) != len(names):
         raise InputError(
             f"{place_prefix(file, header.line)}there are {len(names)} names, but {len(body)} rows."
         )
-    triangle = []
+    is_square = len(body[0].cells) == len(names)
+    matrix = np.zeros((len(names), len(names)))
     for i, (line, cells) in enumerate(body):
         place = place_prefix(file, line)
-        if len(cells) != i + 1:
-            raise InputError(f"{place}row {i + 1} of the triangle has {len(cells)} numbers.")
-        for cell in cells:
+        if len(cells) != (len(names) if is_square else i + 1):
+            raise InputError(
+                f"{place}row {i + 1} of the {'matrix' if is_square else 'triangle'} has "
+                f"{len(cells)} numbers."
+            )
+        for j, cell in enumerate(cells):
             try:
-                triangle.append(
-                    float(cell.replace(",", ".").replace("\u2212", "-").replace("*", "nan"))
+                matrix[i, j] = float(
+                    cell.replace(",", ".").replace("\u2212", "-").replace("*", "nan")
                 )
             except ValueError:
                 raise InputError(f"{place}{show(cell)} is not a number.") from None
-    matrix = np.zeros((len(names), len(names)))
-    lower = np.tril_indices(len(names))
-    matrix[lower] = matrix.T[lower] = triangle
+    if not is_square:
+        matrix += np.tril(matrix, -1).T
     return Covariance(matrix, tuple(names), int(size.cells[0].strip(",;")))

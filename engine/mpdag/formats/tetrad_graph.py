@@ -1,12 +1,14 @@
 """Tetrad's graph text, which causal-learn prints too."""
 
 import re
+from typing import Any
 
 from ..base.errors import InputError, warn
 from ..base.names import show, suggestion
 from ..model.builder import GraphBuilder
 from ..model.graph import PDAG
 from ..model.statements import place_prefix
+from .cells import beyond_titles
 
 _HEADING = re.compile(
     r"graph\s+(nodes|edges|attributes|node attributes)\s*:(.*)|((?:\w+ )?\w+ triples)\b.*", re.I
@@ -14,12 +16,40 @@ _HEADING = re.compile(
 _EDGE = re.compile(r"(?:[0-9]+\.\s+)?(\S.*?)\s+([<o-]-[>o-])\s+(.+)")
 
 
+_NUMBERED = re.compile(
+    r"[0-9]+[.)]\s+([\w.:-]+)\s+([<o-]-[>o-]|->|<-|--)\s+([\w.:-]+)((?:\s+(?:dd|pd|nl|pl))*(?:\s+\[.*)?)"
+)
+
+
 def recognises(text: str) -> bool:
     return re.search(r"^[^\S\n]*graph\s+nodes\s*:", text, re.I | re.M) is not None
 
 
+def is_numbered_list(text: str) -> bool:
+    """Whether it is only the numbered edges, as people copy them from Tetrad's output."""
+    lines = (line.strip() for line in text.split("\n"))
+    edges = [
+        line
+        for line in lines
+        if line and not line.startswith(("#", "//")) and not _HEADING.match(line)
+    ]
+    return bool(edges) and all(len(line) < 1000 and _NUMBERED.fullmatch(line) for line in edges)
+
+
+def _read_numbered_list(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
+    for number, line in enumerate(text.split("\n"), 1):
+        if match := _NUMBERED.fullmatch(line.strip()):
+            a, mark, b, note = match.groups()
+            builder.add_edge(
+                a, mark, b, place_prefix(file, number), {"tetrad": note.strip()} if note else None
+            )
+    return builder.build()
+
+
 def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
     if not recognises(text):
+        if is_numbered_list(text):
+            return _read_numbered_list(text, file, builder)
         raise InputError(f'{place_prefix(file, None)}a Tetrad graph starts with "Graph Nodes:".')
     section, seen = "", set()
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
@@ -29,15 +59,19 @@ def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
             if section in seen:
                 raise InputError(f"{place}a second graph starts here. Keep one in each file.")
             seen.add(section)
-        if not line or not section or (line.startswith(("#", "//")) and section != "nodes"):
+        if not line or (line.startswith(("#", "//")) and section != "nodes"):
             continue
         if section == "nodes":
-            _read_nodes(line, place, builder)
+            _read_nodes(_separated(line, text), place, builder)
         elif section == "edges":
             _read_edge(line, place, builder)
         elif section.endswith("attributes"):
             _read_attribute(section, line, builder)
-        elif section == "ambiguous triples":
+        elif not section:
+            builder.skip("line", *beyond_titles([(number, line)]))
+        elif section != "ambiguous triples":
+            builder.skip("line", f"{number} ({line[:30]})")
+        else:
             note = f"{place}the ambiguous triple {show(line)} is taken as drawn, as no collider."
             warn(note)
     if "edges" not in seen:
@@ -47,12 +81,19 @@ def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
     return builder.build()
 
 
-def _read_nodes(line: str, place: str, builder: GraphBuilder) -> None:
-    for name in filter(None, map(str.strip, line.split(";" if ";" in line else ","))):
-        is_latent = name.startswith("(") and name.endswith(")")
-        name = name[1:-1] if is_latent else name
+def _separated(line: str, text: str) -> list[str]:
+    """Older versions put spaces between the nodes. One name with a space cannot have an edge."""
+    has_edges = re.search(r"\s[<o-]-[>o-]\s", text) is not None
+    is_alone = has_edges and re.search(rf"(?i):\s*{re.escape(line)}\s*graph\s+edges", text)
+    return line.split(";" if ";" in line else "," if "," in line or not is_alone else None)
+
+
+def _read_nodes(names: list[str], place: str, builder: GraphBuilder) -> None:
+    for name in filter(None, map(str.strip, names)):
+        role = {"()": "latent", "[]": "selected"}.get(name[0] + name[-1])
+        name = name[1:-1] if role else name
         builder.declare([name], place)
-        builder.add_node(name, {"latent": ""} if is_latent else {})
+        builder.add_node(name, {role: ""} if role else {})
 
 
 def _read_edge(line: str, place: str, builder: GraphBuilder) -> None:
@@ -81,11 +122,14 @@ def _read_attribute(section: str, line: str, builder: GraphBuilder) -> None:
         node, _, score = (part.strip() for part in entry.rpartition(":"))
         if node in builder.nodes:
             builder.add_node(node, {key: score})
+        elif entry.strip():
+            builder.skip("node attribute", entry.strip())
 
 
 def write(graph: PDAG) -> str:
-    notes, latent = graph.annotations, set(graph.annotations.marked("latent"))
-    nodes = ";".join(f"({node})" if node in latent else str(node) for node in graph.nodes)
+    notes = graph.annotations
+    marked = {v: f"[{v}]" for v in graph.selected} | {v: f"({v})" for v in graph.latent}
+    nodes = ";".join(marked.get(node, str(node)) for node in graph.nodes)
     edges = [(a, "-->", b) for a, b in graph.directed] + [
         (a, "---", b) for a, b in graph.undirected
     ]
@@ -98,9 +142,20 @@ def write(graph: PDAG) -> str:
         lines += ["", "Graph Attributes:", *(show(f"{k}: {v}") for k, v in notes.graph.items())]
     scores: dict[str, list[str]] = {}
     for node, attributes in notes.nodes.items():
-        for key in attributes.keys() - {"latent"}:
+        for key in attributes.keys() - {
+            "latent" if marked.get(node, "").startswith("(") else "selected"
+        }:
             scores.setdefault(key, []).append(f"{node}: {attributes[key]}")
     if scores:
         lines += ["", "Graph Node Attributes:"]
         lines += [show(f"{key}: [{';'.join(scores[key])}]") for key in sorted(scores)]
     return "\n".join(lines) + "\n"
+
+
+def read_xml(root: Any, file: str | None, builder: GraphBuilder) -> PDAG:
+    place = place_prefix(file, None)
+    _read_nodes([variable.text or "" for variable in root.iter("variable")], place, builder)
+    for edge in root.iter("edge"):
+        _read_edge((edge.text or "").strip(), place, builder)
+    builder.skip("element", *(part.tag for part in root if part.tag not in ("variables", "edges")))
+    return builder.build()

@@ -3,19 +3,29 @@
 import re
 from collections.abc import Iterator
 
-from ..base import limits
-from ..base.errors import InputError, LimitExceeded
-from ..base.names import show
+from ..base.errors import InputError, warn
+from ..base.names import show, warn_unused
 from ..model.knowledge import Knowledge, knowledge_of
-from ..model.statements import Statement, Tier, TierOrigin, Wildcard, place_prefix, tier_at
+from ..model.statements import (
+    Statement,
+    Tier,
+    TierOrigin,
+    Wildcard,
+    pair_statements,
+    place_prefix,
+    tier_at,
+)
+from . import tetrad_covariance
+from .cells import is_title
 
 _SECTION = re.compile(
     r"(addtemporal|forbiddirect|requiredirect|forbiddengroup|requiredgroup|tierstructure(?=\s|$))"
-    r"(?:(?<=structure).*)?",
+    r"(?:(?<=structure).*|\s*:)?",
     re.IGNORECASE,
 )
 _START = re.compile(
-    r"^[^\S\n]*(/knowledge\b|addtemporal\s*$|(forbid|require)direct\s*$|(forbidden|required)group\s*$)",
+    r"^[^\S\n]*(/knowledge\b|"
+    r"(addtemporal|(forbid|require)direct|(forbidden|required)group)\s*:?\s*$)",
     re.I | re.M,
 )
 _TIER = re.compile(r"([0-9]{1,5})([*-]*)(?:[\s,]+(.*))?")
@@ -29,13 +39,32 @@ def recognises(text: str) -> bool:
 def read(text: str, file: str | None) -> Knowledge:
     start = _START.search(text)
     assert start is not None
-    skipped = text.count("\n", 0, start.start())  # a title, or the matrix of a covariance file
+    skipped = text.count("\n", 0, start.start())
+    above = text.split("\n")[:skipped]
+    if not tetrad_covariance.recognises(above):
+        said = [
+            (n, line.strip())
+            for n, line in enumerate(above, 1)
+            if line.strip() and not line.lstrip().startswith(("#", "//"))
+        ]
+        # One line can be a title. More are a section under a misspelt heading, or our own syntax.
+        if said[1:] or any(
+            not is_title(line) or re.search(r"\bcauses?\b|:", line) for _, line in said
+        ):
+            warn_unused(
+                "line", [f"{n} ({line[:30]})" for n, line in said], place_prefix(file, None)
+            )
     lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if n > skipped]
     lines = [(n, line) for n, line in lines if line and not line.startswith(("//", "#"))]
     reader = _Reader(file, by_commas=bool(re.match(r"/knowledge\s+comma", lines[0][1], re.I)))
     sections: list[tuple[str, list[Line]]] = []
     for number, line in lines[lines[0][1].startswith("/") :]:
         if heading := _SECTION.fullmatch(line):
+            if line.endswith(":") and not line.lower().startswith("tier"):
+                warn(
+                    f"{place_prefix(file, number)}this is read as a heading. Tetrad itself "
+                    "refuses its colon."
+                )
             sections.append((heading[1].lower(), []))
         elif sections:
             sections[-1][1].append((number, line))
@@ -85,18 +114,15 @@ class _Reader:
         kind = "required" if section.startswith("require") else "forbidden"
         if section.endswith("direct"):
             for number, line in lines:
-                yield Statement(kind, self._arrow(number, line), self._file, number)
+                a, b = self._arrow(number, line)
+                yield from pair_statements(kind, [a], [b], self._file, number)
         elif section.endswith("group"):
             if len(lines) % 2:
                 place = place_prefix(self._file, lines[-1][0])
                 raise InputError(f"{place}a group needs a line of tails and then a line of heads.")
             for (number, first), (_, second) in zip(lines[::2], lines[1::2]):
                 tails, heads = self._names(first), self._names(second)
-                if len(tails) * len(heads) > limits.EXPANDED_PAIRS:
-                    place = place_prefix(self._file, number)
-                    raise LimitExceeded(f"{place}this is over {limits.EXPANDED_PAIRS:,} pairs.")
-                pairs = ((a, b) for a in tails for b in heads if a != b or isinstance(a, Wildcard))
-                yield from (Statement(kind, pair, self._file, number) for pair in pairs)
+                yield from pair_statements(kind, tails, heads, self._file, number)
 
     def _arrow(self, number: int, line: str) -> tuple[str, ...]:
         names, place = self._names(line), place_prefix(self._file, number)
@@ -105,6 +131,4 @@ class _Reader:
                 f"{place}expected two names, but found {len(names)}. "
                 "A name with a space needs double quotes."
             )
-        if names[0] == names[1] and not isinstance(names[0], Wildcard):
-            raise InputError(f"{place}this is a self-loop at {show(names[0])}.")
         return tuple(names)

@@ -17,8 +17,9 @@ _TOKEN = re.compile(
     | (?P<quoted>"(?:[^"\\]|\\.)*+"|\u201c[^\u201d]*\u201d|'[^']*'(?!\w))
     | (?P<mark>(?<!\S)o-[->o](?=\s)|(?:<-|--)o(?=\s)(?<=\s...)|<--?>|<--?|--?>|---?
         |[\u2013\u2014]>|<[\u2013\u2014]|[\u2190\u2192\u2194]|(?<!\S)[\u2013\u2014](?!\S))
-    | (?P<sign>[;,<{}:*])
-    | (?P<word>(?:[^\s;,<>{}:*"\#=!|~\[\]\u2190\u2192\u2194\u2013\u2014-]
+    | (?P<attributes>\[(?:[^\]"]|"[^"]*")*+\])
+    | (?P<sign>[;,<{}:])
+    | (?P<word>(?:[^\s;,<>{}:"\#=!|~\[\]\u2190\u2192\u2194\u2013\u2014-]
         |(?<=\S)[-\u2013\u2014](?![->\s]))++)
     | (?P<stray>\S))""",
     re.VERBOSE,
@@ -26,7 +27,7 @@ _TOKEN = re.compile(
 
 
 class Token(NamedTuple):
-    kind: str  # "word", "quoted", "mark" or "sign"
+    kind: str  # "word", "quoted", "mark", "sign" or "attributes"
     text: str
 
     def is_word(self, *words: str) -> bool:
@@ -55,10 +56,16 @@ def _unquoted(text: str) -> str:
         return text[1:-1]
 
 
+OPEN, CLOSE, COMMA, SEMICOLON = (Token("sign", sign) for sign in "{},;")
+
+
 def split_at(tokens: list[Token], *separators: Token) -> list[list[Token]]:
+    """It does not split inside braces."""
     parts: list[list[Token]] = [[]]
+    depth = 0
     for token in tokens:
-        if token in separators:
+        depth += (token == OPEN) - (token == CLOSE)
+        if token in separators and depth == 0:
             parts.append([])
         else:
             parts[-1].append(token)
@@ -75,8 +82,13 @@ def name_of(tokens: list[Token], place: str) -> str:
     return " ".join(token.text for token in tokens)
 
 
-def chain_of(tokens: list[Token], place: str) -> tuple[list[str], list[str]]:
-    """The names and the marks of `a -> b -- c`."""
+def members_of(tokens: list[Token]) -> list[list[Token]]:
+    """The tokens of each name in `{a, b}`, or of a single name."""
+    is_group = tokens[:1] == [OPEN] and tokens[-1:] == [CLOSE]
+    return split_at(tokens[1:-1], COMMA, SEMICOLON) if is_group else [tokens]
+
+
+def chain_of(tokens: list[Token]) -> tuple[list[list[Token]], list[str]]:
+    """The operands and the marks of `a -> {b, c} -- d`."""
     marks = [token for token in tokens if token.kind == "mark"]
-    names = [name_of(part, place) for part in split_at(tokens, *set(marks))]
-    return names, [mark.text for mark in marks]
+    return split_at(tokens, *set(marks)), [mark.text for mark in marks]

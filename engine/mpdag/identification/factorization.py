@@ -25,6 +25,8 @@ def causal_buckets(graph: DagClass, x: list[int], y: list[int]) -> list[Bucket]:
 
 def find_factorization(graph: DagClass, query: Query) -> Factorization | NotIdentified:
     """Only the buckets that x reaches: in a linear model, the others add nothing to a slope."""
+    if graph.selected:
+        return NotIdentified(f"no set undoes the selection by {graph.nodes.listed(graph.selected)}")
     reached, buckets = set(query.x), []
     for members, parents in causal_buckets(graph, query.x, [query.y]):
         if not reached.isdisjoint(parents):

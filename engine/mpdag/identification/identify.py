@@ -120,6 +120,8 @@ def identify(
     if parts := split_on_offending_edge(Part(mpdag, []), xs, ys):
         witnesses = tuple(part.graph.as_member(part.graph.member) for part in parts)
         return Identification(named(xs), named(ys), witnesses=witnesses)
+    if mpdag.selected:
+        raise InputError("The graph has selected nodes. Only an adjustment set can serve then.")
     buckets = causal_buckets(mpdag, xs, ys)
     used = {v for members, parents in buckets for v in (*members, *parents)}
     if hidden := sorted(used.intersection(mpdag.latent)):

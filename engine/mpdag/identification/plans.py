@@ -9,7 +9,7 @@ from ..base.types import Nodes
 from ..model.estimands import Adjustment, Estimand, Factorization, NotIdentified, Query, Zero
 from ..model.view import GraphView
 from ..orientation.dag_class import DagClass
-from ..queries.adjustment import SetSearch
+from ..queries.adjustment import SetSearch, marked_adjusted
 from .cases import Part, all_parts
 from .factorization import find_factorization
 
@@ -32,8 +32,9 @@ def query_of(graph: GraphView, x: Nodes, y: Nodes) -> Query:
 def plans_for(graph: DagClass, query: Query, accepted: Sequence[type], most: int) -> list[Plan]:
     """Each takes the first kind of `accepted` that it can. Zero leads, then the smallest sets."""
     parts = all_parts(graph, query.x, [query.y], whole_number(most, "max_cases", 1))
+    include = marked_adjusted(graph, [*query.x, query.y])
     return sorted(
-        (_plan(part, query, accepted) for part in parts),
+        (_plan(part, query, accepted, include) for part in parts),
         key=lambda p: (
             not isinstance(p.estimand, Zero),
             p.adjusted is None,
@@ -43,7 +44,7 @@ def plans_for(graph: DagClass, query: Query, accepted: Sequence[type], most: int
     )
 
 
-def _plan(part: Part, query: Query, accepted: Sequence[type]) -> Plan:
+def _plan(part: Part, query: Query, accepted: Sequence[type], include: list[int]) -> Plan:
     graph, native, x, y = part.graph, part.graph.native, query.x, query.y
     feeding = {p for v in native.ancestors([y], x) for p in native.parents(v)}
     acting = [v in feeding for v in x]
@@ -51,7 +52,7 @@ def _plan(part: Part, query: Query, accepted: Sequence[type]) -> Plan:
         comes_first = set(x) <= set(native.descendants([y]))
         reason = f"{graph.nodes.listed([y])} comes first" if comes_first else "no causal path"
         return Plan(part, Zero(reason), acting)
-    best = SetSearch(graph, x, [y], [], []).best()
+    best = SetSearch(graph, x, [y], include, []).best()
     z = None if best is None else sorted(best)
     failure = NotIdentified("no set exists")
     for kind in accepted:

@@ -5,9 +5,10 @@ from typing import Any
 from ..base.arguments import optional_module
 from ..base.errors import InputError, warn
 from ..base.names import show_all, show_arrows
+from ..model.annotations import ROLES, Annotations, with_role
 from ..model.graph import PDAG, view_of
 from ..model.inputs import GraphLike
-from .incoming import ROLES, as_graph
+from .incoming import as_graph
 
 CAUSAL_LEARN = "causal-learn"
 
@@ -18,6 +19,16 @@ def warn_of_lost_constraints(graph: PDAG, target: str) -> None:
             f"{target} cannot hold the graph's constraints, so they are left out and it admits "
             f"more DAGs: {show_all(graph.constraints, '; ', 5)}. The json format keeps them."
         )
+
+
+def warn_of_lost_roles(graph: PDAG, kept: Annotations, target: str) -> None:
+    for role in ROLES:
+        held = set(map(str, kept.marked(role)))
+        if lost := [node for node in graph.annotations.marked(role) if str(node) not in held]:
+            warn(
+                f"{target} cannot hold the mark {role}, so {show_all(lost)} will lose it. The "
+                "formats text and json keep it."
+            )
 
 
 def refuse_opposite_arrows(graph: PDAG, target: str) -> None:
@@ -56,6 +67,7 @@ def to_networkx(graph: GraphLike) -> Any:
     result.add_nodes_from(pdag.nodes)
     for role in ROLES:
         result.add_nodes_from(pdag.annotations.marked(role), **{role: True})
+    result.add_nodes_from(pdag.latent, observed="no")  # DoWhy's word
     result.add_edges_from([*pdag.directed, *pdag.undirected])
     result.add_edges_from((b, a) for a, b in pdag.undirected)
     return result
@@ -79,12 +91,18 @@ def to_causallearn(graph: GraphLike) -> Any:
         1
     """
     pdag = _exported(graph, CAUSAL_LEARN)
+    latent = with_role(Annotations(), "latent", pdag.latent)
+    warn_of_lost_roles(pdag, latent, CAUSAL_LEARN)
+    if len(set(map(str, pdag.nodes))) < len(pdag.nodes):
+        raise InputError("Two nodes are the same as text, which causal-learn's names are.")
 
     def load(name: str) -> Any:
         module = optional_module(f"causallearn.graph.{name}", CAUSAL_LEARN, "to_causallearn")
         return getattr(module, name)
 
     nodes = {node: load("GraphNode")(str(node)) for node in pdag.nodes}
+    for node in pdag.latent:
+        nodes[node].set_node_type(load("NodeType").LATENT)
     result, edge, end = load("GeneralGraph")(list(nodes.values())), load("Edge"), load("Endpoint")
     for pairs, head in ((pdag.directed, end.ARROW), (pdag.undirected, end.TAIL)):
         for a, b in pairs:
@@ -115,5 +133,9 @@ def to_pgmpy(graph: GraphLike) -> Any:
     result = base.DAG(pdag.directed) if is_dag else base.PDAG(pdag.directed, pdag.undirected)
     result.add_nodes_from(pdag.nodes)
     for role in ROLES:
-        setattr(result, f"{role}s", set(pdag.annotations.marked(role)))
+        nodes = set(pdag.annotations.marked(role))
+        if role in ("exposure", "outcome", "latent"):
+            setattr(result, f"{role}s", nodes)
+        elif nodes:
+            result.with_role("adjustment" if role == "adjusted" else role, nodes, inplace=True)
     return result

@@ -6,6 +6,7 @@ from typing import Protocol, get_args
 
 from ..base import limits
 from ..base.arguments import one_of
+from ..base.errors import warn
 from ..base.types import Backend
 from ..orientation.dag_class import DagClass
 from ..solving.class_solver import Choice, ClassSolver
@@ -56,4 +57,6 @@ def backend_for(
     clock = clock_for(time_limit)
     if chosen_backend(backend) == "native":
         return _Native(graph, clock, budget)
+    if budget != limits.COUNT_STEPS:
+        warn("budget bounds the native count, so a solver does not use it.")
     return ClassSolver(graph.native, problem_of(graph), clock, backend)

@@ -1,6 +1,7 @@
 """A DAG as a row: True where an undirected edge points from its first node to its second."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,7 +10,7 @@ from ..base import limits
 from ..base.errors import InputError, LimitExceeded
 from ..interop.incoming import as_graph
 from ..model.arcs import downward, upward
-from ..model.graph import MPDAG, view_of
+from ..model.graph import MPDAG, members_like, view_of
 from ..model.inputs import GraphLike, KnowledgeLike
 from ..orientation.closure import class_of
 from ..orientation.dag_class import DagClass
@@ -42,8 +43,10 @@ def empty_rows(count: int, width: int) -> Rows:
 
 def graphs_of(graph: DagClass, columns: list[int], rows: Rows) -> Iterator[MPDAG]:
     step = handy_batch_size(graph.native.edge_count, 256)
-    for start in range(0, len(rows), step):
-        yield from map(graph.as_member, graph.native.from_rows(columns, rows[start : start + step]))
+    parts = (rows[start : start + step] for start in range(0, len(rows), step))
+    return members_like(
+        graph, chain.from_iterable(graph.native.from_rows(columns, part) for part in parts)
+    )
 
 
 def dag_from_row(

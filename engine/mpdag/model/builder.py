@@ -3,23 +3,24 @@
 from collections.abc import Iterable, Mapping
 
 from ..base.errors import InputError
-from ..base.names import show
+from ..base.names import show, warn_unused
 from ..base.types import Node, Pair
 from .annotations import Annotations
+from .attributes import Attributes, read_edge, read_node
 from .graph import PDAG
-
-FORWARD = frozenset({"->", "-->"})
-BACKWARD = frozenset({"<-", "<--"})
-UNDIRECTED = frozenset({"--", "---"})
-BIDIRECTED = frozenset({"<->", "<-->"})
-CIRCLED = frozenset({"o->", "<-o", "o-o", "o--", "--o", "@->", "<-@", "@-@", "@--", "--@"})
-MARKS = FORWARD | BACKWARD | UNDIRECTED | BIDIRECTED | CIRCLED
+from .marks import BACKWARD, BIDIRECTED, CIRCLED, FORWARD, MARKS
+from .statements import place_prefix
 
 
 class GraphBuilder:
-    """With `undecided`, a bidirected edge is a learner's conflict, and is read as undirected."""
+    """Every reader hands over all that it finds, and what has no meaning here is warned of.
 
-    def __init__(self, undecided: bool = False) -> None:
+    With `undecided`, a bidirected edge is a learner's conflict, and is read as undirected.
+    """
+
+    def __init__(self, undecided: bool = False, file: str | None = None) -> None:
+        self._file = file
+        self._unused: dict[str, dict[str, None]] = {}
         self.nodes: dict[Node, dict[str, str]] = {}
         self.attributes: dict[str, str] = {}
         self._undecided = undecided
@@ -29,6 +30,29 @@ class GraphBuilder:
 
     def add_node(self, node: Node, attributes: Mapping[str, str] | None = None) -> None:
         self.nodes.setdefault(node, {}).update(attributes or {})
+
+    def skip(self, kind: str, *names: str) -> None:
+        """Records parts of the input that are not used, for one warning of each kind."""
+        if names:
+            self._unused.setdefault(kind, {}).update(dict.fromkeys(name[:60] for name in names))
+
+    def read_node(self, node: Node, attributes: Attributes) -> None:
+        roles, unused = read_node(attributes)
+        self.add_node(node, roles)
+        self.skip("node attribute", *unused)
+
+    def read_edge(
+        self, a: Node, mark: str, b: Node, attributes: Attributes, place: str = ""
+    ) -> bool:
+        """False if the attributes say that there is no such edge."""
+        found, unused = read_edge(mark, attributes) if attributes else (mark, [])
+        self.skip("edge attribute", *unused)
+        if found is None:
+            self.add_node(a)
+            self.add_node(b)
+        else:
+            self.add_edge(a, found, b, place)
+        return found is not None
 
     def declare(self, nodes: Iterable[Node], place: str = "") -> None:
         for node in nodes:
@@ -50,6 +74,8 @@ class GraphBuilder:
         self.add_node(b)
         pair = (b, a) if mark in BACKWARD else (a, b)
         (self._directed if mark in FORWARD or mark in BACKWARD else self._undirected)[pair] = None
+        if mark in BIDIRECTED:
+            attributes = {**(attributes or {}), "conflict": ""}
         if attributes:
             self._edge_attributes[pair] = attributes
 
@@ -75,6 +101,8 @@ class GraphBuilder:
         return None
 
     def build(self, both_ways_is_undirected: bool = False) -> PDAG:
+        for kind, names in self._unused.items():
+            warn_unused(kind, names, place_prefix(self._file, None))
         directed, undirected = list(self._directed), list(self._undirected)
         if both_ways_is_undirected:
             undirected += [(a, b) for a, b in directed if (b, a) in self._directed]
@@ -82,11 +110,3 @@ class GraphBuilder:
         marked = {node: attributes for node, attributes in self.nodes.items() if attributes}
         annotations = Annotations(marked, self._edge_attributes, self.attributes)
         return PDAG(directed, undirected, self.nodes, annotations=annotations)
-
-
-def mark_of_endpoints(at_first: float, at_second: float) -> str | None:
-    """causal-learn's codes for an edge's two ends: -1 a tail, 1 an arrowhead, 2 a circle."""
-    left, right = {-1.0: "-", 1.0: "<", 2.0: "o"}, {-1.0: "-", 1.0: ">", 2.0: "o"}
-    if at_first in left and at_second in right:
-        return f"{left[at_first]}-{right[at_second]}"
-    return None

@@ -1,7 +1,7 @@
 """Partially directed graphs, as users see them. `view.py` has their inside."""
 
 import copyreg
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, cast
 
@@ -12,10 +12,10 @@ from .. import _core
 from ..base import limits
 from ..base.arguments import in_stable_order
 from ..base.errors import InputError, LimitExceeded
-from ..base.names import quoted, show
+from ..base.names import NodeSet, quoted, show, show_all
 from ..base.results import Result, Row, plural
-from ..base.types import Node, Pair
-from .annotations import Annotations
+from ..base.types import Node, Nodes, Pair
+from .annotations import Annotations, with_role
 from .arcs import downward_flags, edge_ends, from_marks, open_flags, to_marks, upward_flags
 from .bound import BoundKnowledge
 from .knowledge import Knowledge
@@ -31,7 +31,15 @@ class PDAG(Result):
 
     Nodes are any hashable values. They are ordered by `nodes`, then by first mention, and edges
     are ordered by their nodes. Graphs are immutable and hashable, and they pickle. Two are equal
-    if they have the same nodes, edges and constraints, in any order.
+    if they have the same nodes, edges, constraints, and latent and selected nodes, in any order.
+
+    Args:
+        directed: The arrows, as (tail, head).
+        undirected: The other edges.
+        nodes: Further nodes, or all of them in order.
+        annotations: What a file would say beyond the edges.
+        latent: The nodes that are not measured.
+        selected: The nodes on which every row of the data is conditioned.
 
     Raises:
         InputError: For a self-loop, or a pair that is both an arrow and an undirected edge.
@@ -50,6 +58,8 @@ class PDAG(Result):
         nodes: Iterable[Node] = (),
         *,
         annotations: Annotations | None = None,
+        latent: Nodes = (),
+        selected: Nodes = (),
     ) -> None:
         arrows = as_pairs(directed, "directed", caller_finds_loops=True)
         edges = as_pairs(undirected, "undirected", caller_finds_loops=True)
@@ -67,7 +77,12 @@ class PDAG(Result):
             raise InputError(
                 f"The edge {a} -- {b} is also an arrow. Give each pair once."
             ) from None
-        self._view = GraphView(table, annotations or _NO_ANNOTATIONS, native)
+        annotations = annotations or _NO_ANNOTATIONS
+        for role, given in (("latent", latent), ("selected", selected)):
+            annotations = with_role(
+                annotations, role, table.named(table.numbers(given, role, True))
+            )
+        self._view = GraphView(table, annotations, native)
 
     @property
     def nodes(self) -> tuple[Node, ...]:
@@ -88,6 +103,16 @@ class PDAG(Result):
     def constraints(self) -> tuple[Statement, ...]:
         """The knowledge that the arrows do not express. Every answer honours it."""
         return self._view.constraints
+
+    @property
+    def latent(self) -> NodeSet:
+        """The nodes that are not measured."""
+        return self._view.nodes.named_set(self._view.latent)
+
+    @property
+    def selected(self) -> NodeSet:
+        """The nodes on which every row of the data is conditioned."""
+        return self._view.nodes.named_set(self._view.selected)
 
     @property
     def annotations(self) -> Annotations:
@@ -119,7 +144,8 @@ class PDAG(Result):
 
     def _key(self) -> tuple[Any, ...]:
         edges = frozenset(map(frozenset, self.undirected))
-        return frozenset(self.directed), edges, frozenset(self.nodes), frozenset(self.constraints)
+        rest = self.nodes, self.constraints, self.latent, self.selected
+        return frozenset(self.directed), edges, *map(frozenset, rest)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, PDAG) and self._key() == other._key()
@@ -135,7 +161,8 @@ class PDAG(Result):
         return _restore, (isinstance(self, MPDAG), self.nodes, self._view.annotations, *state)
 
     def __str__(self) -> str:
-        return "; ".join([*self._view.edge_lines(), *map(quoted, self._view.isolated())])
+        lines = [*self._view.edge_lines(), *map(quoted, self._view.isolated())]
+        return "; ".join([*lines, *self._view.role_lines(("latent", "selected"))])
 
     def _headline(self) -> str:
         edges = len(self._view.native.open_edges())
@@ -150,10 +177,13 @@ class PDAG(Result):
         return [{"from": a, "edge": mark, "to": b} for mark, pairs in marked for a, b in pairs]
 
     def _notes(self) -> list[str]:
-        return [f"Constraint: {statement}" for statement in self._view.constraints]
+        roles = {"Latent": self.latent, "Selected": self.selected}
+        notes = [f"{role}: {show_all(nodes)}" for role, nodes in roles.items() if nodes]
+        return notes + [f"Constraint: {statement}" for statement in self.constraints]
 
     def _fields(self) -> Row:
         fields = {"nodes": self.nodes, "directed": self.directed, "undirected": self.undirected}
+        fields |= {"latent": tuple(self.latent), "selected": tuple(self.selected)}
         return fields | {"constraints": [s.to_dict() for s in self._view.constraints]}
 
 
@@ -181,6 +211,16 @@ def mpdag_of(view: GraphView) -> MPDAG:
     graph = object.__new__(MPDAG)
     graph._view = view
     return graph
+
+
+def members_like(view: GraphView, dags: Iterable[_core.Closed]) -> Iterator[MPDAG]:
+    """A graph for each DAG. It makes no call of its own, since a listing spends its time here."""
+    new, nodes, annotations = object.__new__, view.nodes, view.annotations
+    for dag in dags:
+        graph = new(MPDAG)
+        graph._view = inside = new(GraphView)
+        inside.nodes, inside.annotations, inside.native = nodes, annotations, dag
+        yield graph
 
 
 # Stored pickles name the two functions below, and `History` and `Annotations` in this module.

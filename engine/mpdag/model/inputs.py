@@ -1,6 +1,6 @@
 """What may stand for a graph or knowledge, told by shape so that no library is imported."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Protocol
 
 from .graph import PDAG
@@ -37,5 +37,38 @@ class ExpertKnowledge(Protocol):
     def forbidden_edges(self) -> object: ...
 
 
-GraphLike = PDAG | NetworkxGraph | CausalLearnGraph | CausalLearnResult | Mapping[str, object]
-KnowledgeLike = Knowledge | BackgroundKnowledge | ExpertKnowledge | Statement | Iterable[Statement]
+class Shaped(Protocol):
+    """An array or a DataFrame."""
+
+    @property
+    def shape(self) -> object: ...
+
+
+class Fitted(Protocol):
+    """A learner of pgmpy or LiNGAM."""
+
+    @property
+    def fit(self) -> object: ...
+
+
+class CastleLearner(Protocol):
+    @property
+    def causal_matrix(self) -> object: ...
+
+
+class CastleKnowledge(Protocol):
+    @property
+    def matrix(self) -> object: ...
+
+
+Learned = CausalLearnResult | Mapping[str, object] | Fitted | CastleLearner
+GraphLike = PDAG | NetworkxGraph | CausalLearnGraph | Learned | Shaped | Sequence[Sequence[float]]
+KnowledgeLike = (
+    Knowledge
+    | BackgroundKnowledge
+    | ExpertKnowledge
+    | CastleKnowledge
+    | Shaped
+    | Statement
+    | Iterable[Statement]
+)

@@ -9,7 +9,7 @@ from ..base.names import show
 from ..base.results import Result, Row, plural
 from ..base.types import Node, Nodes, Pair
 from .nodes import as_pairs
-from .statements import Statement, Tier, Wildcard, origin_of, place_prefix
+from .statements import Statement, Tier, Wildcard, adjacency, origin_of, place_prefix
 
 Ordering = tuple[Tier, ...]
 
@@ -27,6 +27,10 @@ class Knowledge(Result):
         any_of: Lists of arrows. The DAG has at least one of each list.
         max_parents: A bound for all nodes, or a mapping from nodes to bounds.
         rules: ASP constraints over `node/1`, `adjacent/2`, `arrow/2` and `ancestor/2`.
+        roots: Nodes without parents. They join `forbidden`, with `*` for every other node.
+        sinks: Nodes without children, in the same way.
+        adjacent: Pairs that share an edge. They join `any_of`.
+        non_adjacent: Pairs that do not. They join `forbidden`, both ways.
 
     Examples:
         >>> Knowledge(required=[("A", "B")], tiers=[["A"], ["B", "C"]])
@@ -45,13 +49,24 @@ class Knowledge(Result):
         any_of: Iterable[Iterable[Pair]] = (),
         max_parents: int | Mapping[Any, int] | None = None,
         rules: str = "",
+        *,
+        roots: Nodes = (),
+        sinks: Nodes = (),
+        adjacent: Iterable[Pair] = (),
+        non_adjacent: Iterable[Pair] = (),
     ) -> None:
         # Arrows stay bare pairs, since there can be millions. The rest are Statements.
         self._required = as_pairs(required, "required")
-        self._forbidden = as_pairs(forbidden, "forbidden")
+        self._forbidden = as_pairs(forbidden, "forbidden", drop_loops=True)
         self._orderings: tuple[Ordering, ...] = tuple(filter(None, [as_ordering(tiers)]))
         self._rich = tuple(_rich_statements(causes, non_causes, any_of, max_parents, rules))
-        self._written: dict[tuple[str, Pair], Statement] = {}
+        self._rich += tuple(adjacency(*pair) for pair in as_pairs(adjacent, "adjacent"))
+        apart = as_pairs(non_adjacent, "non_adjacent", drop_loops=True)
+        bans = [*apart, *((b, a) for a, b in apart)]
+        bans += [(Wildcard("*"), node) for node in _as_tier(roots)]
+        bans += [(node, Wildcard("*")) for node in _as_tier(sinks)]
+        self._forbidden += tuple(bans)
+        self._written = {("forbidden", pair): Statement("forbidden", pair) for pair in bans}
         # Names from a file are text, and may be spelled a little differently from the graph's.
         self._loose_names = False
 
@@ -130,7 +145,8 @@ class Knowledge(Result):
     def _headline(self) -> str:
         statements = len(self._required) + len(self._forbidden) + len(self._rich)
         tiers = sum(map(len, self._orderings))
-        return f"{plural(statements, 'statement')} and {plural(tiers, 'tier')}"
+        parts = [plural(statements, "statement")] if statements or not tiers else []
+        return " and ".join(parts + ([plural(tiers, "tier")] if tiers else []))
 
     def _rows(self) -> list[Row]:
         tiers = [
@@ -185,6 +201,10 @@ def has_loose_names(knowledge: Knowledge) -> bool:
     return knowledge._loose_names
 
 
+def has_patterns(knowledge: Knowledge) -> bool:
+    return any(isinstance(name, Wildcard) for _, pair in knowledge._written for name in pair)
+
+
 def with_arrows_of(source: Knowledge, knowledge: Knowledge) -> Knowledge:
     """Gives a fresh `knowledge` the arrows of `source`, without a Statement for each."""
     knowledge._required, knowledge._forbidden = source._required, source._forbidden
@@ -227,7 +247,9 @@ def _rich_statements(
     causes: Any, non_causes: Any, any_of: Any, max_parents: Any, rules: Any
 ) -> Iterator[Statement]:
     for kind, pairs in (("causes", causes), ("non_causes", non_causes)):
-        yield from (Statement(kind, pair) for pair in as_pairs(pairs, kind))
+        yield from (
+            Statement(kind, pair) for pair in as_pairs(pairs, kind, drop_loops=kind == "non_causes")
+        )
     for options in in_stable_order(any_of, "any_of"):
         if not (arrows := as_pairs(options, "each list of any_of")):
             raise InputError("any_of has an empty list. Each needs at least one arrow.")

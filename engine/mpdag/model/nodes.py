@@ -1,7 +1,7 @@
 """The one place where names become integers."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from itertools import combinations, count
 from typing import Any
@@ -11,16 +11,32 @@ from numpy.typing import NDArray
 
 from .. import _core
 from ..base.arguments import in_stable_order
-from ..base.errors import InputError
+from ..base.errors import InputError, warn
 from ..base.names import NodeSet, show, show_all, suggestion
 from ..base.types import Node, Pair
 
 
-def as_pairs(items: Any, name: str, caller_finds_loops: bool = False) -> tuple[Pair, ...]:
+def as_pairs(
+    items: Any, name: str, caller_finds_loops: bool = False, drop_loops: bool = False
+) -> tuple[Pair, ...]:
+    if hasattr(items, "itertuples"):
+        items = _rows_of_frame(items, name)
+    elif isinstance(items, Mapping) and not hasattr(items, "data"):  # networkx's view has that
+        warn(f"The keys of {name} are taken as its pairs. Their values are not used.")
     pairs = in_stable_order(items, name)
     if _core.are_proper_pairs(pairs, caller_finds_loops):
         return pairs
-    return tuple(_as_pair(item, name) for item in pairs)
+    found = [_as_pair(item, name) for item in pairs]
+    if not drop_loops and (loops := [a for a, b in found if a == b]):
+        raise InputError(f"{name} has a self-loop at {show(loops[0])}. An edge joins two nodes.")
+    return tuple((a, b) for a, b in found if a != b)
+
+
+def _rows_of_frame(frame: Any, name: str) -> list[Pair]:
+    header = [str(column).lower() for column in frame.columns]
+    if header not in (["from", "to"], ["source", "target"], ["0", "1"]):
+        raise InputError(f"As a table, {name} needs just the columns from and to, in that order.")
+    return list(frame.itertuples(index=False, name=None))
 
 
 def _as_pair(item: Any, name: str) -> Pair:
@@ -32,8 +48,6 @@ def _as_pair(item: Any, name: str) -> Pair:
     pair = in_stable_order(item, name) if is_sequence else ()
     if len(pair) != 2:
         raise InputError(f"{name} must hold pairs of nodes, such as ('A', 'B'), not {item!r}.")
-    if pair[0] == pair[1]:
-        raise InputError(f"{name} has a self-loop at {show(pair[0])}. An edge joins two nodes.")
     return pair[0], pair[1]
 
 

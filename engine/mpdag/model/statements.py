@@ -1,14 +1,15 @@
 """One statement of background knowledge, and where the user wrote it."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple, Self
 
-from ..base.errors import InputError
+from ..base import limits
+from ..base.errors import InputError, LimitExceeded
 from ..base.names import quoted, show
-from ..base.types import Node
+from ..base.types import Node, Pair
 
 ARROW_KINDS = frozenset({"required", "forbidden", "tier"})
 PAIR_KINDS = ARROW_KINDS | {"causes", "non_causes"}
@@ -64,7 +65,11 @@ class Statement:
 
     def _syntax(self) -> str:
         if self.kind in PAIR_KINDS:
-            return _WORDING[self.kind].format(*map(quoted, self.args))
+            return _WORDING[self.kind].format(
+                *(v if type(v) is Wildcard else quoted(v) for v in self.args)
+            )
+        if pair := adjacent_pair(self):
+            return "{} -- {}".format(*map(quoted, pair))
         if self.kind == "any_of":
             return " or ".join(f"{quoted(a)} -> {quoted(b)}" for a, b in self.args)
         if self.kind == "max_parents":
@@ -150,3 +155,37 @@ class NamePattern(Wildcard):
 
     def matches(self, name: str) -> bool:
         return re.match(self, name) is not None
+
+
+class Stem(str):
+    """The last name of a tier, before a star. That closes the tier if the name is a node."""
+
+    __slots__ = ()
+
+
+def as_pattern(name: Node) -> Node:
+    return Wildcard(name) if isinstance(name, str) and "*" in name else name
+
+
+def pair_statements(
+    kind: str, tails: Sequence[Node], heads: Sequence[Node], file: str | None, line: int | None
+) -> list[Statement]:
+    """One for each pair of two groups. To ban a pair of a node with itself says nothing."""
+    place = place_prefix(file, line)
+    if len(tails) * len(heads) > limits.EXPANDED_PAIRS:
+        raise LimitExceeded(f"{place}this is over {limits.EXPANDED_PAIRS:,} pairs.")
+    pairs = [(a, b) for a in tails for b in heads if a != b or isinstance(a, Wildcard)]
+    if tails and heads and not pairs and kind in ("required", "causes"):
+        raise InputError(f"{place}this is a self-loop at {show(tails[0])}.")
+    return [Statement(kind, pair, file, line) for pair in pairs]
+
+
+def adjacency(a: Node, b: Node, file: str | None = None, line: int | None = None) -> Statement:
+    """That two nodes share an edge: one of its two arrows holds."""
+    return Statement("any_of", ((a, b), (b, a)), file, line)
+
+
+def adjacent_pair(statement: Statement) -> Pair | None:
+    """The two nodes, if all that it says is that they share an edge."""
+    args = statement.args
+    return args[0] if statement.kind == "any_of" and args[1:] == (args[0][::-1],) else None

@@ -1,6 +1,6 @@
 """The inside of a graph, in integers. The package works on this, and users never see it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -10,7 +10,7 @@ import numpy as np
 from .. import _core
 from ..base.names import quoted, show
 from ..base.types import Node, Pair
-from .annotations import Annotations
+from .annotations import ROLES, Annotations, roles_of
 from .arcs import degrees, upward
 from .bound import Bound, BoundKnowledge, numbered
 from .nodes import NodeTable
@@ -73,6 +73,14 @@ class GraphView:
     @cached_property
     def latent(self) -> list[int]:
         return self.marked("latent")
+
+    @cached_property
+    def selected(self) -> list[int]:
+        return self.marked("selected")
+
+    def role_lines(self, roles: Iterable[str] = ROLES) -> list[str]:
+        found = roles_of(self.annotations, roles).items()
+        return [f"{quoted(node)} [{', '.join(own)}]" for node, own in found if node in self.nodes]
 
     def marked(self, role: str) -> list[int]:
         return sorted(self.nodes.index[v] for v in self.annotations.marked(role) if v in self.nodes)

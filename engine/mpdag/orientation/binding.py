@@ -6,14 +6,15 @@ from functools import cached_property
 
 from ..base import limits
 from ..base.errors import LimitExceeded, warn
-from ..base.names import LooseNames, show
+from ..base.names import LooseNames, show, show_all
 from ..base.types import Node
-from ..interop.incoming import as_knowledge
+from ..interop.knowledge import as_knowledge
 from ..model.bound import BoundKnowledge
 from ..model.graph import graph_of
 from ..model.inputs import KnowledgeLike
 from ..model.knowledge import (
     has_loose_names,
+    has_patterns,
     knowledge_of,
     orderings_in,
     rich_statements_in,
@@ -23,11 +24,13 @@ from ..model.knowledge import (
 from ..model.nodes import NodeTable
 from ..model.statements import (
     Statement,
+    Stem,
     Tier,
     Wildcard,
     origin_of,
     place_prefix,
     renamed,
+    tier_at,
     with_nodes,
 )
 from ..model.view import GraphView
@@ -63,6 +66,9 @@ class _Names:
         place = place_prefix(statement.file, statement.line)
         if statement.kind == "rules":
             yield from constraints_of_rules(statement, self._nodes)
+        elif statement.kind == "max_parents" and statement.args[1:]:
+            bound, name = statement.args
+            yield from (replace(statement, args=(bound, node)) for node in self.all(name, place))
         elif any(isinstance(name, Wildcard) for name in statement.args):
             tails, heads = (self.all(name, place) for name in statement.args)
             if len(tails) * len(heads) > limits.EXPANDED_PAIRS:
@@ -72,16 +78,31 @@ class _Names:
             yield renamed(statement, lambda name: self.one(name, place))
 
     def tier(self, tier: Tier) -> Tier:
+        place = place_prefix(*origin_of(tier)[:2])
+        if tier and isinstance(stem := tier[-1], Stem):
+            tier = self._without_stem(tier, stem, place)
         if all(name in self._nodes for name in tier):
             return tier
-        place = place_prefix(*origin_of(tier)[:2])
         return with_nodes(tier, (node for name in tier for node in self.all(name, place)))
+
+    def _without_stem(self, tier: Tier, stem: Stem, place: str) -> Tier:
+        pattern = Wildcard(stem + "*")
+        longer = [v for v in self._nodes.names if pattern.matches(str(v)) and str(v) != stem]
+        if longer and stem not in self._nodes:
+            return tier_at(Tier([*tier[:-1], pattern]), origin_of(tier))
+        if longer:
+            warn(
+                f"{place}{show(stem)} is a node, so its star bans arrows inside the tier. To match "
+                f"{show_all(longer, most=3)} too, write {{{show(pattern)}}}."
+            )
+        return with_nodes(tier, [*tier[:-1], str(stem)])
 
 
 def bind(knowledge: KnowledgeLike | None, view: GraphView) -> BoundKnowledge:
     """Expands wildcards, matches spellings, and gives each constraint of the rules a statement."""
     given = as_knowledge(knowledge, graph_of(view))
-    names = _Names(view.nodes, is_loose := has_loose_names(given))
+    names = _Names(view.nodes, has_loose_names(given))
+    is_loose = has_loose_names(given) or has_patterns(given)
     # Bare pairs are checked as they become integers, which is far quicker.
     written = statements_in(given) if is_loose else rich_statements_in(given)
     statements = [found for statement in written for found in names.statements(statement)]

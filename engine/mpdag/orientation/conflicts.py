@@ -5,9 +5,9 @@ from typing import TypeVar
 
 from ..base.errors import InconsistentKnowledge
 from ..base.names import show, show_arrows
-from ..model.arcs import reverse
+from ..model.arcs import ABSENT, reverse
 from ..model.bound import Bound, BoundKnowledge, rules_among
-from ..model.statements import ARROW_KINDS, located
+from ..model.statements import ARROW_KINDS, adjacent_pair, located
 from ..solving.clock import Clock
 from .dag_class import DagClass
 from .demands import demands_of
@@ -115,6 +115,8 @@ def _clash_of_arrows(graph: DagClass, arcs: list[int]) -> list[str]:
 def _meaning(graph: DagClass, bound: Bound) -> str | None:
     """What a statement about paths asks of the arrows."""
     statement = bound.statement
+    if (pair := adjacent_pair(statement)) and graph.arc(*pair) == ABSENT:
+        return "The graph has no edge between {} and {}.".format(*map(show, pair))
     if statement.kind not in ("causes", "non_causes"):
         return None
     arcs = demands_of([bound], graph.native)[0].arcs

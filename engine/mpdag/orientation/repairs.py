@@ -1,54 +1,33 @@
 """The smallest change that lets a graph and knowledge agree."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from ..base.arguments import one_of
 from ..base.errors import InconsistentKnowledge, NotExtendable
-from ..base.names import show, show_arrows
+from ..base.names import show, show_all
 from ..base.results import Result, Row, fields_of, plural
-from ..base.types import Keep, Node
+from ..base.types import Keep, Pair
 from ..interop.incoming import as_graph
-from ..model.arcs import ABSENT
 from ..model.bound import Bound, BoundKnowledge, numbered
 from ..model.graph import MPDAG, PDAG, graph_of, view_of
 from ..model.inputs import GraphLike, KnowledgeLike
 from ..model.knowledge import Knowledge, knowledge_of
-from ..model.statements import Statement, located
-from ..model.view import GraphView
+from ..model.statements import Statement
+from ..model.view import GraphView, History
 from ..solving.clock import Clock, clock_for
 from ..solving.problems import problem_of
 from ..solving.tasks import keepable, optimal_repairs
 from .binding import bind
-from .closure import class_of, cpdag, with_knowledge
+from .changes import Change, arrow_changes, dropped, edge_changes, tally
+from .closure import class_of, with_knowledge
 from .conflicts import contradiction, minimal_failing
 from .dag_class import DagClass
 
 if TYPE_CHECKING:
     from ..solving.tasks import Optimum
-
-
-@dataclass(frozen=True)
-class Change:
-    """One change of a repair.
-
-    Attributes:
-        kind: "dropped statement", "removed edge", "added edge", "removed collider",
-            "added collider" or "reversed arrow".
-        nodes: The edge or the triple, as it was before. Empty for a statement.
-        text: The change in words.
-        statement: The statement that was dropped, if any.
-    """
-
-    kind: str
-    nodes: tuple[Node, ...]
-    text: str
-    statement: Statement | None = None
-
-    def __str__(self) -> str:
-        return f"{self.kind}: {self.text}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,7 +37,7 @@ class Repair(Result):
     Attributes:
         graph: The repaired graph, with the knowledge that was kept.
         cost: Statements dropped if `keep` is "graph", and otherwise colliders changed.
-        changes: Each change.
+        changes: The changes that `cost` counts, and the edges and arrows that change with them.
         unique: Whether no other repair is as good.
         keep: What was kept.
     """
@@ -69,6 +48,13 @@ class Repair(Result):
     unique: bool
     keep: str
     _search: "_Search | None" = field(default=None, compare=False)
+    _edits: tuple[Change, ...] | None = field(default=None, compare=False)
+
+    @property
+    def edits(self) -> tuple[Change, ...]:
+        """The repair without colliders: every statement, edge and arrow that it changes."""
+        listed = tuple(change for change in self.changes if "collider" not in change.kind)
+        return listed if self._edits is None else self._edits
 
     def alternatives(self) -> Iterator["Repair"]:
         """The other best repairs, lazily."""
@@ -79,26 +65,42 @@ class Repair(Result):
     def _headline(self) -> str:
         if not self.changes:
             return "The graph and the knowledge agree. There is nothing to repair."
-        if self.keep == "graph":
-            return f"The repair keeps the graph and drops {plural(self.cost, 'statement')}."
-        return f"The repair keeps the knowledge and changes {plural(self.cost, 'collider')}."
+        what = tally(self.edits) or f"changes {plural(self.cost, 'collider')}"
+        return f"The repair keeps the {self.keep} and {what}."
 
     def _rows(self) -> list[Row]:
         return [{"change": change.kind, "what": change.text} for change in self.changes]
 
+    def _shown_rows(self) -> list[Row]:
+        return [{"change": c.kind, "what": c.text} for c in self.edits or self.changes]
+
     def _notes(self) -> list[str]:
         if not self.changes:
             return []
-        return ["No other repair is as good." if self.unique else "Other repairs are just as good."]
+        notes = [
+            "No other repair is as good." if self.unique else "Other repairs are just as good."
+        ]
+        if self.keep == "knowledge" and self.cost and self.edits:
+            notes.insert(0, f"That changes {plural(self.cost, 'collider')}, the fewest possible.")
+        if self._search is not None and (cycle := view_of(self._search.graph).native.find_cycle()):
+            names = view_of(self.graph).nodes.named([*cycle, cycle[0]])
+            notes.insert(0, f"It breaks the cycle {show_all(names, ' -> ')}.")
+        return notes
 
     def _fields(self) -> Row:
-        changes = [
-            fields_of(change, "kind", "nodes", "text")
-            | {"statement": change.statement and change.statement.to_dict()}
-            for change in self.changes
-        ]
-        fields = {"keep": self.keep, "cost": self.cost, "unique": self.unique}
-        return fields | {"changes": changes, "graph": self.graph}
+        def listed(changes: Iterable[Change]) -> list[Row]:
+            return [
+                fields_of(c, "kind", "nodes", "text")
+                | {"statement": c.statement and c.statement.to_dict()}
+                for c in changes
+            ]
+
+        fields = fields_of(self, "keep", "cost", "unique")
+        return fields | {
+            "changes": listed(self.changes),
+            "edits": listed(self.edits),
+            "graph": self.graph,
+        }
 
 
 # Stored pickles name this class and its fields.
@@ -109,6 +111,9 @@ class _Search:
     statements: list[Statement]
     keep: str
     time_limit: float | None
+    # What the graph knew before: the last of `statements`, and arrows that no collider explains.
+    carried: tuple[Statement, ...] = ()
+    extra: tuple[Pair, ...] = ()
 
     @property
     def _view(self) -> GraphView:
@@ -119,61 +124,57 @@ class _Search:
         return [numbered(statement, self._view.nodes) for statement in self.statements]
 
     def optima(self) -> Iterator["Optimum"]:
-        return optimal_repairs(
-            problem_of(self._view, self._bound), self.keep, clock_for(self.time_limit)
-        )
+        soft = range(len(self.statements) - len(self.carried), len(self.statements))
+        extra = [(self._view.nodes.index[a], self._view.nodes.index[b]) for a, b in self.extra]
+        problem = problem_of(self._view, self._bound)
+        return optimal_repairs(problem, self.keep, clock_for(self.time_limit), soft, extra)
 
     def _with(self, base: DagClass, knowledge: Knowledge) -> MPDAG:
         return with_knowledge(base, BoundKnowledge(knowledge, base.nodes), clock_for()).graph
 
     def repair_from(self, optimum: "Optimum", unique: bool) -> Repair:
+        broken = [self.statements[number] for (number,) in optimum.violated]
+        kept = set(self.statements).difference(broken)
         if self.keep == "graph":
-            dropped = [self.statements[number] for (number,) in optimum.violated]
-            kept = set(self.statements).difference(dropped)
             result = self._with(
                 class_of(self.graph), knowledge_of(s for s in self.statements if s in kept)
             )
-            changes = [Change("dropped statement", (), located(s), s) for s in dropped]
-            return Repair(result, len(dropped), tuple(changes), unique, self.keep, self)
-        arrows: list[Any] = [self._view.nodes.named(arrow) for arrow in optimum.arrows]
-        dag = PDAG(arrows, nodes=self.graph.nodes, annotations=self.graph.annotations)
-        result = self._with(self._essential(dag), self.knowledge)
-        changes = [*self._skeleton_changes(dag), *self._direction_changes(optimum, result)]
-        return Repair(result, len(optimum.changed), tuple(changes), unique, self.keep, self)
+            changes = tuple(map(dropped, broken))
+            return Repair(result, len(broken), changes, unique, self.keep, self, changes)
+        carried = knowledge_of(s for s in self.carried if s in kept)
+        result = self._with(self._essential(optimum), self.knowledge + carried)
+        after, arrows = view_of(result), set(optimum.arrows)
+        edits = [*map(dropped, broken), *edge_changes(self._view, after)]
+        turned = list(arrow_changes(self.graph.directed, after))
+        colliders = [self._collider(triple, arrows) for triple in optimum.changed]
+        in_colliders = {(end, c.nodes[1]) for c in colliders for end in c.nodes[::2]}
+        listed = [c for c in turned if c.kind == "reversed arrow" or c.nodes not in in_colliders]
+        found = (*edits, *colliders, *listed)
+        return Repair(result, len(colliders), found, unique, self.keep, self, (*edits, *turned))
 
-    def _essential(self, dag: PDAG) -> DagClass:
-        essential, learned = class_of(cpdag(dag)), set(self.graph.directed)
-        drawn = zip(essential.native.arrows(), essential.directed)
-        history = replace(
-            essential.past,
-            given_because="it is in an unshielded collider of the repaired graph",
+    def _collider(self, triple: tuple[int, ...], arrows: set[tuple[int, ...]]) -> Change:
+        (a, b, c), names = triple, self._view.nodes.named(triple)
+        kind = "added collider" if {(a, b), (c, b)} <= arrows else "removed collider"
+        return Change(kind, names, "{} -> {} <- {}".format(*map(show, names)))
+
+    def _essential(self, optimum: "Optimum") -> DagClass:
+        """The class of the best DAG, with the extra arrows that it still has."""
+        arrows: list[Any] = [self._view.nodes.named(arrow) for arrow in optimum.arrows]
+        dag = class_of(PDAG(arrows, nodes=self.graph.nodes, annotations=self.graph.annotations))
+        extra = [dag.arc(*arrow) for arrow in set(self.extra).intersection(arrows)]
+        source, closed = dag.native.essential(extra)
+        learned = set(self.graph.directed)
+        drawn = zip(closed.arrows(), dag.named_arcs(closed.arrows()))
+        because = "it is in an unshielded collider of the repaired graph"
+        history = History(
+            source,
+            given_because=because + (", or the graph had it" if extra else ""),
             repaired=frozenset(arc for arc, arrow in drawn if arrow not in learned),
         )
-        return DagClass.on(essential, essential.native, history=history)
-
-    def _skeleton_changes(self, dag: PDAG) -> Iterator[Change]:
-        for mark, pairs in (("->", self.graph.directed), ("--", self.graph.undirected)):
-            for a, b in (pair for pair in pairs if view_of(dag).arc(*pair) == ABSENT):
-                yield Change(
-                    "removed edge", (a, b), f"{show(a)} {mark} {show(b)}, banned both ways"
-                )
-        for arrow in (pair for pair in dag.directed if self._view.arc(*pair) == ABSENT):
-            yield Change("added edge", arrow, f"{show_arrows([arrow])}, which is required")
-
-    def _direction_changes(self, optimum: "Optimum", result: MPDAG) -> Iterator[Change]:
-        arrows = set(optimum.arrows)
-        for a, b, c in optimum.changed:
-            kind = "added collider" if {(a, b), (c, b)} <= arrows else "removed collider"
-            names = self._view.nodes.named((a, b, c))
-            yield Change(kind, names, "{} -> {} <- {}".format(*map(show, names)))
-        now = set(result.directed)
-        for tail, head in self.graph.directed:
-            if (head, tail) in now:
-                text = f"{show_arrows([(tail, head)])} becomes {show_arrows([(head, tail)])}"
-                yield Change("reversed arrow", (tail, head), text)
+        return DagClass.on(dag, closed, history=history)
 
     def self_contradiction(self) -> InconsistentKnowledge:
-        statements = self._bound
+        statements = self._bound[: len(self.statements) - len(self.carried)]
         can_hold = keepable(problem_of(self._view, statements), clock_for(self.time_limit))
         numbers = minimal_failing(range(len(statements)), can_hold)
         closing = [
@@ -198,11 +199,12 @@ def repair(
     `keep="knowledge"` removes the edges that are banned both ways and adds the required ones.
     It then takes the DAG that satisfies the knowledge and changes the fewest unshielded colliders,
     with ties going to the fewest reversed arrows, and returns its CPDAG with the knowledge added.
+    Knowledge that the graph already has, and arrows beyond its own CPDAG, stay unless they clash.
     This also mends a graph that represents no DAG.
 
     Args:
         graph: The learned graph.
-        knowledge: What contradicts it. A graph's own constraints count as knowledge.
+        knowledge: What contradicts it.
         keep: "graph" or "knowledge".
         undecided: Take a learner's bidirected edges as undirected.
         time_limit: Seconds for the solver.
@@ -226,11 +228,19 @@ def repair(
     clock_for(time_limit)
     given = as_graph(graph, undecided=undecided)
     drawn = view_of(given).redrawn(view_of(given).native)
-    bound = bind(knowledge, drawn) + bind(given.constraints, drawn)
+    bound = bind(knowledge, drawn)
     if (agreed := _if_consistent(given, bound, keep, clock_for(time_limit))) is not None:
         return Repair(agreed.graph, 0, (), True, keep)
-    statements = [s.statement for s in bound.statements_on(drawn.native)]
-    search = _Search(graph_of(drawn), bound.named, statements, keep, time_limit)
+    own = bind(given.constraints, drawn)
+    if keep == "graph":
+        bound, carried, extra = bound + own, [], []
+    else:
+        carried, extra = _carried_by(view_of(given), own), _extra_arrows(view_of(given))
+    new = dict.fromkeys(s.statement for s in bound.statements_on(drawn.native))
+    old = tuple(statement for statement in dict.fromkeys(carried) if statement not in new)
+    search = _Search(
+        graph_of(drawn), bound.named, [*new, *old], keep, time_limit, old, tuple(extra)
+    )
     if not (best := list(islice(search.optima(), 2))):
         raise search.self_contradiction()
     return search.repair_from(best[0], unique=len(best) == 1)
@@ -247,3 +257,21 @@ def _if_consistent(
     except InconsistentKnowledge:
         pass
     return None
+
+
+def _carried_by(graph: GraphView, constraints: BoundKnowledge) -> list[Statement]:
+    layers = [*(graph.history.knowledge if graph.history else ()), constraints]
+    return [bound.statement for layer in layers for bound in layer.statements_on(graph.native)]
+
+
+def _extra_arrows(graph: GraphView) -> list[Pair]:
+    """Those that it had before any knowledge, and that do not follow from its colliders."""
+    source = graph.history.source if graph.history else graph.native
+    pattern = source.pattern()
+    implied = {*pattern.arrows(), *(arc for arc, *_ in pattern.deductions([]))}
+    # An arrow into a learner's conflict is a part of that conflict, and no knowledge.
+    torn = {
+        v for pair, marks in graph.annotations.edges.items() if "conflict" in marks for v in pair
+    }
+    extra = graph.named_arcs([arc for arc in source.arrows() if arc not in implied])
+    return [(tail, head) for tail, head in extra if head not in torn]

@@ -2,34 +2,45 @@
 
 import math
 import numbers
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from typing import Any, Literal, get_args
 
 from .. import _core
 from ..base.arguments import one_of
-from ..base.errors import InputError
+from ..base.errors import InputError, warn
 from ..base.names import NodeSet, show
 from ..base.types import Node, Nodes
 from ..model.inputs import GraphLike, KnowledgeLike
 from ..orientation.closure import class_of
 from ..orientation.dag_class import DagClass
-from .criterion import amenable_forbidden, backdoor_graph, not_amenable
+from .criterion import amenable_forbidden, backdoor_graph, judge_selection, not_amenable
 from .separators import MoralGraph
 
 SetKind = Literal["canonical", "optimal", "minimal", "minimum"]
 KINDS: tuple[SetKind, ...] = get_args(SetKind)
 
 
+def marked_adjusted(graph: DagClass, unless: Collection[int]) -> list[int]:
+    """The nodes that every set holds because the graph says so, with a note."""
+    marked = [v for v in graph.marked("adjusted") if v not in unless and v not in graph.latent]
+    if marked:
+        warn(f"The graph marks {graph.nodes.listed(marked)} as adjusted, so each set holds that.")
+    return marked
+
+
 class SetSearch:
-    """The valid sets that hold all of `include` and nothing of `exclude`."""
+    """The valid sets that hold all of `include` and nothing of `exclude`.
+
+    Selected nodes are given in any case, and so are in no set.
+    """
 
     def __init__(
         self, graph: DagClass, x: list[int], y: list[int], include: list[int], exclude: list[int]
     ) -> None:
         self.graph, self.x, self.y, self.include = graph, x, y, include
         self._native = graph.native
-        self._exclude = {*exclude, *graph.latent}.difference(include)
+        self._exclude = {*exclude, *graph.latent, *graph.selected}.difference(include)
 
     @classmethod
     def of(cls, mpdag: DagClass, x: Any, y: Any, include: Any, exclude: Any) -> "SetSearch":
@@ -39,7 +50,11 @@ class SetSearch:
         unwanted = nodes.numbers(exclude, "exclude", allow_empty=True)
         nodes.check_disjoint(x=xs, y=ys, include=wanted)
         nodes.check_disjoint(include=wanted, exclude=unwanted)
-        return cls(mpdag, xs, ys, wanted, unwanted)
+        if latent := sorted(set(wanted).intersection(mpdag.latent)):
+            warn(f"include has {nodes.listed(latent)}, which the graph marks as latent.")
+        return cls(
+            mpdag, xs, ys, wanted + marked_adjusted(mpdag, [*xs, *ys, *wanted, *unwanted]), unwanted
+        )
 
     @cached_property
     def _forbidden(self) -> set[int]:
@@ -54,12 +69,12 @@ class SetSearch:
         return backdoor_graph(self.graph, self.x, self.y)
 
     def _open_path(self, z: set[int]) -> list[int]:
-        return self._backdoor.open_path(self.x, self.y, list(z))
+        return self._backdoor.open_path(self.x, self.y, [*z, *self.graph.selected])
 
     @cached_property
     def canonical(self) -> set[int]:
         """Valid if any set is."""
-        ends = [*self.x, *self.y, *self.include]
+        ends = [*self.x, *self.y, *self.include, *self.graph.selected]
         ancestors = set(self._native.possible_ancestors(ends))
         ancestors -= self._barred
         return ancestors
@@ -72,6 +87,8 @@ class SetSearch:
             return (
                 f"The forbidden set holds {self.graph.nodes.listed(forbidden)}, which is included."
             )
+        if not (verdict := judge_selection(self.graph, self.x, self.y)):
+            return verdict.reason
         if not (path := self._open_path(self.canonical)):
             return None
         reason = f"No set blocks the non-causal path {self.graph.path_text(path)}"
@@ -86,6 +103,7 @@ class SetSearch:
         on_paths = below.intersection(dag.ancestors(self.y, self.x))
         z = {parent for v in on_paths for parent in dag.parents(v)} - self._forbidden - set(self.x)
         applies = below.issuperset(self.y) and z.issuperset(self.include)
+        applies = applies and not (self.graph.selected and self._open_path(z))
         return z if applies and z.isdisjoint(self._exclude) else None
 
     def best(self) -> set[int] | None:
@@ -95,7 +113,9 @@ class SetSearch:
         return self.canonical if (z := self.optimal()) is None else z
 
     def moral_graph(self) -> MoralGraph:
-        return MoralGraph(self._backdoor, self.x, self.y, self.include, self.canonical)
+        return MoralGraph(
+            self._backdoor, self.x, self.y, [*self.include, *self.graph.selected], self.canonical
+        )
 
     def minimal_sets(self) -> Iterator[set[int]]:
         return (z.union(self.include) for z in self.moral_graph().minimal_separators())
@@ -107,7 +127,7 @@ class SetSearch:
         stack = [(0, self.include)]
         while stack:
             decided, chosen = stack.pop()
-            ancestors = self._backdoor.ancestors([*self.x, *self.y, *chosen])
+            ancestors = self._backdoor.ancestors([*self.x, *self.y, *chosen, *self.graph.selected])
             if self._open_path(set(free[decided:]).intersection(ancestors).union(chosen)):
                 continue
             if not self._open_path(set(chosen)):
@@ -131,7 +151,7 @@ def adjustment_set(
     An empty set is falsy too, so test the result with `is None`.
 
     Args:
-        graph: The class. Nodes that it marks as latent are excluded.
+        graph: The class. Its latent nodes are excluded, and those marked as adjusted included.
         x: The cause, or several.
         y: The outcome, or several.
         kind: "canonical" takes all possible ancestors that are not forbidden. "optimal" has the

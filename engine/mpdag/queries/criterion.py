@@ -4,12 +4,12 @@ It is exact under constraints too. An amenable graph has the same valid sets in 
 any other, both directions of the offending edge remain, and no set serves both.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .. import _core
 from ..base import limits
-from ..base.errors import InputError, LimitExceeded
-from ..base.names import NodeSet, show
+from ..base.errors import InputError, LimitExceeded, warn
+from ..base.names import NodeSet, show, show_all
 from ..base.results import Result, Row, fields_of
 from ..base.types import Backend, Node, Nodes
 from ..members.backends import chosen_backend
@@ -28,19 +28,26 @@ class Verdict(Result):
     """True if the set is valid in every DAG of the class.
 
     Attributes:
-        condition: The one that fails: "amenability", "forbidden" or "blocking". None if valid.
+        condition: The one that fails: "amenability", "forbidden", "blocking" or "selection". None
+            if valid.
         reason: The failed condition and its witness, in words. None if valid.
         witness: The offending path or the forbidden nodes. From a solver, a DAG in which it fails.
+        latent: The nodes of the set that are not measured. No table can then be adjusted for it.
     """
 
     condition: str | None = None
     reason: str | None = None
     witness: tuple[Node, ...] | MPDAG | None = None
+    latent: tuple[Node, ...] = ()
 
     def __bool__(self) -> bool:
         return self.condition is None
 
     def _headline(self) -> str:
+        if self and self.latent:
+            return (
+                f"The set is valid in the graph, but it holds the latent {show_all(self.latent)}."
+            )
         return "The set is valid." if self else f"The set is not valid. {self.reason}"
 
     def _rows(self) -> list[Row]:
@@ -50,7 +57,7 @@ class Verdict(Result):
         return []
 
     def _fields(self) -> Row:
-        return {"valid": bool(self)} | fields_of(self, "condition", "reason", "witness")
+        return {"valid": bool(self)} | fields_of(self, "condition", "reason", "witness", "latent")
 
 
 _VALID = Verdict()
@@ -84,10 +91,24 @@ def judge(graph: DagClass, x: list[int], y: list[int], z: set[int]) -> Verdict:
             "descend from a causal path."
         )
         return Verdict("forbidden", reason, nodes.named(forbidden))
-    if path := backdoor_graph(graph, x, y).open_path(x, y, list(z)):
+    if path := backdoor_graph(graph, x, y).open_path(x, y, [*z, *graph.selected]):
         reason = f"Blocking fails: the non-causal path {graph.path_text(path)} stays open."
         return Verdict("blocking", reason, nodes.named(path))
-    return _VALID
+    return judge_selection(graph, x, y)
+
+
+def judge_selection(graph: DagClass, x: list[int], y: list[int]) -> Verdict:
+    """Correa, Tian and Bareinboim (2018), without data from outside the selection."""
+    if not graph.selected:
+        return _VALID
+    graph.nodes.check_disjoint(x=x, y=y, **{"the selected nodes": graph.selected})
+    if not (path := backdoor_graph(graph, x, y).open_path(graph.selected, y, [])):
+        return _VALID
+    reason = (
+        f"The rows are selected by {graph.nodes.listed(path[:1])}, which {graph.path_text(path)} "
+        "ties to the outcome."
+    )
+    return Verdict("selection", reason, graph.nodes.named(path))
 
 
 def check_adjustment(
@@ -136,8 +157,23 @@ def check_adjustment(
     if (backend := chosen_backend(backend)) == "sat":
         raise InputError('The "sat" backend cannot check adjustment. Use "asp" or "native".')
     if backend == "asp":
-        return _judge_by_solver(mpdag, xs, ys, sorted(zs), clock_for(time_limit))
-    return judge(mpdag, xs, ys, zs)
+        given = sorted(zs.union(mpdag.selected))
+        verdict = _judge_by_solver(mpdag, xs, ys, given, clock_for(time_limit))
+        verdict = verdict and judge_selection(mpdag, xs, ys)
+    else:
+        verdict = judge(mpdag, xs, ys, zs)
+    return _with_roles(verdict, mpdag, zs) if mpdag.annotations.nodes else verdict
+
+
+def _with_roles(verdict: Verdict, graph: DagClass, z: set[int]) -> Verdict:
+    if left_out := [v for v in graph.marked("adjusted") if v not in z]:
+        warn(
+            f"The graph marks {graph.nodes.listed(left_out)} as adjusted, but the set is checked "
+            "as it is given."
+        )
+    if latent := sorted(z.intersection(graph.latent)):
+        warn(f"The set holds {graph.nodes.listed(latent)}, which the graph marks as latent.")
+    return replace(verdict, latent=graph.nodes.named(latent))
 
 
 def _judge_by_solver(

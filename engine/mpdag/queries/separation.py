@@ -14,7 +14,7 @@ def is_d_separated(
         graph: The class.
         x: A node, or several.
         y: Others.
-        z: The nodes that are given.
+        z: The nodes that are given, beside the graph's selected nodes.
         knowledge: What to add to the graph first.
 
     Returns:
@@ -37,4 +37,4 @@ def is_d_separated(
     xs, ys = mpdag.nodes.cause_and_outcome(x, y)
     zs = mpdag.nodes.number_set(z, "z")
     mpdag.nodes.check_disjoint(x=xs, y=ys, z=zs)
-    return not mpdag.member.open_path(xs, ys, list(zs))
+    return not mpdag.member.open_path(xs, ys, [*zs, *set(mpdag.selected).difference(xs, ys)])

@@ -1,6 +1,6 @@
 """The other questions for a solver. Each imports its solver when it is asked."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -75,11 +75,13 @@ def solve_for_descendants(problem: Problem, x: list[int], mode: str, clock: Cloc
         return descendants(problem, x, mode, clock) or []
 
 
-def optimal_repairs(problem: Problem, keep: str, clock: Clock) -> Iterator["Optimum"]:
+def optimal_repairs(
+    problem: Problem, keep: str, clock: Clock, carried: Iterable[int], extra: Arrows
+) -> Iterator["Optimum"]:
     from mpdag_solvers.repair import best_repairs
 
     with solver_errors():
-        yield from best_repairs(problem, keep, clock)
+        yield from best_repairs(problem, keep, clock, carried, extra)
 
 
 def keepable(problem: Problem, clock: Clock) -> Callable[[Sequence[int]], bool]:

@@ -59,7 +59,7 @@ class Scene:
             self.mark(list(statement.args[1:]), "trouble")
 
     def show_repair(self, repair: Repair) -> None:
-        for change in repair.changes:
+        for change in repair.edits:
             if change.statement is not None:
                 self.show_statement(change.statement, "dropped: ")
             elif change.kind == "removed edge":

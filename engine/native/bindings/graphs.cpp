@@ -76,6 +76,8 @@ void bind_graph(nb::module_& m, nb::class_<Graph>& graph, nb::class_<Closed, Gra
       .def("bucket_labels", &bucket_labels, Unlocked())
       .def("eliminate_sinks", &eliminate_sinks, Unlocked())
       .def("find_cycle", &find_cycle, Unlocked())
+      .def(
+          "pattern", [](const Graph& g) { return pattern(g, {}); }, Unlocked())
       .def("closed", &Closed::of, Unlocked())
       .def(
           "deductions",

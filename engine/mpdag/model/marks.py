@@ -1,0 +1,16 @@
+"""The ways to write an edge's two ends."""
+
+FORWARD = frozenset({"->", "-->"})
+BACKWARD = frozenset({"<-", "<--"})
+UNDIRECTED = frozenset({"--", "---"})
+BIDIRECTED = frozenset({"<->", "<-->"})
+CIRCLED = frozenset({"o->", "<-o", "o-o", "o--", "--o", "@->", "<-@", "@-@", "@--", "--@"})
+MARKS = FORWARD | BACKWARD | UNDIRECTED | BIDIRECTED | CIRCLED
+
+
+def mark_of_endpoints(at_first: float, at_second: float) -> str | None:
+    """causal-learn's codes for an edge's two ends: -1 a tail, 1 an arrowhead, 2 a circle."""
+    left, right = {-1.0: "-", 1.0: "<", 2.0: "o"}, {-1.0: "-", 1.0: ">", 2.0: "o"}
+    if at_first in left and at_second in right:
+        return f"{left[at_first]}-{right[at_second]}"
+    return None

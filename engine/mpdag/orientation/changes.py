@@ -1,0 +1,71 @@
+"""What a repair changes."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from ..base.names import show
+from ..base.results import plural
+from ..base.types import Node, Pair
+from ..model.arcs import ABSENT
+from ..model.statements import Statement, located
+from ..model.view import GraphView
+
+
+@dataclass(frozen=True)
+class Change:
+    """One change of a repair.
+
+    Attributes:
+        kind: "dropped statement", "removed edge", "added edge", "removed collider",
+            "added collider" or "reversed arrow"; "lost arrow" for one that becomes undirected.
+        nodes: The edge or the triple, as it was before. Empty for a statement.
+        text: The change in words.
+        statement: The statement that was dropped, if any.
+    """
+
+    kind: str
+    nodes: tuple[Node, ...]
+    text: str
+    statement: Statement | None = None
+
+    def __str__(self) -> str:
+        return f"{self.kind}: {self.text}"
+
+
+def dropped(statement: Statement) -> Change:
+    return Change("dropped statement", (), located(statement), statement)
+
+
+def edge_changes(before: GraphView, after: GraphView) -> Iterator[Change]:
+    for mark, pairs in (("->", before.directed), ("--", before.undirected)):
+        for a, b in (pair for pair in pairs if after.arc(*pair) == ABSENT):
+            yield Change("removed edge", (a, b), f"{show(a)} {mark} {show(b)}, banned both ways")
+    for mark, pairs in (("->", after.directed), ("--", after.undirected)):
+        for a, b in (pair for pair in pairs if before.arc(*pair) == ABSENT):
+            yield Change("added edge", (a, b), f"{show(a)} {mark} {show(b)}, which is required")
+
+
+def arrow_changes(arrows: Iterable[Pair], after: GraphView) -> Iterator[Change]:
+    for tail, head in arrows:
+        if (arc := after.arc(tail, head)) != ABSENT and not after.native.is_arrow(arc):
+            a, b, is_open = show(tail), show(head), after.native.is_open(arc)
+            text = f"{a} -> {b} becomes " + (f"{a} -- {b}" if is_open else f"{b} -> {a}")
+            yield Change("lost arrow" if is_open else "reversed arrow", (tail, head), text)
+
+
+def tally(changes: Iterable[Change]) -> str:
+    """As in "reverses 2 arrows and adds 1 edge"."""
+    counts = Counter(change.kind for change in changes)
+    parts = [
+        f"{verb} {plural(counts[kind], kind.split()[1])}"
+        for kind, verb in (
+            ("dropped statement", "drops"),
+            ("reversed arrow", "reverses"),
+            ("lost arrow", "takes the direction from"),
+            ("added edge", "adds"),
+            ("removed edge", "removes"),
+        )
+        if counts[kind]
+    ]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
