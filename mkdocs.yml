@@ -26,9 +26,11 @@ nav:
   - Start: index.md
   - Manual:
       - tutorial.md
+      - nhefs.md
       - knowledge.md
       - contradictions.md
       - effects.md
+      - estimates.md
       - dags.md
       - formats.md
       - solvers.md

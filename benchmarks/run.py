@@ -19,6 +19,7 @@ GROUPS = (
     "effects.ida",
     "effects.ida_matrix",
     "effects.loading",
+    "estimators.aipw",
     "growth.growth",
     "growth.shapes",
 )

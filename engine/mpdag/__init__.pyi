@@ -11,6 +11,7 @@ from .base.errors import (
 from .base.progress import show_progress
 from .checking.exports import encodings_path, to_asp, to_cnf
 from .checking.verification import Check, Verification, verify
+from .data.columns import Column as Column
 from .discovery.causal_learn import learn
 from .effects.analysis import Analysis, analyze
 from .effects.effect import effect
@@ -19,6 +20,8 @@ from .effects.ida_matrix import EffectBounds, ida_matrix
 from .effects.questions import Answer, Question, Questions, questions
 from .effects.resampling import Bootstrap, bootstrap
 from .effects.total import Case, Effect
+from .estimators.contrasts import Contrast as Contrast
+from .estimators.diagnostics import Diagnostics as Diagnostics
 from .formats.graph_files import parse, read_graph, write_graph
 from .formats.knowledge_text import parse_knowledge, read_knowledge
 from .formats.tables import read_data
@@ -56,6 +59,7 @@ from .queries.separation import is_d_separated
 from .research.paper_study import Study, study
 from .research.simulation import LinearModel, random_dag, random_model, true_knowledge
 from .solving.clock import solver_time_limit
+from .views.charts import diagnostics_plot as diagnostics_plot
 from .views.charts import forest_plot, study_plots
 from .views.drawing import plot
 from .views.pictures import Picture
@@ -73,7 +77,10 @@ __all__ = [
     "Case",
     "Change",
     "Check",
+    "Column",
+    "Contrast",
     "Covariance",
+    "Diagnostics",
     "Effect",
     "EffectBounds",
     "Entailment",
@@ -114,6 +121,7 @@ __all__ = [
     "dag_from_row",
     "dags",
     "definite_descendants",
+    "diagnostics_plot",
     "edge_shares",
     "effect",
     "encodings_path",

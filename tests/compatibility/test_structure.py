@@ -59,7 +59,7 @@ def test_a_public_docstring_is_whole(name):
     text, signature = function.__doc__, inspect.signature(function)
     assert "Examples:" in text
     assert "Raises:" in text or name in CANNOT_FAIL
-    assert all(f" {parameter}: " in text for parameter in signature.parameters)
+    assert all(re.search(rf"[ *]{parameter}: ", text) for parameter in signature.parameters)
     assert re.search("Returns:|Yields:", text) or signature.return_annotation is None
 
 

@@ -145,7 +145,10 @@ def test_near_collinear_columns_are_right_or_named(table, gap):
     ("change", "message"),
     [
         (lambda t: {"data": t.drop(columns="Z")}, "no column for the node Z"),
-        (lambda t: {"data": t.assign(Z="high")}, "Z is not numeric: its row 1 holds 'high'"),
+        (
+            lambda t: {"data": t.assign(Z=["high", *t.Z[1:]])},
+            "Z is not numeric: its row 1 holds 'high'",
+        ),
         (lambda t: {"data": t.assign(Z=0.1)}, "Z is constant"),
         (lambda t: {"data": t.assign(Z=np.inf)}, "Z has an infinite value"),
         (lambda t: {"data": t.assign(Z=np.nan)}, "Z is empty"),

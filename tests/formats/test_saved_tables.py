@@ -102,3 +102,9 @@ def test_columns_that_may_meet_the_wrong_nodes():
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(20, 3))).add_prefix("X")
     with pytest.warns(MpdagWarning, match="node_names"):
         mpdag.effect(mpdag.parse("X1 -> X2; X3"), "X1", "X2", table)
+
+
+def test_labels_stay_text_above_a_row_of_totals(tmp_path):
+    (path := tmp_path / "t.csv").write_text("site,x\n07,1\n7,2\n08,4\nTotal,7\n")
+    with pytest.warns(mpdag.MpdagWarning, match="summary"):
+        assert mpdag.read_data(path)["site"].tolist() == ["07", "7", "08"]

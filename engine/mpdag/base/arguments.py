@@ -3,6 +3,7 @@
 import importlib
 import numbers
 import operator
+import secrets
 from collections.abc import Collection, Iterable
 from types import ModuleType
 from typing import Any, TypeVar, cast
@@ -61,3 +62,8 @@ def optional_module(module: str, package: str, purpose: str) -> ModuleType:
         raise MissingDependency(
             f'{purpose} needs {package}. Install it with: pip install "{package}"'
         ) from error
+
+
+def drawn_seed(seed: int | None) -> int:
+    """The seed that was given, or a fresh one that the result can report."""
+    return secrets.randbits(32) if seed is None else whole_number(seed, "seed")

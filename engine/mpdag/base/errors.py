@@ -2,7 +2,9 @@
 
 import sys
 import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 from typing import Any
 
@@ -59,10 +61,37 @@ class MpdagWarning(UserWarning):
     """Something was matched loosely or left out, and the work went on."""
 
 
-def warn(message: str) -> None:
+class Caution(MpdagWarning):
+    """A reason to doubt an answer. The result repeats it, so that it is not lost with the log."""
+
+
+_cautions: ContextVar[list[str] | None] = ContextVar("mpdag_cautions", default=None)
+
+
+def warn(message: str, category: type[MpdagWarning] = MpdagWarning) -> None:
     """An `MpdagWarning` that points at the caller's line, outside mpdag."""
     frame: FrameType | None = sys._getframe(1)
     level = 2
     while frame is not None and frame.f_globals.get("__name__", "").startswith("mpdag."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, MpdagWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
+
+
+def caution(message: str) -> None:
+    if (said := _cautions.get()) is None:
+        warn(message, Caution)
+    elif message not in said:
+        said.append(message)
+
+
+@contextmanager
+def collecting_cautions(silently: bool = False) -> Iterator[list[str]]:
+    """Gathers each once, and passes them on at the end."""
+    said: list[str] = []
+    token = _cautions.set(said)
+    try:
+        yield said
+    finally:
+        _cautions.reset(token)
+        for message in () if silently else said:
+            caution(message)

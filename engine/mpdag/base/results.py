@@ -2,9 +2,12 @@
 
 import html
 import math
+import re
+import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -16,6 +19,7 @@ Row = dict[str, Any]
 
 _LARGEST_EXACT_IN_JSON = 2**53
 _ROWS_SHOWN = 60
+WIDTH = 100
 
 
 class LongCount(int):
@@ -64,7 +68,9 @@ def cell_text(value: Any) -> str:
     if isinstance(value, float):
         if value == 0:
             return "0"
-        return f"{value:.3f}" if 0.01 <= abs(value) < 1e7 else f"{value:.2e}"
+        if not 1e-5 <= abs(value) < 1e7:
+            return f"{value:.2e}"
+        return f"{value:.{3 if abs(value) >= 0.01 else 2 - math.floor(math.log10(abs(value)))}f}"
     if isinstance(value, frozenset):
         return show_all(value) or "nothing"
     if isinstance(value, int) and not isinstance(value, bool):
@@ -72,18 +78,54 @@ def cell_text(value: Any) -> str:
     return show(value)
 
 
+def _lines(text: str, width: int, indent: str = "") -> list[str]:
+    """A name or an arrow is never broken."""
+    tied = re.sub(r" (->|<-|--|<->|-->|o->|o-o) ", "\0\\1\0", text) if len(text) > width else text
+    lines = textwrap.wrap(
+        tied, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )
+    if any(len(line) > width and "\0" in line for line in lines):
+        lines = textwrap.wrap(
+            text, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+        )
+    return [line.replace("\0", " ") for line in lines] or [""]
+
+
+def wrapped(paragraphs: Iterable[str]) -> str:
+    """For a terminal. A line that goes on is indented."""
+    lines = (line for paragraph in paragraphs for line in paragraph.split("\n"))
+    return "\n".join(
+        line if len(line) <= WIDTH else "\n".join(_lines(line, WIDTH, "  ")) for line in lines
+    )
+
+
+def html_lines(paragraphs: Iterable[str]) -> str:
+    return "".join(f"<p>{html.escape(paragraph)}</p>" for paragraph in paragraphs)
+
+
+def _fitted_widths(columns: list[list[str]]) -> list[int]:
+    """Narrows the widest columns until the table fits, but not below their longest word."""
+    widths = [min(WIDTH, max(map(len, cells))) for cells in columns]
+    least = [max(len(word) for cell in cells for word in cell.split(" ")) for cells in columns]
+    while sum(widths) + 2 * (len(widths) - 1) > WIDTH:
+        if not (loose := [i for i, width in enumerate(widths) if width > least[i]]):
+            break
+        widths[max(loose, key=widths.__getitem__)] -= 1
+    return [max(pair) for pair in zip(widths, least)]
+
+
 def text_table(rows: Sequence[Row], most: int = _ROWS_SHOWN) -> str:
     if not rows:
         return ""
     shown = rows[:most]
-    columns = []
-    for name in dict.fromkeys(name for row in shown for name in row):
-        values = [row.get(name) for row in shown]
-        cells = [show(name), *map(cell_text, values)]
-        numeric = all(isinstance(value, int | float | None) for value in values)
-        width = max(map(len, cells))
-        columns.append([cell.rjust(width) if numeric else cell.ljust(width) for cell in cells])
-    lines = ["  ".join(cells).rstrip() for cells in zip(*columns)]
+    names = list(dict.fromkeys(name for row in shown for name in row))
+    columns = [[show(name), *(cell_text(row.get(name)) for row in shown)] for name in names]
+    numeric = [all(isinstance(row.get(n), int | float | None) for row in shown) for n in names]
+    widths, lines = _fitted_widths(columns), []
+    for cells in zip(*columns):
+        for parts in zip_longest(*map(_lines, cells, widths), fillvalue=""):
+            padded = (p.rjust(w) if r else p.ljust(w) for p, w, r in zip(parts, widths, numeric))
+            lines.append("  ".join(padded).rstrip())
     if len(rows) > most:
         lines.append(f"... and {plural(len(rows) - most, 'more row')}")
     return "\n".join(lines)
@@ -123,6 +165,10 @@ class Result(ABC):
     def _notes(self) -> list[str]:
         return []
 
+    def _lead(self) -> list[str]:
+        """The lines that come first: the answer, and what a reader must know beside it."""
+        return [self._headline()]
+
     def to_frame(self) -> DataFrame:
         """The result as a pandas DataFrame."""
         import pandas as pd
@@ -141,18 +187,21 @@ class Result(ABC):
         return f"<{type(self).__name__}: {self._headline().rstrip('.')}>"
 
     def __str__(self) -> str:
-        parts = [self._headline(), text_table(self._shown_rows()), "\n".join(self._notes())]
+        parts = [wrapped(self._lead()), text_table(self._shown_rows()), wrapped(self._notes())]
         return "\n\n".join(filter(None, parts))
 
     def _repr_html_(self) -> str:
-        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self._notes())
-        return (
-            f"<p><b>{html.escape(self._headline())}</b></p>{html_table(self._shown_rows())}{notes}"
-        )
+        first, *rest = self._lead()
+        lead = f"<p><b>{html.escape(first)}</b></p>{html_lines(rest)}"
+        return lead + html_table(self._shown_rows()) + html_lines(self._notes())
 
 
 def headline_of(result: Result) -> str:
     return result._headline()
+
+
+def lead_of(result: Result) -> list[str]:
+    return result._lead()
 
 
 def notes_of(result: Result) -> list[str]:

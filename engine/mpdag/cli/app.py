@@ -14,6 +14,7 @@ from typing import Annotated, Any, Literal, NoReturn, get_args, get_origin
 import typer
 
 from ..base.errors import (
+    Caution,
     InconsistentKnowledge,
     LimitExceeded,
     MpdagError,
@@ -22,7 +23,7 @@ from ..base.errors import (
 )
 from ..base.names import warn_unused
 from ..base.progress import show_progress
-from ..base.results import Result, jsonable
+from ..base.results import Result, jsonable, wrapped
 from ..solving.clock import solver_time_limit
 
 DISAGREEMENT, BAD_INPUT, CONTRADICTION, OVER_LIMIT, INTERRUPTED = 1, 2, 3, 4, 130
@@ -56,6 +57,10 @@ def _options(
     pass
 
 
+# Cautions wait until the end, since the answer may say them itself.
+_held: list[str] = []
+
+
 @dataclass(frozen=True)
 class Output:
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")] = False
@@ -64,7 +69,9 @@ class Output:
         if self.as_json:
             print(json.dumps(jsonable(value)))
         else:
-            print(str(value) if text is None and isinstance(value, Result) else text)
+            print(text := str(value) if text is None and isinstance(value, Result) else text)
+            said = " ".join(str(text).split())
+            _held[:] = [line for line in _held if " ".join(line.split()) not in said]
 
 
 def _flattened(function: Callable[..., Any]) -> list[inspect.Parameter]:
@@ -135,9 +142,15 @@ def _guarded(work: Callable[[], None], as_json: bool) -> None:
         with warnings.catch_warnings(), show_progress(sys.stderr.isatty()):
             warnings.simplefilter("ignore")
             warnings.simplefilter("always", MpdagWarning)
-            once = functools.cache(note)
-            warnings.showwarning = lambda message, *_, **__: once(f"Note: {message}")
-            work()
+            once = functools.cache(lambda message: note(wrapped([f"Note: {message}"])))
+            warnings.showwarning = lambda message, category, *_, **__: (
+                _held.append if category is Caution else once
+            )(str(message))
+            try:
+                work()
+            finally:
+                while _held:
+                    once(_held.pop(0))
             sys.stdout.flush()
     except MpdagError as error:
         _fail(error, as_json)
@@ -157,7 +170,7 @@ def _guarded(work: Callable[[], None], as_json: bool) -> None:
 
 
 def _fail(error: MpdagError, as_json: bool) -> NoReturn:
-    note(error)
+    note(wrapped([str(error)]))
     details: dict[str, Any] = {"error": type(error).__name__, "message": str(error)}
     code = OVER_LIMIT if isinstance(error, LimitExceeded) else BAD_INPUT
     if isinstance(error, InconsistentKnowledge):

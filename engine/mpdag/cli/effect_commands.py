@@ -26,7 +26,7 @@ from ..model.graph import PDAG
 from ..views.charts import forest_plot
 from ..views.report import write_report
 from .app import Output, command, unused
-from .effect_options import EstimationOptions, LearningOptions
+from .effect_options import AnalysisOptions, EstimatorOptions, LearningOptions
 from .options import (
     ClassOptions,
     DataOptions,
@@ -72,7 +72,7 @@ def _effect(
     output: Output,
     workers: WorkerOptions,
     learning: LearningOptions,
-    estimation: EstimationOptions,
+    analysis: AnalysisOptions,
     keep: Annotated[
         str | None,
         Option(
@@ -87,7 +87,8 @@ def _effect(
 ) -> None:
     """Say whether an effect is identified, what to adjust for, and each value it can take."""
     kept = keep and one_of(keep.removeprefix("keep-"), "--repair", get_args(Keep))
-    labels = [estimation.cluster] if estimation.cluster else []
+    estimation = analysis.estimation
+    labels = estimation.labels
     sample, graph, learner = (
         data.read(labels=labels) if data.is_given or not learning.method else {},
         None,
@@ -117,7 +118,7 @@ def _effect(
             executor=executor,
             n=data.n,
             **sample,
-            **estimation.keywords(),
+            **analysis.keywords(named),
         )
     if forest is not None:
         forest_plot(result, forest)
@@ -179,9 +180,23 @@ def _write_bounds(bounds: EffectBounds, path: Path) -> None:
 
 
 @command("questions", _PANEL, "'A -- X -- Y -- A' -x X -y Y")
-def _questions(given: ClassOptions, data: DataOptions, query: QueryOptions, output: Output) -> None:
+def _questions(
+    given: ClassOptions,
+    data: DataOptions,
+    query: QueryOptions,
+    estimation: EstimatorOptions,
+    output: Output,
+) -> None:
     """Say which fact to find out next."""
     graph = given.read()
-    result = questions(graph, *query.needed(graph), n=data.n, **data.read())
+    x, y = query.needed(graph)
+    result = questions(
+        graph,
+        x,
+        y,
+        n=data.n,
+        **data.read(labels=estimation.labels),
+        **estimation.keywords(graph),
+    )
     cases = "" if result.effect.identified else text_table(shown_rows_of(result.effect)) + "\n\n"
     output.show(result, cases + str(result))

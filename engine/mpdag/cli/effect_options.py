@@ -7,8 +7,12 @@ from typer import Option
 
 from ..base import limits
 from ..base.errors import InputError
+from ..base.names import show
+from ..base.results import fields_of
 from ..discovery.causal_learn import LearnerName, learn
+from ..estimators.table import ESTIMATORS
 from ..model.graph import PDAG
+from .options import Texts, data_flag, find_nodes
 
 
 @dataclass(frozen=True)
@@ -35,30 +39,93 @@ def _flag(text: str, *names: str, **more: Any) -> Any:
     return Option(*names, help=text, rich_help_panel="Estimation", **more)
 
 
+def _split(texts: Texts) -> list[str]:
+    return [part.strip() for text in texts or () for part in text.split(",")]
+
+
 @dataclass(frozen=True)
-class EstimationOptions:
-    estimator: Annotated[str, _flag("adjustment or efficient.")] = "adjustment"
-    cov_type: Annotated[str, _flag("As in statsmodels, such as HC3.")] = "nonrobust"
-    cluster: Annotated[str | None, _flag("Cluster the errors by this column.")] = None
-    alpha: Annotated[float, _flag("Intervals have the level 1 - alpha.")] = 0.05
-    resamples: Annotated[
-        int, _flag("Bootstrap this often; with --learn, the graph too.", "--bootstrap", min=0)
-    ] = 0
-    max_cases: Annotated[int, _flag("Refuse more cases than this.", min=1)] = limits.CASES
+class ColumnOptions:
+    categorical: Annotated[Texts, data_flag("COLUMNS", "Take these numbers as levels.")] = None
+    numeric: Annotated[Texts, data_flag("COLUMNS", "Take these levels as numbers.")] = None
+    baseline: Annotated[Texts, data_flag("COLUMN=LEVEL", "Compare the other levels with it.")] = (
+        None
+    )
+
+    def keywords(self, graph: PDAG) -> dict[str, Any]:
+        baselines = {}
+        for text in self.baseline or ():
+            name, _, level = text.partition("=")
+            if not level or len(nodes := find_nodes(graph, [name], "--baseline")) != 1:
+                raise InputError(f"--baseline takes COLUMN=LEVEL, not {show(text)}.")
+            baselines[nodes[0]] = level
+        found = {
+            "categorical": find_nodes(graph, self.categorical, "--categorical"),
+            "numeric": find_nodes(graph, self.numeric, "--numeric"),
+            "baseline": baselines,
+        }
+        return {name: value for name, value in found.items() if value}
+
+
+@dataclass(frozen=True)
+class EstimatorOptions:
+    columns: ColumnOptions
+    estimator: Annotated[str, _flag(f"One of {', '.join(ESTIMATORS)}.", metavar="NAME")] = (
+        "adjustment"
+    )
+    outcome_model: Annotated[str | None, _flag("Such as 'x * z + I(age**2)'.", metavar="TERMS")] = (
+        None
+    )
+    treatment_model: Annotated[str | None, _flag("The same for the cause.", metavar="TERMS")] = None
+    values: Annotated[
+        Texts, _flag("Compare the cause at B with A. Repeat it for several causes.", metavar="A,B")
+    ] = None
+    scale: Annotated[str, _flag("difference, ratio or odds_ratio.", metavar="NAME")] = "difference"
+    conditional_on: Annotated[
+        Texts, _flag("Give the effect within levels of these.", metavar="NODES")
+    ] = None
+    weights: Annotated[str | None, _flag("The column of sampling weights.", metavar="COLUMN")] = (
+        None
+    )
+    cov_type: Annotated[str, _flag("As in statsmodels, such as HC3.", metavar="NAME")] = "nonrobust"
+    cluster: Annotated[str | None, _flag("Cluster the errors by this.", metavar="COLUMN")] = None
 
     def __post_init__(self) -> None:
         if self.cluster is not None and self.cov_type not in ("nonrobust", "cluster"):
             raise InputError("--cluster sets the kind of standard error. Leave out --cov-type.")
-        if self.cluster is not None and self.resamples:
-            raise InputError("The bootstrap resamples single rows, so it cannot go with --cluster.")
 
-    def keywords(self) -> dict[str, Any]:
-        shared = {
-            "estimator": self.estimator,
-            "alpha": self.alpha,
-            "max_cases": self.max_cases,
-            "resamples": self.resamples,
-        }
-        if self.cluster is None:
-            return shared | {"cov_type": self.cov_type}
-        return shared | {"cov_type": "cluster", "cov_kwds": {"groups": self.cluster}}
+    @property
+    def labels(self) -> list[str]:
+        return [self.cluster] if self.cluster else []
+
+    def keywords(self, graph: PDAG) -> dict[str, Any]:
+        found = fields_of(
+            self, "estimator", "outcome_model", "treatment_model", "weights", "cov_type"
+        )
+        found |= self.columns.keywords(graph) | {"scale": self.scale.replace("-", "_")}
+        if self.values:
+            pairs = [_split([text]) for text in self.values]
+            if {len(pair) for pair in pairs} != {2}:
+                raise InputError("--values takes two values, the baseline first: --values no,yes")
+            found["values"] = list(zip(*pairs))
+        if self.conditional_on:
+            found["conditional_on"] = find_nodes(graph, self.conditional_on, "--conditional-on")
+        if self.cluster is not None:
+            found |= {"cov_type": "cluster", "cov_kwds": {"groups": self.cluster}}
+        return found
+
+
+@dataclass(frozen=True)
+class AnalysisOptions:
+    estimation: EstimatorOptions
+    adjust: Annotated[
+        Texts, _flag("Adjust for this set. '' is the empty one.", "--adjust", "-z", metavar="NODES")
+    ] = None
+    alpha: Annotated[float, _flag("Intervals have the level 1 - alpha.")] = 0.05
+    resamples: Annotated[
+        int | None, _flag("Bootstrap this often; a learned graph too.", "--bootstrap", min=0)
+    ] = None
+    max_cases: Annotated[int, _flag("Refuse more cases than this.", min=1)] = limits.CASES
+
+    def keywords(self, graph: PDAG) -> dict[str, Any]:
+        found = self.estimation.keywords(graph) | fields_of(self, "alpha", "max_cases", "resamples")
+        return found | ({"adjust": find_nodes(graph, self.adjust, "-z")} if self.adjust else {})

@@ -220,7 +220,7 @@ class QueryOptions:
         return x[0] if len(x) == 1 else x, y[0] if len(y) == 1 else y
 
 
-def _data_flag(metavar: str, text: str, *names: str) -> Any:
+def data_flag(metavar: str, text: str, *names: str) -> Any:
     return Option(*names, metavar=metavar, help=text, rich_help_panel="Data")
 
 
@@ -229,11 +229,11 @@ class DataOptions:
     table: Annotated[
         str | None, Argument(metavar="DATA", help="A table, or a Tetrad covariance file.")
     ] = None
-    data: Annotated[str | None, _data_flag("FILE", "The same as DATA.", "--data", "-d")] = None
-    cov: Annotated[str | None, _data_flag("FILE", "A covariance matrix instead.")] = None
-    n: Annotated[int | None, _data_flag("N", "The sample size behind --cov.", "--n")] = None
-    decimal: Annotated[str | None, _data_flag(".|,", "The decimal mark, if in doubt.")] = None
-    sheet: Annotated[str | None, _data_flag("NAME", "The sheet of a workbook.")] = None
+    data: Annotated[str | None, data_flag("FILE", "The same as DATA.", "--data", "-d")] = None
+    cov: Annotated[str | None, data_flag("FILE", "A covariance matrix instead.")] = None
+    n: Annotated[int | None, data_flag("N", "The sample size behind --cov.", "--n")] = None
+    decimal: Annotated[str | None, data_flag(".|,", "The decimal mark, if in doubt.")] = None
+    sheet: Annotated[str | None, data_flag("NAME", "The sheet of a workbook.")] = None
 
     @property
     def is_given(self) -> bool:

@@ -36,6 +36,7 @@ class Moments:
     cov: Floats | None = None
     rows: Floats | None = None
     complete: NDArray[np.bool_] | None = None  # which rows of the table were kept
+    weights: Floats | None = None
 
     @classmethod
     def of_covariance(cls, names: NodeTable, nodes: list[int], cov: Floats, n: int | None) -> Self:
@@ -54,24 +55,24 @@ class Moments:
 
     @classmethod
     def of_rows(
-        cls, names: NodeTable, nodes: list[int], rows: Floats, complete: NDArray[np.bool_]
+        cls,
+        names: NodeTable,
+        nodes: list[int],
+        rows: Floats,
+        complete: NDArray[np.bool_],
+        weights: Floats | None = None,
     ) -> Self:
-        """It centres `rows` in place."""
+        """It centres `rows` in place, and multiplies each by the root of its weight."""
         position = {v: i for i, v in enumerate(nodes)}
         cls(names, position, len(rows), complete=complete).check_enough_rows(1)
-        low, high = rows.min(axis=0), rows.max(axis=0)
-        size = np.maximum(np.abs(low), np.abs(high))
-        for fault, where in (
-            ("is constant, so it says nothing about an effect", high - low <= 1e-15 * size),
-            ("has a scale beyond 1e-100 to 1e100; rescale it", (size > 1e100) | (size < 1e-100)),
-        ):
-            for column in np.flatnonzero(where)[:1]:
-                raise InputError(f"The column {show(names.names[nodes[column]])} {fault}.")
+        check_spread(names, nodes, rows.min(axis=0), rows.max(axis=0), int((~complete).sum()))
         for _ in range(2):  # the second pass removes what rounding left of a large offset
-            rows -= rows.mean(axis=0)
+            rows -= np.average(rows, axis=0, weights=weights)
+        if weights is not None:
+            rows *= np.sqrt(weights)[:, None]
         is_narrow = len(nodes) <= _MOST_COLUMNS_MULTIPLIED_OUT
         cov = rows.T @ rows / (len(rows) - 1) if is_narrow else None
-        return cls(names, position, len(rows), cov, rows, complete)
+        return cls(names, position, len(rows), cov, rows, complete, weights)
 
     @property
     def dropped(self) -> int:
@@ -108,6 +109,19 @@ class Moments:
         if 1 - (most := max(explained, default=0)) < LEAST_OWN_VARIANCE:
             raise _singular(outcomes[explained.index(most)], regressors, self.names)
         return coefficients
+
+
+def check_spread(
+    names: NodeTable, nodes: Sequence[int], low: Floats, high: Floats, dropped: int
+) -> None:
+    size = np.maximum(np.abs(low), np.abs(high))
+    where = f" in the rows that are left after dropping {dropped:,}" if dropped else ""
+    for fault, columns in (
+        (f"is constant{where}, so it says nothing about an effect", high - low <= 1e-15 * size),
+        ("has a scale beyond 1e-100 to 1e100; rescale it", (size > 1e100) | (size < 1e-100)),
+    ):
+        for column in np.flatnonzero(columns)[:1]:
+            raise InputError(f"The column {show(names.names[nodes[column]])} {fault}.")
 
 
 def solve(cov: Floats, right: Floats, nodes: Sequence[int], names: NodeTable) -> Floats:

@@ -1,21 +1,36 @@
 """Matches a table or a covariance to the graph, and checks the columns that are used."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..base.arguments import whole_number
-from ..base.errors import InputError, warn
-from ..base.names import LooseNames, numbering_of, show, suggestion, warn_of_numbers_out_of_order
+from ..base.errors import InputError, caution, warn
+from ..base.names import (
+    LooseNames,
+    numbering_of,
+    show,
+    show_all,
+    suggestion,
+    warn_of_numbers_out_of_order,
+)
 from ..base.types import Floats, Node
 from ..interop.objects import is_frame
 from ..model.covariance import Covariance
 from ..model.nodes import NodeTable
-from .dataset import Dataset
+from .columns import Column, Typing, as_numbers_only, holds_levels, read_levels
+from .dataset import Dataset, column_of
 from .moments import Moments
 from .tables import as_matrix, as_table
+
+_LINEAR_ONLY = "IDA, PC and GES are linear, and take no category. Use effect or discover."
+_STRAY = (
+    "Recode it, or blank it if it is missing. If the column holds levels, name it as categorical."
+)
+_NOTABLE_LOSS = 0.2
 
 
 def _numeric_columns(frame: Any, names: Sequence[Node]) -> Floats:
@@ -24,21 +39,22 @@ def _numeric_columns(frame: Any, names: Sequence[Node]) -> Floats:
     return np.column_stack([_numeric_column(frame.iloc[:, i], v) for i, v in enumerate(names)])
 
 
-def _numeric_column(column: Any, name: Node) -> Floats:
+def _numeric_column(series: Any, name: Node) -> Floats:
+    advice = _LINEAR_ONLY if holds_levels(series) else "Recode it, or blank it if it is missing."
+    numbers = as_numbers_only(series, name, advice)
+    if series.dtype.name == "category" and series.nunique() > 2:
+        warn(f"The category {show(name)} is taken as a number. {_LINEAR_ONLY}")
+    return numbers
+
+
+def _checked_weights(table: Any, given: Any) -> Floats:
     import pandas as pd
 
-    if column.dtype.kind in "fiub":
-        return np.asarray(column.to_numpy(dtype=float, na_value=np.nan))
-    values = column.astype(object)
-    numbers = pd.to_numeric(values, errors="coerce")
-    bad = values.notna() & (numbers.isna() | (column.dtype.kind in "mMc"))
-    if bad.any():
-        row = int(np.argmax(bad.to_numpy()))
-        raise InputError(
-            f"The column {show(name)} is not numeric: its row {row + 1} holds "
-            f"{show(repr(values.iloc[row]))[:60]}. Recode it, or blank it if it is missing."
-        )
-    return np.asarray(numbers.to_numpy(dtype=float, na_value=np.nan))
+    series = pd.Series(column_of(table, given, "weights"))
+    weights = as_numbers_only(series, given if isinstance(given, str) else "of weights", _STRAY)
+    for row in np.flatnonzero((weights < 0) | np.isinf(weights))[:1]:
+        raise InputError(f"The weight of row {row + 1} is {weights[row]}. It must be 0 or more.")
+    return np.where(weights > 0, weights, np.nan)
 
 
 def _is_symmetric(table: Any) -> bool:
@@ -82,9 +98,8 @@ class Source:
             if len(first) == len(second) and {abs(a - b) for a, b in zip(first, second)} == {1}:
                 warn(
                     f"The nodes are numbered from {first[0]} and the columns from {second[0]}, so "
-                    "each "
-                    "node may get its neighbour's data. Give causal-learn node_names, or rename "
-                    "the nodes with as_graph(graph, nodes=...)."
+                    "each node may get its neighbour's data. Give causal-learn node_names, or "
+                    "rename the nodes with as_graph(graph, nodes=...)."
                 )
 
     def _read_covariance(self, cov: Any) -> Floats:
@@ -152,8 +167,63 @@ class Source:
         complete = np.asarray(~np.isnan(values).any(axis=1))
         for column in np.flatnonzero(np.isnan(values).all(axis=0) & bool(len(values)))[:1]:
             raise InputError(f"The column {show(self.nodes.names[numbers[column]])} is empty.")
+        self._name_the_losses(dict(zip(numbers, np.isnan(values).sum(axis=0))), complete)
         kept = values if complete.all() else values[complete]
         return Moments.of_rows(self.nodes, numbers, kept, complete)
 
-    def dataset(self, used: Iterable[int]) -> Dataset:
-        return Dataset(self.moments(used), self.table)
+    def _name_the_losses(self, missing: Mapping[int, int], complete: NDArray[np.bool_]) -> None:
+        if complete.sum() < (1 - _NOTABLE_LOSS) * len(complete) and any(missing.values()):
+            worst = sorted((v for v in missing if missing[v]), key=lambda v: -missing[v])
+            named = show_all((f"{self.nodes.names[v]} ({missing[v]:,})" for v in worst), most=8)
+            caution(
+                f"Only {complete.sum():,} of {len(complete):,} rows are complete. Values are "
+                f"missing in {named}. Leave out such columns, as with --columns, or impute them."
+            )
+
+    def _typed(self, v: int, position: int, typing: Typing) -> tuple[Column, Floats]:
+        import pandas as pd
+
+        name, table = self.nodes.names[v], self.table
+        assert table is not None
+        series = table.iloc[:, position] if is_frame(table) else pd.Series(table[:, position])
+        is_declared = v in typing.categorical or v in typing.baselines
+        if is_declared or (v not in typing.numeric and holds_levels(series)):
+            return read_levels(series, name, v in typing.categorical, typing.baselines.get(v))
+        values = as_numbers_only(series, name, _STRAY)
+        for row in np.flatnonzero(np.isinf(values))[:1]:
+            raise InputError(f"The column {show(name)} has an infinite value in its row {row + 1}.")
+        return Column(name), values
+
+    def dataset(
+        self, used: Iterable[int], typing: Typing | None = None, weights: Any = None
+    ) -> Dataset:
+        """Typed columns of these nodes, over the rows in which none of them is missing."""
+        numbers, typing = sorted(set(used)), typing or Typing()
+        if self.table is None:
+            if typing.categorical or typing.baselines or weights is not None:
+                raise InputError("Categories and weights need the rows, not a covariance.")
+            columns = {v: Column(self.nodes.names[v]) for v in numbers}
+            return Dataset(self.nodes, columns, {}, covariance=self.moments(numbers))
+        read = {v: self._typed(v, at, typing) for v, at in zip(numbers, self.positions(numbers))}
+        mass = None if weights is None else _checked_weights(self.table, weights)
+        complete = np.ones(len(self.table), bool) if mass is None else ~np.isnan(mass)
+        missing = {}
+        for v, (column, values) in read.items():
+            complete &= ~(gaps := np.isnan(values))
+            missing[v] = int(gaps.sum())
+            if missing[v] == len(values) > 0:
+                raise InputError(f"The column {show(column.name)} is empty.")
+        if not complete.all():
+            self._name_the_losses(missing, complete)
+            read = {v: (column, values[complete]) for v, (column, values) in read.items()}
+            mass = None if mass is None else mass[complete]
+        dataset = Dataset.of_rows(self.nodes, read, complete, self.table, mass)
+        for v, column in dataset.columns.items():
+            if column.kind != "continuous":
+                counts = np.bincount(dataset.level_codes(v))
+                if once := [column.levels[at] for at in np.flatnonzero(counts == 1)]:
+                    caution(
+                        f"The column {show(column.name)} has a level that is seen once: "
+                        f"{show_all(once, most=6)}."
+                    )
+        return dataset

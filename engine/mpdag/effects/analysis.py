@@ -1,18 +1,17 @@
 """The whole job: learn, repair, estimate, warn and resample."""
 
-from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, fields
-from typing import Any, cast
+from typing import Unpack, cast
 
 from ..base import limits
-from ..base.errors import InputError
+from ..base.errors import InputError, collecting_cautions
 from ..base.names import warn_unused
 from ..base.results import Row, fields_of
 from ..base.types import Keep, Node, Nodes
 from ..data.tables import CovarianceLike, Table
 from ..discovery.causal_learn import LearnerName
-from ..estimators.base import Settings
+from ..estimators.settings import EstimationOptions, Settings
 from ..estimators.table import EstimatorName
 from ..model.graph import MPDAG
 from ..model.inputs import GraphLike, KnowledgeLike
@@ -31,18 +30,16 @@ class Analysis(Effect):
     Attributes:
         repair: The repair that made the graph, if `keep` was given.
         bootstrap: The resamples, if there were any.
-        warnings: A line for each reason to doubt the answer.
     """
 
     repair: Repair | None = None
     bootstrap: Bootstrap | None = None
-    warnings: tuple[str, ...] = ()
 
     def _fields(self) -> Row:
-        return super()._fields() | fields_of(self, "repair", "warnings", "bootstrap")
+        return super()._fields() | fields_of(self, "repair", "bootstrap")
 
     def __str__(self) -> str:
-        parts = [self.repair, super().__str__(), *self.warnings, self.bootstrap]
+        parts = [super().__str__(), self.bootstrap, self.repair]
         return "\n\n".join(str(part) for part in parts if part is not None)
 
 
@@ -61,10 +58,9 @@ def analyze(
     cov: CovarianceLike | None = None,
     n: int | None = None,
     estimator: EstimatorName = "adjustment",
-    cov_type: str = "nonrobust",
-    cov_kwds: Mapping[str, Any] | None = None,
     alpha: float = 0.05,
     max_cases: int = limits.CASES,
+    **options: Unpack[EstimationOptions],
 ) -> Analysis:
     """The whole job, as `mpdag effect` does it.
 
@@ -82,10 +78,9 @@ def analyze(
         cov: A covariance instead.
         n: The sample size behind `cov`.
         estimator: As for `effect`.
-        cov_type: As for `effect`.
-        cov_kwds: As for `effect`.
         alpha: As for `effect`.
         max_cases: As for `effect`.
+        **options: Any other keyword of `effect`.
 
     Returns:
         The effect, with the repair, the bootstrap and the warnings.
@@ -103,17 +98,18 @@ def analyze(
     References:
         Guo and Perković (2021).
     """
-    job = Job(x, y, knowledge, keep, estimator, Settings(alpha, cov_type, cov_kwds), max_cases)
+    job = Job(x, y, knowledge, keep, estimator, Settings.of(alpha, options), max_cases)
     learn = as_learner(learner, keep)
     if (graph is None) == (learn is None):
         raise InputError("Give either a graph or a learner.")
     mpdag, mended = job.settle(cast(GraphLike, graph) if learn is None else learn(data))
 
     def estimate(of: MPDAG) -> Effect:
-        return job.prepare(class_of(of), data, cov, n).effect()
+        return job.effect(class_of(of), data, cov, n)
 
     result = estimate(mpdag.graph)
-    doubts = warnings_of_rivals(mended, result, estimate) if mended else []
+    with collecting_cautions(silently=True):
+        doubts = warnings_of_rivals(mended, result, estimate) if mended else []
     if not resamples and learn is None:
         given = {"seed": seed, "executor": executor}
         warn_unused(
@@ -121,4 +117,5 @@ def analyze(
         )
     again = resample(job, graph, data, learn, resamples, seed, executor) if resamples else None
     own = {field.name: getattr(result, field.name) for field in fields(Effect)}
-    return Analysis(**own, repair=mended, bootstrap=again, warnings=tuple(doubts))
+    own["warnings"] += tuple(doubts)
+    return Analysis(**own, repair=mended, bootstrap=again)

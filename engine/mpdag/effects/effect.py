@@ -1,12 +1,14 @@
 """The effect of x on y in a given graph."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
+
+from numpy.typing import ArrayLike
 
 from ..base import limits
 from ..base.types import Node, Nodes
 from ..data.tables import CovarianceLike, Table
-from ..estimators.base import Settings
+from ..estimators.settings import ModelLike, Scale, Settings
 from ..estimators.table import EstimatorName
 from ..model.inputs import GraphLike, KnowledgeLike
 from .sequence import Job
@@ -27,6 +29,16 @@ def effect(
     cov_kwds: Mapping[str, Any] | None = None,
     alpha: float = 0.05,
     max_cases: int = limits.CASES,
+    outcome_model: ModelLike | None = None,
+    treatment_model: ModelLike | None = None,
+    values: Sequence[Any] | None = None,
+    scale: Scale = "difference",
+    adjust: Nodes | None = None,
+    conditional_on: Nodes = (),
+    weights: str | ArrayLike | None = None,
+    categorical: Nodes = (),
+    numeric: Nodes = (),
+    baseline: Mapping[Node, Any] | None = None,
 ) -> Effect:
     """Whether the total effect of x on y is identified, and each value that it can take.
 
@@ -43,10 +55,21 @@ def effect(
         knowledge: What to add to the graph first.
         estimator: "adjustment" regresses on x and the optimal set, and falls back on recursive
             regression where no set exists. "efficient" uses recursive regression everywhere.
+            "standardization", "ipw", "aipw" and "formula" need no linear model.
         cov_type: Passed to statsmodels, such as "HC3" or "cluster".
         cov_kwds: Passed to statsmodels. "groups" may be the name of a column.
         alpha: Intervals have the level 1 - alpha.
         max_cases: More cases than this raise `LimitExceeded`.
+        outcome_model: The right-hand side of a formula, or a model of scikit-learn.
+        treatment_model: The same for the treatment.
+        values: The two values of x to compare, the baseline first. For several causes, two lists.
+        scale: "difference", "ratio" or "odds_ratio".
+        adjust: A set to use in place of the optimal one. It warns if the set is not valid.
+        conditional_on: Nodes within whose levels the effect is taken.
+        weights: Sampling weights, or the name of their column.
+        categorical: Columns of numbers to take as levels.
+        numeric: Columns of levels to take as numbers.
+        baseline: For some columns, the level to compare the others with.
 
     Returns:
         The cases, each with its set and its estimate.
@@ -64,5 +87,20 @@ def effect(
     References:
         Guo and Perković (2021, 2022); Henckel, Perković and Maathuis (2022).
     """
-    job = Job(x, y, knowledge, None, estimator, Settings(alpha, cov_type, cov_kwds), max_cases)
-    return job.prepare(job.settle(graph)[0], data, cov, n).effect()
+    settings = Settings(
+        alpha,
+        cov_type,
+        cov_kwds,
+        outcome_model,
+        treatment_model,
+        values,
+        scale,
+        adjust,
+        conditional_on,
+        weights,
+        categorical,
+        numeric,
+        baseline,
+    )
+    job = Job(x, y, knowledge, None, estimator, settings, max_cases)
+    return job.effect(job.settle(graph)[0], data, cov, n)

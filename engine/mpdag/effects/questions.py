@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from ..base import limits
-from ..base.errors import LimitExceeded
+from ..base.errors import InputError, LimitExceeded
 from ..base.names import show, show_all, show_arrows
 from ..base.results import Result, Row, cell_text, fields_of, plural
 from ..base.types import Node, Nodes, Pair
 from ..data.tables import CovarianceLike, Table
+from ..estimators.settings import EstimationOptions, Settings
+from ..estimators.table import EstimatorName
 from ..members.dags import dag_batches
 from ..members.parent_choices import all_choices
 from ..model.arcs import downward, edge_ends, edge_of, open_flags, reverse, upward, upward_flags
@@ -21,8 +23,9 @@ from ..orientation.blocks import Block
 from ..orientation.closure import class_of
 from ..orientation.dag_class import DagClass
 from ..solving.tasks import hitting_set
-from .effect import effect
-from .total import Effect, subject_of
+from .sequence import Job
+from .total import Effect
+from .wording import subject_of
 
 
 @dataclass(frozen=True)
@@ -132,6 +135,8 @@ def questions(
     cov: CovarianceLike | None = None,
     n: int | None = None,
     knowledge: KnowledgeLike | None = None,
+    estimator: EstimatorName = "adjustment",
+    **options: Unpack[EstimationOptions],
 ) -> Questions:
     """Ranks the undirected edges by how far their directions narrow the effect of x on y.
 
@@ -146,6 +151,8 @@ def questions(
         cov: A covariance instead.
         n: The sample size behind `cov`.
         knowledge: What to add to the graph first.
+        estimator: As for `effect`.
+        **options: Any other keyword of `effect`, but `adjust`.
 
     Returns:
         The edges, best first, and what would settle the effect.
@@ -161,7 +168,10 @@ def questions(
     References:
         Chickering (1995); Guo and Perković (2021).
     """
-    return questions_about(effect(graph, x, y, data, cov=cov, n=n, knowledge=knowledge))
+    if options.get("adjust") is not None:
+        raise InputError("A fixed set has one estimate in every case, so there is nothing to ask.")
+    job = Job(x, y, knowledge, None, estimator, Settings.of(0.05, options))
+    return questions_about(job.effect(job.settle(graph)[0], data, cov, n))
 
 
 def questions_about(found: Effect) -> Questions:

@@ -1,31 +1,27 @@
 """The bootstrap, over the estimates and, with a learner, over the graph too."""
 
-import warnings
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Unpack
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..base.arguments import in_stable_order, one_of, whole_number
-from ..base.errors import InconsistentKnowledge, InputError, MpdagWarning, NotExtendable
-from ..base.names import show, show_all
-from ..base.parallel import run_tasks
-from ..base.progress import track
+from ..base.arguments import drawn_seed, one_of, whole_number
+from ..base.errors import InputError
+from ..base.names import show, show_all, warn_unused
 from ..base.results import Result, Row, fields_of, plural
 from ..base.types import Floats, Keep, Node, Nodes
 from ..data.tables import Table, as_table
 from ..discovery.causal_learn import LEARNERS, LearnerName, learn
-from ..estimators.base import Settings
+from ..estimators.contrasts import Contrast
+from ..estimators.settings import EstimationOptions, Settings
 from ..estimators.table import EstimatorName
-from ..interop.incoming import as_graph
 from ..model.covariance import Covariance
 from ..model.inputs import GraphLike, KnowledgeLike
-from .sequence import Fitting, Job, Learner
-
-_RESAMPLES_PER_TASK = 10
+from .redrawing import Redrawing, Refitting, Relearning
+from .sequence import Job, Learner
+from .wording import contrast_text
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -35,12 +31,13 @@ class Bootstrap(Result):
     Attributes:
         x: The causes.
         y: The outcome.
-        estimates: For each resample that gave an answer, an array of cases by causes.
+        estimates: For each resample that gave an answer, an array of cases by contrasts.
         relearned: Whether each resample had a graph of its own. If not, its cases are those of
             `effect`, in the same order.
         failures: For each other resample, why it gave no answer.
         alpha: Intervals have the level 1 - alpha.
         seed: The seed that repeats it.
+        contrasts: What the entries compare. By default there is one for each cause.
     """
 
     x: tuple[Node, ...]
@@ -50,17 +47,18 @@ class Bootstrap(Result):
     failures: tuple[str, ...]
     alpha: float
     seed: int
+    contrasts: tuple[Contrast, ...] = ()
 
     @property
     def interval(self) -> Floats:
-        """For each cause: from a low quantile of the least case to a high one of the greatest."""
+        """By contrast: from a low quantile of the least case to a high one of the greatest."""
         least = np.quantile([np.fmin.reduce(e) for e in self.estimates], self.alpha / 2, axis=0)
         most = np.quantile([np.fmax.reduce(e) for e in self.estimates], 1 - self.alpha / 2, axis=0)
         return np.column_stack([least, most])
 
     @property
     def case_intervals(self) -> Floats | None:
-        """Cases by causes by (lower, upper). None if the graph was learned again."""
+        """Cases by contrasts by (lower, upper). None if the graph was learned again."""
         if self.relearned:
             return None
         levels = [self.alpha / 2, 1 - self.alpha / 2]
@@ -78,6 +76,10 @@ class Bootstrap(Result):
 
     def _rows(self) -> list[Row]:
         each = [] if (cases := self.case_intervals) is None or len(cases) == 1 else list(cases)
+        is_plain = not any(
+            c.values or c.condition or c.outcome_level is not None for c in self.contrasts
+        )
+        causes = self.x if is_plain else [contrast_text(self, c) for c in self.contrasts]
         labelled = [
             *((str(number), case) for number, case in enumerate(each, 1)),
             ("all", self.interval),
@@ -85,7 +87,7 @@ class Bootstrap(Result):
         return [
             {"case": label, "cause": cause, "lower": float(lower), "upper": float(upper)}
             for label, intervals in labelled
-            for cause, (lower, upper) in zip(self.x, intervals)
+            for cause, (lower, upper) in zip(causes, intervals)
         ]
 
     def _notes(self) -> list[str]:
@@ -108,35 +110,6 @@ class Bootstrap(Result):
         )
 
 
-@dataclass(frozen=True)
-class _Relearning:
-    job: Job
-    table: Any
-    learner: Learner
-
-    def points(self, picks: NDArray[np.int64]) -> Floats:
-        table = self.table.take(picks, axis=0)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", MpdagWarning)
-            learned = as_graph(self.learner(table), undecided=self.job.keep is not None)
-            return self.job.prepare(self.job.settle(learned)[0], table).fitting.points()
-
-
-def _resample(
-    work: Fitting | _Relearning, rows: int, seed: int, numbers: range
-) -> list[Floats | str]:
-    outcomes: list[Floats | str] = []
-    for number in numbers:
-        picks = np.random.default_rng([seed, number]).integers(rows, size=rows)
-        try:
-            outcomes.append(work.points(picks))
-        except (InconsistentKnowledge, NotExtendable):
-            outcomes.append("The learned graph was contradictory. Pass `keep` to repair each one.")
-        except InputError as error:
-            outcomes.append(str(error))
-    return outcomes
-
-
 def bootstrap(
     graph: GraphLike,
     x: Nodes,
@@ -151,8 +124,9 @@ def bootstrap(
     estimator: EstimatorName = "adjustment",
     alpha: float = 0.05,
     executor: Executor | None = None,
+    **options: Unpack[EstimationOptions],
 ) -> Bootstrap:
-    """Repeats `effect` on resamples of the rows, which it takes to be independent.
+    """Repeats `effect` on resamples of the rows, or of their clusters.
 
     Args:
         graph: The learned graph. With a learner it is not used, and may be None.
@@ -168,6 +142,7 @@ def bootstrap(
         estimator: As for `effect`.
         alpha: Intervals have the level 1 - alpha.
         executor: Any `concurrent.futures` executor. The result does not depend on it.
+        **options: Any other keyword of `effect`. With clustered errors, whole clusters are drawn.
 
     Returns:
         Each resample's estimates, and percentile intervals.
@@ -185,7 +160,9 @@ def bootstrap(
     References:
         Efron and Tibshirani (1993).
     """
-    job = Job(x, y, knowledge, keep, estimator, Settings(alpha))
+    job = Job(x, y, knowledge, keep, estimator, Settings.of(alpha, options))
+    if job.settings.cov_type != "cluster":
+        warn_unused("option", job.settings.given("cov_type", "cov_kwds"), "For a bootstrap, ")
     return resample(job, graph, data, as_learner(learner, keep), resamples, seed, executor)
 
 
@@ -206,30 +183,27 @@ def resample(
 ) -> Bootstrap:
     if data is None or isinstance(data, Covariance):
         raise InputError("The bootstrap needs the rows of a table.")
-    count = whole_number(resamples, "resamples", 1)
-    seed = (
-        int(np.random.default_rng().integers(2**32)) if seed is None else whole_number(seed, "seed")
-    )
-    work: Fitting | _Relearning
-    if learner is None:
-        if graph is None:
-            raise InputError("The bootstrap needs a graph, or a learner.")
-        mpdag = job.settle(graph)[0]
-        work = job.prepare(mpdag, data).fitting
-        assert work.dataset is not None
-        causes, y = mpdag.nodes.named(work.query.x), mpdag.nodes.names[work.query.y]
-        rows = work.dataset.n or 0
+    count, seed = whole_number(resamples, "resamples", 1), drawn_seed(seed)
+    work: Redrawing
+    if learner is not None:
+        work = Relearning.of(job, as_table(data), learner)
+    elif graph is not None:
+        work = Refitting.of(job, job.settle(graph)[0], data)
     else:
-        causes = in_stable_order(job.x, "x") if isinstance(job.x, list | set) else (job.x,)
-        work, y = _Relearning(replace(job, x=list(causes)), as_table(data), learner), job.y
-        rows = len(work.table)
-    tasks = [
-        range(count)[i : i + _RESAMPLES_PER_TASK] for i in range(0, count, _RESAMPLES_PER_TASK)
-    ]
-    done = run_tasks(partial(_resample, work, rows, seed), tasks, executor)
-    outcomes = [one for some in track(done, "Resampling", count, len) for one in some]
-    answers = tuple(one for one in outcomes if not isinstance(one, str))
+        raise InputError("The bootstrap needs a graph, or a learner.")
+    outcomes = work.run(count, seed, executor)
+    answers = [one for one in outcomes if not isinstance(one, str)]
     failures = tuple(one for one in outcomes if isinstance(one, str))
     if not answers:
         raise InputError(f"No resample gave an answer. {failures[0]}")
-    return Bootstrap(causes, y, answers, learner is not None, failures, job.settings.alpha, seed)
+    estimates = tuple(one.points for one in answers)
+    return Bootstrap(
+        work.x,
+        work.y,
+        estimates,
+        learner is not None,
+        failures,
+        job.settings.alpha,
+        seed,
+        answers[0].contrasts,
+    )

@@ -11,7 +11,7 @@ from ..base.results import cell_text
 from ..effects.total import Effect
 from ..model.graph import MPDAG
 from ..orientation.repairs import Repair
-from .total import adjustment_text
+from .wording import adjustment_text
 
 _OTHER_REPAIRS_TRIED = 50
 

@@ -1,33 +1,50 @@
 """The one sequence from inputs to an effect: a graph, its class, the plans, the data, the fits."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any, get_args
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..base import limits
-from ..base.arguments import one_of, significance
+from ..base.arguments import one_of
+from ..base.errors import InputError, collecting_cautions
 from ..base.names import warn_unused
-from ..base.progress import track
-from ..base.types import Floats, Keep, Node, Nodes
-from ..data.dataset import Dataset
+from ..base.types import Keep, Node, Nodes
 from ..data.sources import Source
 from ..data.tables import CovarianceLike, Table
-from ..estimators.base import Estimator, Settings
-from ..estimators.inference import Estimate
+from ..estimators.base import Fit
+from ..estimators.settings import Settings
 from ..estimators.table import estimator_named
 from ..identification.cases import defining_arcs
-from ..identification.plans import Plan, plans_for, query_of
-from ..model.estimands import Estimand, Factorization, NotIdentified, Query, Zero, nodes_in
+from ..identification.plans import Plan, plan_for_set, plans_for, query_of
+from ..model.estimands import (
+    Adjustment,
+    Factorization,
+    NotIdentified,
+    Zero,
+    nodes_in,
+)
 from ..model.inputs import GraphLike, KnowledgeLike
 from ..orientation.closure import class_of
 from ..orientation.dag_class import DagClass
 from ..orientation.repairs import Repair, repair
+from ..queries.criterion import Verdict
+from .fitting import Fitting
 from .total import Case, Effect
 
 Learner = Callable[[Any], GraphLike]
+_NEED_DATA = (
+    "cov_type",
+    "cov_kwds",
+    "outcome_model",
+    "treatment_model",
+    "values",
+    "weights",
+    "categorical",
+    "numeric",
+    "baseline",
+)
 
 
 @dataclass(frozen=True)
@@ -43,10 +60,18 @@ class Job:
     max_cases: int = limits.CASES
 
     def __post_init__(self) -> None:
-        estimator_named(self.estimator)
-        significance(self.settings.alpha)
+        kind, settings = estimator_named(self.estimator), self.settings
         if self.keep is not None:
             one_of(self.keep, "keep", get_args(Keep))
+        if kind.is_linear and settings.scale != "difference":
+            raise InputError(
+                f"The estimator {kind.name} gives differences only. For the {settings.scale}, use "
+                "standardization, ipw, aipw or formula."
+            )
+        idle = [
+            m for m in settings.given("outcome_model", "treatment_model") if m not in kind.models
+        ]
+        warn_unused("option", idle, f"With the estimator {kind.name}, ")
 
     def settle(self, graph: GraphLike) -> tuple[DagClass, Repair | None]:
         """The class with the knowledge added, and the repair if one was asked for."""
@@ -62,67 +87,38 @@ class Job:
         cov: CovarianceLike | None = None,
         n: int | None = None,
     ) -> "Prepared":
-        query = query_of(graph, self.x, self.y)
+        settings, kind = self.settings, estimator_named(self.estimator)
+        query = query_of(graph, self.x, self.y, settings.conditional_on)
         source = None if data is None and cov is None else Source(graph.nodes, data, cov, n)
         if source is None:
-            given = {
-                "n": n,
-                "cov_kwds": self.settings.cov_kwds,
-                "cov_type": self.settings.cov_type != "nonrobust",
-            }
-            warn_unused(
-                "option", [name for name, value in given.items() if value], "Without data, "
-            )
-        plans = plans_for(graph, query, estimator_named(self.estimator).estimands, self.max_cases)
-        used = [*query.x, query.y, *(v for plan in plans for v in nodes_in(plan.estimand))]
-        fitting = Fitting(
-            query,
-            [(p.estimand, p.acting) for p in plans],
-            self.estimator,
-            self.settings,
-            None if source is None else source.dataset(used),
-        )
-        return Prepared(graph, plans, fitting, graph.nodes.is_several(self.x))
+            idle = ["n"] * (n is not None) + settings.given(*_NEED_DATA)
+            warn_unused("option", idle, "Without data, ")
+        verdict = None
+        if settings.adjust is None:
+            plans = plans_for(graph, query, kind.estimands, self.max_cases)
+        elif Adjustment not in kind.estimands:
+            raise InputError(f"The estimator {kind.name} takes no set to adjust for.")
+        else:
+            plan, verdict = plan_for_set(graph, query, settings.adjust)
+            plans = [plan]
+        fitted = [plan.estimand for plan in plans if isinstance(plan.estimand, kind.estimands)]
+        used = [*query.x, query.y, *query.given, *(v for e in fitted for v in nodes_in(e))]
+        typing = settings.typing(graph.nodes)
+        dataset = None if source is None else source.dataset(used, typing, settings.weights)
+        estimands = [(plan.estimand, plan.acting) for plan in plans]
+        fitting = Fitting(query, estimands, self.estimator, settings, dataset)
+        return Prepared(graph, plans, fitting, graph.nodes.is_several(self.x), verdict)
 
-
-@dataclass(frozen=True)
-class Fitting:
-    """The data side of a job. It holds no graph, so it is cheap to send to a worker."""
-
-    query: Query
-    estimands: list[tuple[Estimand, list[bool]]]  # each with the causes that act in it
-    estimator: str
-    settings: Settings
-    dataset: Dataset | None
-
-    def _made(self, dataset: Dataset) -> Estimator:
-        return estimator_named(self.estimator)(self.query, dataset, self.settings)
-
-    def points(self, picks: NDArray[np.int64] | None = None) -> Floats:
-        """Cases by causes, on these rows or on all."""
-        assert self.dataset is not None
-        estimator = self._made(self.dataset if picks is None else self.dataset.resampled(picks))
-        return np.array([_point(estimator, *each) for each in self.estimands])
-
-    def made(self) -> Estimator | None:
-        return None if self.dataset is None else self._made(self.dataset)
-
-    def estimates(self, estimator: Estimator | None) -> Iterator[tuple[Any, ...]]:
-        for estimand, acting in track(self.estimands, "Estimating", len(self.estimands)):
-            if isinstance(estimand, Zero):
-                yield Estimate(*np.zeros((4, len(acting))))
-            elif estimator is None or isinstance(estimand, NotIdentified):
-                yield None, None, None, None
-            elif estimator.dataset.n is None:
-                yield _point(estimator, estimand, acting), None, None, None
-            else:
-                yield tuple(np.where(acting, estimator.estimate(estimand), 0.0))
-
-
-def _point(estimator: Estimator, estimand: Estimand, acting: list[bool]) -> Floats:
-    if isinstance(estimand, Zero | NotIdentified):
-        return np.full(len(acting), 0.0 if isinstance(estimand, Zero) else np.nan)
-    return np.where(acting, estimator.point(estimand), 0.0)
+    def effect(
+        self,
+        graph: DagClass,
+        data: Table | None,
+        cov: CovarianceLike | None = None,
+        n: int | None = None,
+    ) -> Effect:
+        with collecting_cautions() as said:
+            result = self.prepare(graph, data, cov, n).effect()
+        return replace(result, warnings=tuple(said))
 
 
 @dataclass(frozen=True)
@@ -131,43 +127,65 @@ class Prepared:
     plans: list[Plan]
     fitting: Fitting
     as_arrays: bool
+    verdict: Verdict | None  # on the user's own set
 
     def effect(self) -> Effect:
-        nodes, query, dataset = self.graph.nodes, self.fitting.query, self.fitting.dataset
-        estimator = self.fitting.made()
-        clusters = None if estimator is None else estimator.inference.clusters
-        cases = tuple(map(self._case, self.plans, self.fitting.estimates(estimator)))
-        size, dropped = (dataset.n, dataset.dropped) if dataset else (None, 0)
-        alpha = self.fitting.settings.alpha
-        return Effect(
+        nodes, fitting = self.graph.nodes, self.fitting
+        query, dataset, estimator = fitting.query, fitting.dataset, fitting.made()
+        result = Effect(
             nodes.named(query.x),
             nodes.names[query.y],
             self.graph.graph,
-            cases,
-            size,
-            dropped,
-            alpha,
-            clusters,
+            tuple(map(self._case, self.plans, fitting.fits(estimator))),
+            alpha=fitting.settings.alpha,
+            estimator=fitting.estimator,
+            scale=fitting.settings.scale,
+            verdict=self.verdict,
+            conditional_on=nodes.named(query.given),
+        )
+        if dataset is None or estimator is None:
+            return result
+        return replace(
+            result,
+            n=dataset.n,
+            dropped_rows=dataset.dropped,
+            clusters=estimator.inference.clusters,
+            contrasts=estimator.contrasts,
+            columns=tuple(dataset.columns.values()),
+            is_weighted=dataset.weights is not None,
         )
 
-    def _case(self, plan: Plan, numbers: tuple[Any, ...]) -> Case:
-        graph, estimand = self.graph, plan.estimand
-        estimate, error, lower, upper = (
-            v if v is None or self.as_arrays else float(v[0]) for v in numbers
-        )
+    def _method_and_reason(self, plan: Plan) -> tuple[str, str | None]:
+        estimand, kind = plan.estimand, estimator_named(self.fitting.estimator)
         if isinstance(estimand, Zero | NotIdentified):
-            method, reason = "zero" if isinstance(estimand, Zero) else "unmeasured", estimand.reason
-        else:
-            method, reason = estimator_named(self.fitting.estimator).method(estimand), ""
-        if isinstance(estimand, Factorization):
-            reason = "recursive regression" + (": no set exists" if plan.adjusted is None else "")
-        return Case(
+            return "zero" if isinstance(estimand, Zero) else "unmeasured", estimand.reason
+        if not isinstance(estimand, kind.estimands):
+            return "formula", "no set exists; use the estimator formula"
+        if isinstance(estimand, Adjustment):
+            return kind.method(estimand), None
+        how = "recursive regression" if isinstance(estimand, Factorization) else "by formula"
+        return kind.method(estimand), how + (": no set exists" if plan.adjusted is None else "")
+
+    def _case(self, plan: Plan, fit: Fit | None) -> Case:
+        graph, (method, reason) = self.graph, self._method_and_reason(plan)
+        case = Case(
             graph.named_arcs(defining_arcs(graph, plan.part.arcs)),
             plan.part.graph.graph,
             method,
             None if plan.adjusted is None else graph.nodes.named_set(plan.adjusted),
-            reason or None,
-            estimate,
-            error,
-            None if lower is None else (lower, upper),
+            reason,
+        )
+        if fit is None:
+            return case
+        value, error, lower, upper = (
+            None if np.isnan(v).any() else v if self.as_arrays or len(v) > 1 else float(v[0])
+            for v in fit.estimate
+        )
+        return replace(
+            case,
+            estimate=value,
+            std_error=error,
+            interval=None if lower is None else (lower, upper),
+            models=fit.models,
+            diagnostics=fit.diagnostics,
         )

@@ -1,5 +1,6 @@
 """A total effect as a result: each value that it can take, and when it takes it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,32 +9,50 @@ import numpy as np
 
 from ..base.bounded import if_countable
 from ..base.names import NodeSet, show_all, show_arrows
-from ..base.results import Result, Row, cell_text, dropped_note, fields_of, plural, printable_count
+from ..base.results import (
+    Result,
+    Row,
+    cell_text,
+    dropped_note,
+    fields_of,
+    headline_of,
+    plural,
+    printable_count,
+)
 from ..base.types import Floats, Node, Pair
+from ..data.columns import Column, column_notes
+from ..estimators.contrasts import Contrast
+from ..estimators.diagnostics import Diagnostics
+from ..estimators.table import estimator_named
 from ..members.dags import count_dags
 from ..model.graph import MPDAG
 from ..orientation.closure import extension
+from ..queries.criterion import Verdict
+from .wording import adjustment_text, answer_lines, contrast_text, contrasts_of, subject_of
 
-ASSUMPTIONS = "Assumes no hidden confounder, a linear model, and the graph taken as given."
+_CASES_IN_DETAIL = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
     """A part of the class in which the effect is identified.
 
-    For a list x, the estimate, its standard error and each end of the interval are arrays.
+    For a list x, or for several contrasts, the estimate, its standard error and each end of the
+    interval are arrays, in the order of `Effect.contrasts`.
 
     Attributes:
         given: The arrows that define the case.
         graph: Its MPDAG.
-        method: "adjustment", "efficient", "zero" where y cannot descend from x, or "unmeasured"
-            where each estimator needs a latent node.
+        method: The estimator's name, "zero" where y cannot descend from x, or "unmeasured" where
+            latent nodes leave the effect unidentified.
         adjustment_set: The optimal set, or the canonical one if that needs a latent node. None if
             the effect is zero or no set exists.
         reason: Why the estimate is not a regression on that set, if it is not.
         estimate: None without data, unless the effect is exactly 0.
         std_error: None without data or without `n`.
         interval: The confidence interval as (lower, upper), or None.
+        models: The outcome model and the treatment model that were fitted, if any.
+        diagnostics: Overlap and balance, where the treatment has levels and the estimator models.
     """
 
     given: tuple[Pair, ...]
@@ -44,6 +63,8 @@ class Case:
     estimate: float | Floats | None = None
     std_error: float | Floats | None = None
     interval: tuple[Any, Any] | None = None
+    models: Mapping[str, str] | None = None
+    diagnostics: Diagnostics | None = None
 
     @cached_property
     def dags(self) -> int:
@@ -69,6 +90,14 @@ class Effect(Result):
         dropped_rows: Rows left out for a missing value in a column that some case uses.
         alpha: Intervals have the level 1 - alpha.
         clusters: The number of clusters, if the errors are clustered.
+        estimator: Its name.
+        scale: "difference", "ratio" or "odds_ratio".
+        contrasts: What each entry of an estimate compares. Empty without data.
+        columns: How each column that was used was taken.
+        conditional_on: The nodes within whose levels the effect is taken.
+        verdict: Whether the set given as `adjust` is valid. None without one.
+        is_weighted: Whether the rows had weights.
+        warnings: A line for each reason to doubt the answer.
     """
 
     x: tuple[Node, ...]
@@ -79,11 +108,30 @@ class Effect(Result):
     dropped_rows: int = 0
     alpha: float = 0.05
     clusters: int | None = None
+    estimator: str = "adjustment"
+    scale: str = "difference"
+    contrasts: tuple[Contrast, ...] = ()
+    columns: tuple[Column, ...] = ()
+    conditional_on: tuple[Node, ...] = ()
+    verdict: Verdict | None = None
+    is_weighted: bool = False
+    warnings: tuple[str, ...] = ()
 
     @property
     def identified(self) -> bool:
-        """Whether the effect is the same in all DAGs, and needs no latent node."""
+        """Whether the data fix one effect for all DAGs. With `adjust`, whether that is valid."""
+        if self.verdict is not None:
+            return bool(self.verdict)
         return len(self.cases) == 1 and self.cases[0].method != "unmeasured"
+
+    @property
+    def range(self) -> tuple[Any, Any] | None:
+        """The least and the greatest estimate. None if a case has none: it could be anything."""
+        values: list[Any] = [case.estimate for case in self.cases]
+        if any(value is None for value in values):
+            return None
+        low, high = np.min(values, axis=0), np.max(values, axis=0)
+        return (low, high) if np.ndim(low) else (float(low), float(high))
 
     @property
     def dags(self) -> int:
@@ -93,28 +141,48 @@ class Effect(Result):
     @property
     def assumptions(self) -> str:
         """What the estimates rest on, in words."""
-        return ASSUMPTIONS
+        hidden = "no hidden confounder" + " but the latent nodes" * bool(self.graph.latent)
+        return (
+            f"Assumes {hidden}, {estimator_named(self.estimator).assumes}, and {self._premise()}."
+        )
 
-    def _headline(self) -> str:
+    def _premise(self) -> str:
+        return "the graph taken as given"
+
+    def _status(self) -> str:
         total = if_countable(lambda: self.dags)
         among = "a class too hard to count" if total is None else plural(total, "DAG")
         if self.identified:
-            return f"The {subject_of(self)} is identified in {among}."
+            return f"is identified in {among}"
+        if self.verdict is not None:
+            return "is not identified by the given set"
         if len(self.cases) == 1:
-            return f"The {subject_of(self)} is the same in {among}, but it is not identified."
-        return f"The {subject_of(self)} is not identified: {len(self.cases)} cases in {among}."
+            return f"is the same in {among}, but it is not identified"
+        return f"is not identified: {len(self.cases)} cases in {among}"
+
+    def _headline(self) -> str:
+        return f"The {subject_of(self)} {self._status()}."
+
+    def _answer(self) -> list[str]:
+        return answer_lines(self)
+
+    def _lead(self) -> list[str]:
+        answer = self._answer()
+        lead = [*answer, f"The effect {self._status()}."] if answer else [self._headline()]
+        return lead + [f"Warning: {line.removeprefix('Warning: ')}" for line in self.warnings]
 
     def _rows(self) -> list[Row]:
         rows = []
         for number, case in enumerate(self.cases, 1):
             numbers = case.estimate, case.std_error, *(case.interval or (None, None))
-            for i, cause in enumerate(self.x):
+            for i, contrast in enumerate(contrasts_of(self)):
+                cause = contrast.causes[0] if len(contrast.causes) == 1 else contrast.causes
                 row = {"case": number, "cause": cause, "dags": if_countable(lambda: case.dags)}  # noqa: B023
                 row |= {"given": case.given, "method": case.method}
                 row["adjustment_set"] = case.adjustment_set
                 for name, value in zip(("estimate", "std_error", "lower", "upper"), numbers):
                     row[name] = None if value is None else float(np.ravel(value)[i])
-                rows.append(row)
+                rows.append(row | {"contrast": contrast_text(self, contrast)})
         return rows
 
     def _shown_rows(self) -> list[Row]:
@@ -126,7 +194,7 @@ class Effect(Result):
             shown.append(
                 {
                     "Case": row["case"] if len(self.cases) > 1 else None,
-                    "Cause": row["cause"] if len(self.x) > 1 else None,
+                    "Of": row["contrast"] if len(rows) > len(self.cases) else None,
                     "DAGs": row["dags"],
                     "Adjust for": adjustment_text(case),
                     "Estimate": row["estimate"],
@@ -140,39 +208,46 @@ class Effect(Result):
 
     def _notes(self) -> list[str]:
         notes = [
-            f"The effect is exactly 0{'' if self.identified else f' in case {number}'}, because "
-            f"{show_all([self.y])} cannot descend from {show_all(self.x, ' or ')} there."
+            f"{self._zero_claim(number)}, because {show_all([self.y])} cannot descend from "
+            f"{show_all(self.x, ' or ')} there."
             for number, case in enumerate(self.cases, 1)
             if case.method == "zero"
         ]
-        notes += [f"Estimated from {plural(self.n, 'row')}."] if self.n else []
-        notes += (
-            [f"The errors are clustered, in {self.clusters:,} clusters."] if self.clusters else []
-        )
-        return [*notes, *dropped_note(self.dropped_rows), ASSUMPTIONS]
+        for number, case in enumerate(self.cases[:_CASES_IN_DETAIL], 1):
+            details = [
+                f"{role.capitalize()} model: {text}" for role, text in (case.models or {}).items()
+            ]
+            details += [headline_of(case.diagnostics)] if case.diagnostics else []
+            notes += [f"Case {number}. " * (len(self.cases) > 1) + line for line in details]
+        notes += column_notes(self.columns)
+        if self.n and any(c.estimate is not None and c.method != "zero" for c in self.cases):
+            how = "" if self.estimator in ("adjustment", "efficient") else f" by {self.estimator}"
+            notes.append(
+                f"Estimated{how} from "
+                f"{plural(self.n, 'weighted row' if self.is_weighted else 'row')}."
+            )
+        if self.clusters:
+            notes.append(f"The errors are clustered, in {self.clusters:,} clusters.")
+        return [*notes, *dropped_note(self.dropped_rows), self.assumptions]
+
+    def _zero_claim(self, number: int) -> str:
+        where = "" if self.identified else f" in case {number}"
+        return f"The graph says that there is no effect{where}"
 
     def _fields(self) -> Row:
-        summary = {"identified": self.identified, "dags": if_countable(lambda: self.dags)}
-        cases = {
+        fields = {"identified": self.identified, "dags": if_countable(lambda: self.dags)}
+        fields |= fields_of(self, "x", "y", "graph", "cases", "n", "dropped_rows", "alpha")
+        fields |= fields_of(self, "clusters", "assumptions", "range", "estimator", "scale")
+        fields |= fields_of(self, "conditional_on", "verdict", "is_weighted", "warnings")
+        compared = ("causes", "baseline", "values", "outcome_level", "condition")
+        return fields | {
             "cases": [_fields_of_case(case) for case in self.cases],
-            "assumptions": ASSUMPTIONS,
+            "contrasts": [fields_of(contrast, *compared) for contrast in self.contrasts],
+            "columns": [fields_of(column, "name", "kind", "levels") for column in self.columns],
         }
-        return (
-            summary
-            | fields_of(self, "x", "y", "graph", "cases", "n", "dropped_rows", "alpha", "clusters")
-            | cases
-        )
-
-
-def subject_of(effect: Effect) -> str:
-    return f"effect of {show_all(effect.x)} on {show_all([effect.y])}"
-
-
-def adjustment_text(case: Case) -> str:
-    return f"({case.reason})" if case.reason else cell_text(case.adjustment_set)
 
 
 def _fields_of_case(case: Case) -> Row:
     fields = fields_of(case, "given", "method", "adjustment_set", "reason")
-    fields |= fields_of(case, "estimate", "std_error", "interval")
+    fields |= fields_of(case, "estimate", "std_error", "interval", "models", "diagnostics")
     return fields | {"dags": if_countable(lambda: case.dags)}

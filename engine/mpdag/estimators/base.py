@@ -1,47 +1,61 @@
 """What an estimator is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
+from ..base.errors import InputError
 from ..base.types import Floats
 from ..data.dataset import Dataset
 from ..model.estimands import Estimand, Query
+from .contrasts import Contrast, comparisons_of
+from .diagnostics import Diagnostics
 from .inference import Estimate, Inference
+from .settings import Settings
 
 
 @dataclass(frozen=True)
-class Settings:
-    """The user's choices, the same for every case."""
+class Fit:
+    """What an estimator gives for one case."""
 
-    alpha: float = 0.05
-    cov_type: str = "nonrobust"
-    cov_kwds: Mapping[str, Any] | None = None
+    estimate: Estimate
+    models: dict[str, str] = field(default_factory=dict)
+    diagnostics: "Diagnostics | None" = None
 
 
 class Estimator(ABC):
     """It is made once for a query and a dataset, and then fits the estimand of each case."""
 
+    name: ClassVar[str]
     estimands: ClassVar[tuple[type, ...]]  # the kinds that it can fit, the best first
     assumes: ClassVar[str]
+    is_linear: ClassVar[bool] = False  # it gives a slope for a number, and takes a covariance
+    models: ClassVar[tuple[str, ...]] = ()  # the settings that it reads
 
     def __init__(self, query: Query, dataset: Dataset, settings: Settings) -> None:
         self.query, self.dataset, self.settings = query, dataset, settings
+        if dataset.covariance is not None and not self.is_linear:
+            raise InputError(f"The estimator {self.name} needs the rows, not a covariance.")
+        self.comparisons = comparisons_of(query, dataset, settings.values, self.is_linear)
 
     @cached_property
     def inference(self) -> Inference:
         settings = self.settings
         return Inference(self.dataset, settings.alpha, settings.cov_type, settings.cov_kwds)
 
+    @property
+    def contrasts(self) -> tuple[Contrast, ...]:
+        """What each entry of an estimate means."""
+        return tuple(comparison.contrast for comparison in self.comparisons)
+
     @classmethod
-    @abstractmethod
     def method(cls, estimand: Estimand) -> str:
         """What a case calls the way in which this is fitted."""
+        return cls.name
 
     @abstractmethod
     def point(self, estimand: Estimand) -> Floats: ...
 
     @abstractmethod
-    def estimate(self, estimand: Estimand) -> Estimate: ...
+    def fit(self, estimand: Estimand) -> Fit: ...

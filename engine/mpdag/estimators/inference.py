@@ -13,7 +13,7 @@ from ..data.dataset import Dataset
 
 
 class Estimate(NamedTuple):
-    """Each has an entry for each cause."""
+    """Each has an entry for each contrast. NaN stands for an error that is not known."""
 
     value: Floats
     std_error: Floats
@@ -38,6 +38,8 @@ class Inference:
     def __init__(
         self, dataset: Dataset, alpha: float, cov_type: str, cov_kwds: Mapping[str, Any] | None
     ) -> None:
+        if dataset.weights is not None and cov_type == "nonrobust":
+            cov_type = "HC1"  # the weights say whom a row stands for, not how precise it is
         self.alpha, self.cov_type = alpha, cov_type
         self._kind = _OLD_NAMES.get(str(cov_type).lower(), str(cov_type).lower())
         if self._kind not in _KEYS:
@@ -47,7 +49,7 @@ class Inference:
             )
         if not isinstance(cov_kwds or {}, Mapping):
             raise InputError(f"cov_kwds must be a mapping, not {cov_kwds!r}.")
-        if dataset.table is None and not self.is_classical:
+        if dataset.covariance is not None and not self.is_classical:
             raise InputError(f"cov_type={cov_type!r} needs the rows themselves, not a covariance.")
         known = () if self.is_classical else ("use_t", *_KEYS[self._kind])
         self._options = {key: value for key, value in (cov_kwds or {}).items() if key in known}
@@ -92,8 +94,8 @@ class Inference:
         self._options |= {key: self._options[key][order] for key in keys}
         return order
 
-    def fit(self, outcome: Floats, design: Floats, wanted: slice = slice(None)) -> Estimate:
-        """The `wanted` coefficients of a regression whose design has a constant."""
+    def fit(self, outcome: Floats, design: Floats, mix: Floats) -> Estimate:
+        """`mix` times the coefficients of a regression whose design has a constant."""
         from statsmodels.regression.linear_model import OLS
 
         options = dict(self._options)
@@ -103,18 +105,23 @@ class Inference:
                 warnings.simplefilter("error", RuntimeWarning)
                 model = OLS(outcome[self._order], design[self._order], hasconst=True)
                 fit = model.fit(cov_type=self.cov_type, cov_kwds=options, use_t=use_t)
-                parts = fit.params, fit.bse, *fit.conf_int(self.alpha).T
+                variance = np.vecdot(mix @ fit.cov_params(), mix)
+                # statsmodels chooses between t and the normal, and the degrees of freedom.
+                at = int(np.nanargmax(np.nan_to_num(fit.bse)))
+                width = np.diff(fit.conf_int(self.alpha)[at])[0]
+                quantile = width / (2 * fit.bse[at]) if width > 0 else 0.0
         except (ArithmeticError, LookupError, RuntimeWarning, TypeError, ValueError) as error:
             raise InputError(
                 f"statsmodels cannot use cov_type={self.cov_type!r} with these cov_kwds: {error}"
             ) from None
-        classical = np.sqrt(fit.scale * fit.normalized_cov_params.diagonal())
-        if not (fit.bse >= 1e-6 * classical)[wanted].all():
+        classical = fit.scale * np.vecdot(mix @ fit.normalized_cov_params, mix)
+        if not (variance >= 1e-12 * classical).all():
             raise InputError(
                 f"cov_type={self.cov_type!r} gives a variance that is zero or negative here. There "
                 "are too few clusters, or too few for some value of the cause."
             )
-        return Estimate(*(part[wanted] for part in parts))
+        value, margin = mix @ fit.params, quantile * np.sqrt(variance)
+        return Estimate(value, np.sqrt(variance), value - margin, value + margin)
 
     def of_influence(self, value: Floats, influence: Floats) -> Estimate:
         """An estimate behaves as the mean of its influence values, so it is fitted as one."""
@@ -123,7 +130,8 @@ class Inference:
                 f"{self.cov_type} corrects a single regression for leverage. This estimator has "
                 "several steps, so its error is the plain sandwich."
             )
-        fits = [self.fit(column, np.ones((len(column), 1))) for column in (value + influence).T]
+        ones = np.ones((len(influence), 1))
+        fits = [self.fit(column, ones, np.eye(1)) for column in (value + influence).T]
         return Estimate(*np.hstack(fits))._replace(value=value)
 
     def by_t(self, value: Floats, variance: Floats, freedom: int) -> Estimate:

@@ -1,16 +1,56 @@
-"""The two estimators for a linear model."""
+"""The two estimators for a linear model. A category enters as indicators of its levels."""
 
-from typing import ClassVar
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import ClassVar, Protocol
+
+import numpy as np
 
 from ..base.types import Floats
+from ..data.moments import Moments
 from ..model.estimands import Adjustment, Estimand, Factorization
-from .base import Estimator
-from .inference import Estimate
+from .base import Estimator, Fit
+from .contrasts import Setting
+from .inference import Estimate, Inference
 from .recursive_regression import RecursiveRegression
 from .regression import Regression
 
 
-class ByAdjustment(Estimator):
+class LinearFitter(Protocol):
+    """Its estimates are `mix` times the slopes of the causes."""
+
+    def point(self, moments: Moments) -> Floats: ...
+
+    def estimate(self, moments: Moments, inference: Inference) -> Estimate: ...
+
+
+class Linear(Estimator):
+    is_linear = True
+
+    @abstractmethod
+    def fitter(self, estimand: Estimand, x: list[int], y: int, mix: Floats) -> LinearFitter: ...
+
+    def _fitters(self, estimand: Estimand) -> Iterator[LinearFitter]:
+        """One for each indicator of the outcome."""
+        data, x = self.dataset, self.query.x
+        outcomes = data.expanded([self.query.y])
+
+        def row(setting: Setting) -> Floats:
+            return np.array([r for v, at in zip(x, setting) for r in data.as_regressors(v, at)])
+
+        mix = np.array([row(c.after) - row(c.before) for c in self.comparisons[:: len(outcomes)]])
+        return (self.fitter(estimand, data.expanded(x), y, mix.astype(float)) for y in outcomes)
+
+    def point(self, estimand: Estimand) -> Floats:
+        return np.array([f.point(self.dataset.moments) for f in self._fitters(estimand)]).T.ravel()
+
+    def fit(self, estimand: Estimand) -> Fit:
+        each = [f.estimate(self.dataset.moments, self.inference) for f in self._fitters(estimand)]
+        return Fit(Estimate(*(np.transpose(part).ravel() for part in zip(*each))))
+
+
+class ByAdjustment(Linear):
+    name = "adjustment"
     estimands: ClassVar[tuple[type, ...]] = (Adjustment, Factorization)
     assumes = "a linear model"
 
@@ -18,18 +58,15 @@ class ByAdjustment(Estimator):
     def method(cls, estimand: Estimand) -> str:
         return "adjustment" if isinstance(estimand, Adjustment) else "efficient"
 
-    def _fitter(self, estimand: Estimand) -> Regression | RecursiveRegression:
+    def fitter(self, estimand: Estimand, x: list[int], y: int, mix: Floats) -> LinearFitter:
+        expanded = self.dataset.expanded
         if isinstance(estimand, Adjustment):
-            return Regression(self.query.x, self.query.y, estimand.z)
+            return Regression(x, y, expanded([*estimand.z, *self.query.given]), mix)
         assert isinstance(estimand, Factorization)
-        return RecursiveRegression(self.query.x, self.query.y, estimand.buckets)
-
-    def point(self, estimand: Estimand) -> Floats:
-        return self._fitter(estimand).point(self.dataset.moments)
-
-    def estimate(self, estimand: Estimand) -> Estimate:
-        return self._fitter(estimand).estimate(self.dataset.moments, self.inference)
+        buckets = [(expanded(members), expanded(parents)) for members, parents in estimand.buckets]
+        return RecursiveRegression(x, y, buckets, mix)
 
 
 class Efficient(ByAdjustment):
+    name = "efficient"
     estimands = (Factorization, Adjustment)

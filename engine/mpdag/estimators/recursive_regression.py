@@ -17,15 +17,14 @@ class RecursiveRegression:
     x: list[int]
     y: int
     buckets: list[tuple[list[int], list[int]]]  # those that x reaches, in causal order
+    mix: Floats  # contrasts by causes
 
     @property
     def nodes(self) -> list[int]:
         return [v for members, parents in self.buckets for v in (*members, *parents)]
 
     def _effects_of_x(self, moments: Moments) -> dict[int, Floats]:
-        of_x = dict.fromkeys(self.nodes, np.zeros(len(self.x))) | dict(
-            zip(self.x, np.eye(len(self.x)))
-        )
+        of_x = dict.fromkeys(self.nodes, np.zeros(len(self.mix))) | dict(zip(self.x, self.mix.T))
         for members, parents in self.buckets:
             of_x |= zip(members, moments.regress(parents, members).T @ [of_x[p] for p in parents])
         return of_x

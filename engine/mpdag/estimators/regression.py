@@ -16,29 +16,34 @@ class Regression:
     x: list[int]
     y: int
     z: list[int]
+    mix: Floats  # contrasts by causes
 
     @property
     def nodes(self) -> list[int]:
         return [*self.x, *self.z, self.y]
 
     def point(self, moments: Moments) -> Floats:
-        return moments.regress([*self.x, *self.z], [self.y])[: len(self.x), 0]
+        return self.mix @ moments.regress([*self.x, *self.z], [self.y])[: len(self.x), 0]
 
     def estimate(self, moments: Moments, inference: Inference) -> Estimate:
         regressors, causes = [*self.x, *self.z], slice(len(self.x))
         coefficients = moments.regress(regressors, [self.y])[:, 0]
         if moments.rows is None:
             assert moments.n is not None
-            contrast = np.eye(len(regressors))[:, causes]
+            contrast = np.eye(len(regressors))[:, causes] @ self.mix.T
             variance = classical_variance(moments, regressors, [self.y], np.ones(1), contrast)
-            return inference.by_t(coefficients[causes], variance, moments.n - len(regressors) - 1)
+            return inference.by_t(
+                self.mix @ coefficients[causes], variance, moments.n - len(regressors) - 1
+            )
         # On one scale, statsmodels' pseudo-inverse cannot mistake a small column for none.
         columns = moments.columns(self.nodes)
         scale = columns.std(axis=0)
         columns /= scale
-        design = np.column_stack([columns[:, :-1], np.ones(len(columns))])
-        parts = inference.fit(columns[:, -1], design, causes)
-        return Estimate(*(part * scale[-1] / scale[causes] for part in parts))
+        constant = np.ones(len(columns)) if moments.weights is None else np.sqrt(moments.weights)
+        design = np.column_stack([columns[:, :-1], constant])
+        mix = np.zeros((len(self.mix), design.shape[1]))
+        mix[:, causes] = self.mix * scale[-1] / scale[causes]
+        return inference.fit(columns[:, -1], design, mix)
 
 
 def classical_variance(

@@ -1,15 +1,24 @@
 """Every estimator, by the name that users give."""
 
-from typing import Literal
+from importlib import import_module
+from typing import Literal, cast
 
 from ..base.arguments import one_of
 from .base import Estimator
-from .linear import ByAdjustment, Efficient
 
-EstimatorName = Literal["adjustment", "efficient"]
+EstimatorName = Literal["adjustment", "efficient", "standardization", "ipw", "aipw", "formula"]
 
-ESTIMATORS: dict[str, type[Estimator]] = {"adjustment": ByAdjustment, "efficient": Efficient}
+# The module and the class. Each is imported when it is asked for.
+ESTIMATORS: dict[str, tuple[str, str]] = {
+    "adjustment": ("linear", "ByAdjustment"),
+    "efficient": ("linear", "Efficient"),
+    "standardization": ("standardization", "Standardization"),
+    "ipw": ("ipw", "InverseWeighting"),
+    "aipw": ("aipw", "DoublyRobust"),
+    "formula": ("formula", "ByFormula"),
+}
 
 
 def estimator_named(name: str) -> type[Estimator]:
-    return ESTIMATORS[one_of(name, "estimator", ESTIMATORS)]
+    module, kind = ESTIMATORS[one_of(name, "estimator", ESTIMATORS)]
+    return cast(type[Estimator], getattr(import_module(f".{module}", __package__), kind))

@@ -212,10 +212,11 @@ class Layout:
 
     def _keep_labels(self, frame: Any, stream: BinaryIO, start: int, asked: list[int]) -> list[int]:
         """Puts back as text the columns asked for, and those of numbers with leading zeros."""
+        sample = self.sample[:-1] or self.sample  # the last row may say "Total"
         whole = [
             i
             for i in frame.columns
-            if all(c.isdigit() or c in MISSING for row in self.sample for c in row.cells[i : i + 1])
+            if all(c.isdigit() or c in MISSING for row in sample for c in row.cells[i : i + 1])
         ]
         stream.seek(start)
         if not asked and not (

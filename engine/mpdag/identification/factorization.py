@@ -1,6 +1,7 @@
 """The effect in an amenable graph, as a product over buckets (Perković 2020)."""
 
-from ..model.estimands import Bucket, Factorization, NotIdentified, Query
+from ..model.estimands import Bucket, Factorization, Formula, NotIdentified, Query
+from ..model.formulas import Probability, Product, Sum
 from ..orientation.dag_class import DagClass
 
 
@@ -36,3 +37,12 @@ def find_factorization(graph: DagClass, query: Query) -> Factorization | NotIden
     if hidden := sorted(used.intersection(graph.latent)):
         return NotIdentified(f"needs the latent {graph.nodes.listed(hidden)}")
     return Factorization(buckets)
+
+
+def find_formula(graph: DagClass, query: Query) -> Formula | NotIdentified:
+    if isinstance(linear := find_factorization(graph, query), NotIdentified):
+        return linear
+    buckets = causal_buckets(graph, query.x, [query.y])
+    factors = tuple(Probability(tuple(members), tuple(parents)) for members, parents in buckets)
+    summed = tuple(v for members, _ in buckets for v in members if v != query.y)
+    return Formula(Sum(summed, Product(factors)))

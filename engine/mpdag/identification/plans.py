@@ -4,14 +4,23 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ..base.arguments import whole_number
-from ..base.errors import InputError
+from ..base.errors import InputError, caution
 from ..base.types import Nodes
-from ..model.estimands import Adjustment, Estimand, Factorization, NotIdentified, Query, Zero
+from ..model.estimands import (
+    Adjustment,
+    Estimand,
+    Factorization,
+    Formula,
+    NotIdentified,
+    Query,
+    Zero,
+)
 from ..model.view import GraphView
 from ..orientation.dag_class import DagClass
 from ..queries.adjustment import SetSearch, marked_adjusted
+from ..queries.criterion import Verdict, judge
 from .cases import Part, all_parts
-from .factorization import find_factorization
+from .factorization import find_factorization, find_formula
 
 
 @dataclass(frozen=True)
@@ -22,11 +31,22 @@ class Plan:
     adjusted: list[int] | None = None  # the best set, even where the estimand is another
 
 
-def query_of(graph: GraphView, x: Nodes, y: Nodes) -> Query:
+def query_of(graph: GraphView, x: Nodes, y: Nodes, conditional_on: Nodes = ()) -> Query:
     xs, ys = graph.nodes.cause_and_outcome(x, y)
     if len(ys) > 1:
         raise InputError("This takes one outcome. Call it for each, or use ida for several.")
-    return Query(xs, ys[0])
+    given = graph.nodes.numbers(conditional_on, "conditional_on", allow_empty=True)
+    graph.nodes.check_disjoint(x=xs, y=ys, conditional_on=given)
+    return Query(xs, ys[0], given)
+
+
+def plan_for_set(graph: DagClass, query: Query, adjust: Nodes) -> tuple[Plan, Verdict]:
+    """The user's set gives one number for the whole class, whether or not it is the effect."""
+    z = sorted(graph.nodes.number_set(adjust, "adjust").difference(query.given))
+    graph.nodes.check_disjoint(x=query.x, y=[query.y], adjust=z)
+    if not (verdict := judge(graph, query.x, [query.y], {*z, *query.given})):
+        caution(f"The given set is not valid, so the estimate may be biased. {verdict.reason}")
+    return Plan(Part(graph, []), Adjustment(z), [True] * len(query.x), z), verdict
 
 
 def plans_for(graph: DagClass, query: Query, accepted: Sequence[type], most: int) -> list[Plan]:
@@ -55,7 +75,7 @@ def _plan(part: Part, query: Query, accepted: Sequence[type], include: list[int]
     best = SetSearch(graph, x, [y], include, []).best()
     z = None if best is None else sorted(best)
     failure = NotIdentified("no set exists")
-    for kind in accepted:
+    for kind in (*accepted, Formula):  # a formula shows that it is identified, even if unfit
         if kind is not Adjustment:
             found = FINDERS[kind](graph, query)
             if not isinstance(found, NotIdentified):
@@ -66,4 +86,7 @@ def _plan(part: Part, query: Query, accepted: Sequence[type], include: list[int]
     return Plan(part, failure, acting, z)
 
 
-FINDERS: dict[type, Callable[[DagClass, Query], Estimand]] = {Factorization: find_factorization}
+FINDERS: dict[type, Callable[[DagClass, Query], Estimand]] = {
+    Factorization: find_factorization,
+    Formula: find_formula,
+}

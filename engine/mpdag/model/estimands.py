@@ -1,6 +1,8 @@
 """What to compute for one case of an effect. Estimators read these."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from .formulas import Expression, mentioned
 
 Bucket = tuple[list[int], list[int]]  # some nodes, and their parents
 
@@ -11,6 +13,7 @@ class Query:
 
     x: list[int]
     y: int
+    given: list[int] = field(default_factory=list)  # within levels of these
 
 
 @dataclass(frozen=True)
@@ -35,11 +38,18 @@ class Factorization:
 
 
 @dataclass(frozen=True)
+class Formula:
+    """Any formula over the measured nodes."""
+
+    expression: Expression
+
+
+@dataclass(frozen=True)
 class NotIdentified:
     reason: str
 
 
-Estimand = Zero | Adjustment | Factorization | NotIdentified
+Estimand = Zero | Adjustment | Factorization | Formula | NotIdentified
 
 
 def nodes_in(estimand: Estimand) -> list[int]:
@@ -49,4 +59,6 @@ def nodes_in(estimand: Estimand) -> list[int]:
             return z
         case Factorization(buckets):
             return [v for members, parents in buckets for v in (*members, *parents)]
+        case Formula(expression):
+            return sorted(mentioned(expression))
     return []

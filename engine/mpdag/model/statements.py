@@ -65,9 +65,7 @@ class Statement:
 
     def _syntax(self) -> str:
         if self.kind in PAIR_KINDS:
-            return _WORDING[self.kind].format(
-                *(v if type(v) is Wildcard else quoted(v) for v in self.args)
-            )
+            return _WORDING[self.kind].format(*map(quoted, self.args))
         if pair := adjacent_pair(self):
             return "{} -- {}".format(*map(quoted, pair))
         if self.kind == "any_of":

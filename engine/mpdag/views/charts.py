@@ -1,13 +1,18 @@
 """The forest plot of an effect, and the figures of the study."""
 
 import textwrap
+from itertools import cycle
 from typing import Any
+
+import numpy as np
 
 from ..base.errors import InputError, LimitExceeded
 from ..base.names import show, show_arrows
 from ..base.results import rows_of
 from ..base.types import FilePath
-from ..effects.total import Effect, adjustment_text, subject_of
+from ..effects.total import Effect
+from ..effects.wording import adjustment_text, contrasts_of, subject_of
+from ..estimators.diagnostics import Diagnostics
 from ..research.paper_study import SHARES, VALUE_GROUPS, Study
 from .pictures import Picture, picture_of_figure
 
@@ -44,19 +49,26 @@ def forest_plot(effect: Effect, path: FilePath | None = None) -> Picture:
     if not isinstance(effect, Effect):
         raise InputError("forest_plot takes what effect() returned.")
     rows = [row for row in rows_of(effect) if row["estimate"] is not None]
-    if not rows or any(c.estimate is None and c.method != "unmeasured" for c in effect.cases):
+    if not rows or not (effect.columns or effect.range or effect.n):
         raise InputError("A forest plot needs estimates. Give effect() a table or a covariance.")
     if len(rows) > MOST_FOREST_ROWS:
         raise LimitExceeded(f"A forest plot has at most {MOST_FOREST_ROWS} rows, not {len(rows)}.")
+    rows = rows_of(effect)
     axes, labels = _axes(0.7 + 0.55 * len(rows)), []
-    axes.axvline(0, color="0.75", linewidth=1)
+    none = 0 if effect.scale == "difference" else 1
+    axes.axvline(none, color="0.75", linewidth=1)
     for position, row in enumerate(rows):
         case = effect.cases[row["case"] - 1]
         if row["lower"] is not None:
             axes.hlines(position, row["lower"], row["upper"], color=_BLUE, linewidth=2)
-        face = "white" if row["estimate"] == 0 else _BLUE
-        axes.plot(row["estimate"], position, "o", color=_BLUE, markerfacecolor=face)
-        cause = f"{show(row['cause'])}, " if len(effect.x) > 1 else ""
+        face = "white" if row["estimate"] == none else _BLUE
+        if row["estimate"] is None:
+            axes.text(
+                0.5, position, "no estimate", transform=axes.get_yaxis_transform(), ha="center"
+            )
+        else:
+            axes.plot(row["estimate"], position, "o", color=_BLUE, markerfacecolor=face)
+        cause = f"{row['contrast']}, " if len(contrasts_of(effect)) > 1 else ""
         lines = [
             f"{cause}case {row['case']}: {case.reason or 'adjust for ' + adjustment_text(case)}"
         ]
@@ -65,8 +77,55 @@ def forest_plot(effect: Effect, path: FilePath | None = None) -> Picture:
     axes.set_yticks(range(len(rows)), labels, fontsize=9, parse_math=False)
     axes.set_ylim(len(rows) - 0.5, -0.5)
     level = f", with {100 * (1 - effect.alpha):g}% intervals" if effect.n else ""
-    axes.set_xlabel(f"Total {subject_of(effect)}{level}", parse_math=False)
+    scale = "" if effect.scale == "difference" else f" ({effect.scale.replace('_', ' ')})"
+    axes.set_xlabel(f"Total {subject_of(effect)}{scale}{level}", parse_math=False)
     return picture_of_figure(axes.figure, path)
+
+
+def diagnostics_plot(diagnostics: Diagnostics, path: FilePath | None = None) -> Picture:
+    """The propensities in each treatment group, and the balance before and after weighting.
+
+    Args:
+        diagnostics: Those of a case.
+        path: Where to save it, as .svg, .png or .pdf.
+
+    Returns:
+        The picture.
+
+    Raises:
+        InputError: The case has no diagnostics.
+
+    Examples:
+        >>> table = {"X": [0, 0, 1, 1], "Y": [1.0, 2.0, 3.0, 5.0]}
+        >>> (case,) = effect(parse("X -> Y"), "X", "Y", table, estimator="ipw").cases
+        >>> diagnostics_plot(case.diagnostics)
+        <Picture>
+    """
+    from matplotlib.figure import Figure
+
+    if not isinstance(diagnostics, Diagnostics):
+        raise InputError("diagnostics_plot takes a case's diagnostics, as ipw and aipw give them.")
+    worst = sorted(diagnostics.balance.items(), key=lambda item: abs(item[1][0]))[-30:]
+    figure = Figure(figsize=(9, max(3, 1 + 0.22 * len(worst))), layout="constrained")
+    overlap, balance = figure.subplots(1, 2)
+    for (arm, counts), style in zip(diagnostics.histograms.items(), cycle(("-", "--", ":"))):
+        edges = np.linspace(0, 1, len(counts) + 1)
+        overlap.stairs(counts, edges, label=f" {arm}", linestyle=style, linewidth=1.8)
+    overlap.set_xlabel(f"Propensity of {arm}", parse_math=False)
+    overlap.set_ylabel("Rows")
+    for text in overlap.legend(frameon=False).get_texts():
+        text.set_parse_math(False)
+    balance.axvspan(-0.1, 0.1, color="0.92")
+    for at, (label, face) in enumerate((("before weighting", "white"), ("after", _BLUE))):
+        gaps = [pair[at] for _, pair in worst]
+        balance.plot(gaps, range(len(worst)), "o", color=_BLUE, markerfacecolor=face, label=label)
+    balance.set_yticks(range(len(worst)), [show(name)[:40] for name, _ in worst], parse_math=False)
+    balance.set_xlabel("Standardized difference of means")
+    balance.legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
+    balance.set_visible(bool(worst))
+    for axes in (overlap, balance):
+        axes.spines[["top", "right"]].set_visible(False)
+    return picture_of_figure(figure, path)
 
 
 def study_plots(study: Study) -> tuple[Picture, Picture]:

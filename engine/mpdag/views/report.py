@@ -12,13 +12,14 @@ from ..base.results import Result, headline_of, html_of, html_table
 from ..base.types import FilePath
 from ..effects.analysis import Analysis
 from ..effects.questions import questions_about
-from ..effects.total import Effect, subject_of
+from ..effects.total import Effect
+from ..effects.wording import subject_of
 from ..formats.files import write_file
 from ..model.statements import located
 from ..orientation.closure import class_of
 from ..orientation.explanation import statements_behind
 from ..orientation.repairs import Repair
-from .charts import forest_plot
+from .charts import diagnostics_plot, forest_plot
 from .drawing import plot
 from .pictures import Picture
 
@@ -61,6 +62,11 @@ def _sections(
         forest = ""
     is_all_zero = all(case.method == "zero" for case in effect.cases)
     yield "Cases", html_of(effect) + ("" if is_all_zero else forest)
+    for number, case in enumerate(effect.cases[:5], 1):
+        if case.diagnostics is not None:
+            picture = _image(diagnostics_plot(case.diagnostics), "Overlap and balance")
+            heading = "Diagnostics" + f" of case {number}" * (len(effect.cases) > 1)
+            yield heading, picture + html_of(case.diagnostics)
     yield from ((type(result).__name__, html_of(result)) for result in extra)
     yield "Graph", _image(plot(effect), f"The graph: {headline_of(effect.graph)}")
     used = [
