@@ -170,7 +170,7 @@ def test_from_a_table_to_a_report(shared, run, tmp_path):
         "mpg",
         *options,
     )
-    assert text.index("repair keeps the knowledge") < text.index("effect of weight on mpg")
+    assert text.index("effect of weight on mpg") < text.index("repair keeps the knowledge")
     assert "changes 4 colliders" in (tmp_path / "out.html").read_text()
     learned = mpdag.learn(mpdag.read_data(folder / "data.txt"))
     assert learned == mpdag.read_graph(folder / "pc.tetrad.txt")
