@@ -149,3 +149,43 @@ def are_proper_pairs(items: tuple[object, ...], may_loop: bool, /) -> bool:
 
 def count(graph: Closed, budget: int, /) -> int:
     """The number of DAGs, by Clique-Picking. It raises OverBudget."""
+
+
+class Space:
+    """The DAGs among which a learner may choose."""
+
+def make_space(
+    allowed: NDArray[np.bool_],
+    required: Sequence[_Ints],
+    predecessors: Sequence[_Ints],
+    most_parents: _Ints,
+    blocks: Sequence[_Ints],
+    /,
+) -> Space:
+    """`allowed` has a row for each child. Each block of nodes comes wholly before the next."""
+
+class Score:
+    """A BIC that is a sum over the nodes. Lower is better."""
+
+    def costs(self, children: _Ints, parents: Sequence[_Ints], /) -> list[float]:
+        """The term of each child with these parents."""
+    def first_order(self, space: Space, /) -> list[int]:
+        """An order to start a search from. It is short if the space has none."""
+    def exact_search(self, space: Space, /) -> list[list[int]]:
+        """The parents in a best DAG, for at most 16 nodes."""
+
+def make_score(
+    correlations: NDArray[np.float64], widths: _Ints, rows: float, price: float, /
+) -> Score:
+    """`widths` has each node's number of columns, and `price` is that of one coefficient."""
+
+class OrderSearch:
+    """Iterated local search over the orders of the nodes."""
+
+    def __init__(
+        self, score: Score, space: Space, order: _Ints, restarts: int, seed: int, /
+    ) -> None: ...
+    def advance(self, moves: int, /) -> int:
+        """Makes so many moves, and says how many descents are still to end."""
+    def best(self) -> tuple[float, list[list[int]]]:
+        """The best score so far, and each node's parents."""

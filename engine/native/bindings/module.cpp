@@ -51,4 +51,5 @@ NB_MODULE(_core, m) {
   bind_graph(m, graph, closed);
   bind_searches(m, graph, closed);
   bind_members(m);
+  bind_discovery(m);
 }

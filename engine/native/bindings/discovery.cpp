@@ -1,0 +1,144 @@
+#include <cmath>
+
+#include "bindings/checks.hpp"
+#include "discovery/order_search.hpp"
+
+namespace mpdag {
+namespace {
+
+using Square = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+
+struct Score {
+  SharedCorrelations data;
+
+  std::unique_ptr<LocalScore> local() const {
+    const bool is_numeric = data->width() + 1 == data->starts.size();
+    return is_numeric ? gaussian_score(data) : mixed_score(data);
+  }
+};
+
+struct SharedSpace {
+  std::shared_ptr<const Space> space;
+};
+
+void require(bool holds, const char* message) {
+  if (!holds) throw nb::value_error(message);
+}
+
+Score make_score(const Square& cells, const std::vector<std::uint32_t>& widths, double rows,
+                 double price) {
+  Correlations data{{cells.data(), cells.data() + cells.size()}, {0}, rows, price};
+  for (std::size_t width : widths) data.starts.push_back(data.starts.back() + width);
+  require(std::ranges::count(widths, 0u) == 0 && cells.shape(0) == data.width() &&
+              cells.shape(1) == data.width(),
+          "expected a row and a column for each column of each node");
+  require(rows > 0 && price > 0 && std::isfinite(rows * price) &&
+              std::ranges::all_of(data.cells, [](double cell) { return std::abs(cell) < 2; }),
+          "expected correlations, and a positive number of rows and price");
+  return {std::make_shared<const Correlations>(std::move(data))};
+}
+
+SharedSpace make_space(const ConstRows& allowed, Families required, Families predecessors,
+                       std::vector<std::size_t> most_parents, Families blocks) {
+  const std::size_t n = required.size();
+  require(allowed.shape(0) == n && allowed.shape(1) == n && predecessors.size() == n &&
+              most_parents.size() == n,
+          "expected an entry for each node");
+  for (Families* lists : {&required, &predecessors, &blocks}) {
+    for (Nodes& nodes : *lists) {
+      check_below(nodes, size_of(required));
+      std::ranges::sort(nodes);
+      nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+    }
+  }
+  for (std::size_t v = 0; v < n; ++v) {
+    require(std::ranges::includes(predecessors[v], required[v]) &&
+                required[v].size() <= most_parents[v],
+            "required parents must be predecessors, and within the bound");
+  }
+  Flags seen(n);
+  for (const Nodes& block : blocks) {
+    require(!block.empty(), "a block is empty");
+    for (Node v : block) require(std::exchange(seen[v], 1) == 0, "a node is in two blocks");
+  }
+  require(std::ranges::count(seen, 0) == 0, "a node is in no block");
+  return {std::make_shared<const Space>(
+      Space{Flags(allowed.data(), allowed.data() + allowed.size()), std::move(required),
+            std::move(predecessors), std::move(most_parents), std::move(blocks)})};
+}
+
+const Space& matching(const Score& score, const SharedSpace& shared) {
+  require(score.data->node_count() == shared.space->node_count(), "the numbers of nodes differ");
+  return *shared.space;
+}
+
+void check_order(const Space& space, const Nodes& order) {
+  check_below(order, space.node_count());
+  require(size_of(order) == space.node_count(), "the order must have every node");
+  Flags placed(order.size());
+  auto next = order.begin();
+  for (const Nodes& block : space.blocks) {
+    for (Node v : std::span(std::exchange(next, next + block.size()), block.size())) {
+      const auto is_placed = [&](Node p) { return placed[p] != 0; };
+      require(!placed[v] && std::ranges::binary_search(block, v) &&
+                  std::ranges::all_of(space.predecessors[v], is_placed),
+              "the order must keep the blocks and the predecessors");
+      placed[v] = 1;
+    }
+  }
+}
+
+}  // namespace
+
+void bind_discovery(nb::module_& m) {
+  nb::class_<SharedSpace> space_class(m, "Space");
+  m.def("make_space", &make_space);
+  nb::class_<Score>(m, "Score")
+      .def("costs",
+           [](const Score& score, const Nodes& children, const Families& parents) {
+             require(children.size() == parents.size(), "expected parents for each child");
+             check_below(children, score.data->node_count());
+             const auto local = score.local();
+             std::vector<double> costs;
+             for (std::size_t i = 0; i < parents.size(); ++i) {
+               check_below(parents[i], score.data->node_count());
+               costs.push_back(local->cost(children[i], parents[i]));
+             }
+             return costs;
+           })
+      .def(
+          "first_order",
+          [](const Score& score, const SharedSpace& space) {
+            return first_order(*score.data, matching(score, space));
+          },
+          Unlocked())
+      .def(
+          "exact_search",
+          [](const Score& score, const SharedSpace& space) {
+            require(score.data->node_count() <= kMostNodesForExactSearch, "too many nodes");
+            return exact_search(*score.local(), matching(score, space));
+          },
+          Unlocked());
+  m.def("make_score", &make_score);
+  using Search = Exclusive<OrderSearch>;
+  nb::class_<Search>(m, "OrderSearch")
+      .def("__init__",
+           [](Search* self, const Score& score, const SharedSpace& space, Nodes order,
+              std::uint32_t restarts, std::uint64_t seed) {
+             check_order(matching(score, space), order);
+             const nb::gil_scoped_release unlocked;
+             new (self) Search(std::in_place, *score.local(), space.space, std::move(order),
+                               restarts, seed);
+           })
+      .def(
+          "advance",
+          [](Search& self, std::size_t moves) {
+            return self.use([&](OrderSearch& search) { return search.advance(moves); });
+          },
+          Unlocked())
+      .def("best", [](Search& self) {
+        return self.use([](OrderSearch& s) { return std::pair(s.cost(), s.families()); });
+      });
+}
+
+}  // namespace mpdag

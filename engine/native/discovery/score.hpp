@@ -1,0 +1,41 @@
+// What a learner needs to know of the data.
+#pragma once
+
+#include "graph/graph.hpp"
+
+namespace mpdag {
+
+// A score that is a sum over the nodes. Lower is better. One thread uses one object.
+class LocalScore {
+ public:
+  virtual ~LocalScore() = default;
+  virtual std::unique_ptr<LocalScore> clone() const = 0;
+  virtual Node node_count() const = 0;
+
+  virtual double cost(Node v, std::span<const Node> parents) = 0;
+  // The cost, and what single steps would bring: `adding` by node, and `dropping` by parent. A
+  // step lowers the cost where its entry is positive, and a greater entry is a better step.
+  virtual double appraise(Node v, std::span<const Node> parents, std::span<double> adding,
+                          std::span<double> dropping) = 0;
+};
+
+// The correlations of the columns. A number has one column, and a category has one for each level
+// but the first.
+struct Correlations {
+  std::vector<double> cells;
+  std::vector<std::size_t> starts;  // each node's first column, and then the number of columns
+  double rows;
+  double price;  // of one coefficient
+
+  std::size_t width() const { return starts.back(); }
+  Node node_count() const { return size_of(starts) - 1; }
+  const double* row(std::size_t column) const { return cells.data() + column * width(); }
+};
+using SharedCorrelations = std::shared_ptr<const Correlations>;
+
+// The BIC of a linear Gaussian model. Each node has one column.
+std::unique_ptr<LocalScore> gaussian_score(SharedCorrelations data);
+// The degenerate Gaussian score (Andrews, Ramsey and Cooper 2019).
+std::unique_ptr<LocalScore> mixed_score(SharedCorrelations data);
+
+}  // namespace mpdag
