@@ -20,6 +20,10 @@ GROUPS = (
     "effects.ida_matrix",
     "effects.loading",
     "estimators.aipw",
+    "discovery.speed",
+    "discovery.coverage",
+    "discovery.violations",
+    "discovery.doubts",
     "growth.growth",
     "growth.shapes",
 )

@@ -13,6 +13,10 @@ from .checking.exports import encodings_path, to_asp, to_cnf
 from .checking.verification import Check, Verification, verify
 from .data.columns import Column as Column
 from .discovery.causal_learn import learn
+from .discovery.comparison import EdgeDifference, GraphDifference, compare
+from .discovery.discover import Discovery, discover
+from .discovery.doubts import Doubt
+from .discovery.fit import FitTest, GraphFit, check_fit
 from .effects.analysis import Analysis, analyze
 from .effects.effect import effect
 from .effects.ida import PossibleEffects, ida
@@ -60,7 +64,7 @@ from .research.paper_study import Study, study
 from .research.simulation import LinearModel, random_dag, random_model, true_knowledge
 from .solving.clock import solver_time_limit
 from .views.charts import diagnostics_plot as diagnostics_plot
-from .views.charts import forest_plot, study_plots
+from .views.charts import fit_plot, forest_plot, study_plots
 from .views.drawing import plot
 from .views.pictures import Picture
 from .views.report import write_report
@@ -81,10 +85,16 @@ __all__ = [
     "Contrast",
     "Covariance",
     "Diagnostics",
+    "Discovery",
+    "Doubt",
+    "EdgeDifference",
     "Effect",
     "EffectBounds",
     "Entailment",
     "Explanation",
+    "FitTest",
+    "GraphDifference",
+    "GraphFit",
     "Identification",
     "InconsistentKnowledge",
     "InputError",
@@ -114,7 +124,9 @@ __all__ = [
     "as_knowledge",
     "bootstrap",
     "check_adjustment",
+    "check_fit",
     "children",
+    "compare",
     "count_dags",
     "cpdag",
     "dag_batches",
@@ -122,11 +134,13 @@ __all__ = [
     "dags",
     "definite_descendants",
     "diagnostics_plot",
+    "discover",
     "edge_shares",
     "effect",
     "encodings_path",
     "entails",
     "extension",
+    "fit_plot",
     "forbidden_set",
     "forest_plot",
     "ida",

@@ -150,7 +150,6 @@ def are_proper_pairs(items: tuple[object, ...], may_loop: bool, /) -> bool:
 def count(graph: Closed, budget: int, /) -> int:
     """The number of DAGs, by Clique-Picking. It raises OverBudget."""
 
-
 class Space:
     """The DAGs among which a learner may choose."""
 

@@ -91,11 +91,11 @@ def _lines(text: str, width: int, indent: str = "") -> list[str]:
     return [line.replace("\0", " ") for line in lines] or [""]
 
 
-def wrapped(paragraphs: Iterable[str]) -> str:
+def wrapped(paragraphs: Iterable[str], width: int = WIDTH) -> str:
     """For a terminal. A line that goes on is indented."""
     lines = (line for paragraph in paragraphs for line in paragraph.split("\n"))
     return "\n".join(
-        line if len(line) <= WIDTH else "\n".join(_lines(line, WIDTH, "  ")) for line in lines
+        line if len(line) <= width else "\n".join(_lines(line, width, "  ")) for line in lines
     )
 
 

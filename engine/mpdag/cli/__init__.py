@@ -1,6 +1,7 @@
 """The `mpdag` command. Importing a module of subcommands registers them."""
 
 from . import (  # noqa: F401
+    discovery_commands,
     effect_commands,
     file_commands,
     graph_commands,

@@ -85,7 +85,8 @@ def _flattened(function: Callable[..., Any]) -> list[inspect.Parameter]:
             found.append(
                 parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY, annotation=annotation)
             )
-    return found
+    # Groups may share a flag. The first to name it describes it.
+    return [p for at, p in enumerate(found) if p.name not in (q.name for q in found[:at])]
 
 
 def _as_text(annotation: Any) -> Any:

@@ -5,7 +5,7 @@ import sys
 from functools import partial
 from itertools import repeat
 from pathlib import Path
-from typing import Annotated, get_args
+from typing import Annotated, Any, get_args
 
 from typer import Option
 
@@ -22,19 +22,12 @@ from ..formats.cells import csv_text
 from ..formats.files import replacing
 from ..formats.graph_files import parse
 from ..formats.knowledge_text import parse_knowledge
-from ..model.graph import PDAG
 from ..views.charts import forest_plot
 from ..views.report import write_report
 from .app import Output, command, unused
-from .effect_options import AnalysisOptions, EstimatorOptions, LearningOptions
-from .options import (
-    ClassOptions,
-    DataOptions,
-    OutputPath,
-    QueryOptions,
-    Seed,
-    WorkerOptions,
-)
+from .effect_options import AnalysisOptions, EstimatorOptions
+from .flags import OutputPath
+from .options import ClassOptions, DataOptions, QueryOptions, WorkerOptions, holds_table
 
 _PANEL = "Effects"
 _DEMO_GRAPH = """disease -- limitation -- visits -- disease -- poor_health -- limitation"""
@@ -71,7 +64,6 @@ def _effect(
     query: QueryOptions,
     output: Output,
     workers: WorkerOptions,
-    learning: LearningOptions,
     analysis: AnalysisOptions,
     keep: Annotated[
         str | None,
@@ -81,29 +73,34 @@ def _effect(
             help="On a contradiction, KEEP this one and change the other.",
         ),
     ] = None,
-    seed: Seed = None,
     report: Annotated[Path | None, Option(help="Write a self-contained HTML page.")] = None,
     forest: Annotated[Path | None, Option(help="Draw the cases, as .svg, .png or .pdf.")] = None,
 ) -> None:
-    """Say whether an effect is identified, what to adjust for, and each value it can take."""
+    """Say whether an effect is identified, what to adjust for, and each value it can take.
+
+    With a table in place of GRAPH, it learns the graph, and its interval counts that doubt too.
+    """
     kept = keep and one_of(keep.removeprefix("keep-"), "--repair", get_args(Keep))
-    estimation = analysis.estimation
-    labels = estimation.labels
-    sample, graph, learner = (
-        data.read(labels=labels) if data.is_given or not learning.method else {},
-        None,
-        None,
-    )
-    if learning.method is None:
+    estimation, learning = analysis.estimation, given.graph.learning
+    options: dict[str, Any] = {}
+    if learning.learner is None and (data.is_given or not holds_table(given.graph.source)):
         named = graph = given.graph.read()
-    elif sample:
-        raise InputError("With --learn, give the table alone, in place of the graph.")
+        sample = data.read(labels=estimation.labels)
     else:
-        table = sample["data"] = data.read_file(given.graph.source, labels)
+        if data.is_given:
+            raise InputError("With --learn, give the table alone, in place of the graph.")
         unused("With --learn", rename=given.graph.rename, **{"from": given.graph.format})
-        undecided = given.graph.undecided or bool(kept)
-        learner = partial(learning.learn, undecided=undecided, without=estimation.cluster)
-        named = PDAG(nodes=getattr(table, "columns", ()))
+        table = data.reading.read(given.graph.source, estimation.labels)
+        named = learning.search.nodes_of(table, [estimation.cluster, estimation.weights])
+        graph, sample = None, {"data": table}
+        options = {
+            "learner": "discover",
+            "columns": named.nodes,
+            "penalty": learning.search.penalty,
+        }
+        if learning.learner not in (None, "discover"):
+            undecided = given.graph.undecided or bool(kept)
+            options["learner"] = partial(learning.by_causal_learn, undecided=undecided)
     x, y = query.needed(named)
     with workers.executor() as executor:
         result = analyze(
@@ -112,14 +109,16 @@ def _effect(
             y,
             graph,
             given.knowledge.read(),
-            learner=learner,
             keep=kept or None,
-            seed=seed,
+            seed=learning.search.seed,
             executor=executor,
             n=data.n,
             **sample,
+            **options,
             **analysis.keywords(named),
         )
+    if graph is None:
+        learning.saved(result.graph)
     if forest is not None:
         forest_plot(result, forest)
     if report is not None:
@@ -188,7 +187,7 @@ def _questions(
     output: Output,
 ) -> None:
     """Say which fact to find out next."""
-    graph = given.read()
+    graph = given.read(without=[estimation.cluster, estimation.weights])
     x, y = query.needed(graph)
     result = questions(
         graph,

@@ -1,7 +1,7 @@
 """The groups of flags that only `mpdag effect` has."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, cast
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -9,44 +9,19 @@ from ..base import limits
 from ..base.errors import InputError
 from ..base.names import show
 from ..base.results import fields_of
-from ..discovery.causal_learn import LearnerName, learn
 from ..estimators.table import ESTIMATORS
 from ..model.graph import PDAG
-from .options import Texts, data_flag, find_nodes
-
-
-@dataclass(frozen=True)
-class LearningOptions:
-    method: Annotated[
-        str | None,
-        Option("--learn", metavar="pc|ges", help="Learn the graph. GRAPH is then the table."),
-    ] = None
-    pc_alpha: Annotated[float | None, Option(help="For PC's tests. Default: 0.05.")] = None
-
-    def __post_init__(self) -> None:
-        if self.pc_alpha is not None and self.method != "pc":
-            raise InputError("--pc-alpha goes with --learn pc.")
-
-    def learn(self, table: Any, undecided: bool, without: str | None) -> PDAG:
-        if without in getattr(table, "columns", ()):
-            table = table.drop(columns=without)
-        assert self.method is not None
-        level = {} if self.pc_alpha is None else {"alpha": self.pc_alpha}
-        return learn(table, cast(LearnerName, self.method), undecided=undecided, **level)
+from .flags import Categorical, Numeric, Texts, data_flag, find_nodes, split
 
 
 def _flag(text: str, *names: str, **more: Any) -> Any:
     return Option(*names, help=text, rich_help_panel="Estimation", **more)
 
 
-def _split(texts: Texts) -> list[str]:
-    return [part.strip() for text in texts or () for part in text.split(",")]
-
-
 @dataclass(frozen=True)
 class ColumnOptions:
-    categorical: Annotated[Texts, data_flag("COLUMNS", "Take these numbers as levels.")] = None
-    numeric: Annotated[Texts, data_flag("COLUMNS", "Take these levels as numbers.")] = None
+    categorical: Categorical = None
+    numeric: Numeric = None
     baseline: Annotated[Texts, data_flag("COLUMN=LEVEL", "Compare the other levels with it.")] = (
         None
     )
@@ -103,7 +78,7 @@ class EstimatorOptions:
         )
         found |= self.columns.keywords(graph) | {"scale": self.scale.replace("-", "_")}
         if self.values:
-            pairs = [_split([text]) for text in self.values]
+            pairs = [split([text]) for text in self.values]
             if {len(pair) for pair in pairs} != {2}:
                 raise InputError("--values takes two values, the baseline first: --values no,yes")
             found["values"] = list(zip(*pairs))
@@ -122,7 +97,7 @@ class AnalysisOptions:
     ] = None
     alpha: Annotated[float, _flag("Intervals have the level 1 - alpha.")] = 0.05
     resamples: Annotated[
-        int | None, _flag("Bootstrap this often; a learned graph too.", "--bootstrap", min=0)
+        int | None, _flag("Resample this often. Default: 200 for discover.", "--bootstrap", min=0)
     ] = None
     max_cases: Annotated[int, _flag("Refuse more cases than this.", min=1)] = limits.CASES
 

@@ -16,15 +16,8 @@ from ..orientation.repairs import repair
 from ..queries.adjustment import adjustment_set
 from ..views.drawing import plot
 from .app import Output, command, note, unused
-from .options import (
-    ClassOptions,
-    GraphOptions,
-    OutputPath,
-    QueryOptions,
-    TargetFormat,
-    Texts,
-    find_nodes,
-)
+from .flags import OutputPath, TargetFormat, Texts, find_nodes
+from .options import ClassOptions, GraphOptions, QueryOptions
 
 _PANEL = "Files and pictures"
 
@@ -68,7 +61,7 @@ def _export(
     """Write the problem for a solver of your own."""
     if asp == cnf:
         raise InputError("Choose one of --asp and --cnf.")
-    graph, knowledge = given.graph.read(), given.knowledge.read()
+    graph, knowledge = given.apart()
     if cnf:
         unused("With --cnf", cause=query.x, outcome=query.y, adjust=z)
         _deliver(to_cnf(graph, knowledge), "cnf", path, output)
@@ -95,7 +88,7 @@ def _plot(
     max_nodes: Annotated[int, Option(min=1, help="Cut a larger graph down to this many.")] = 40,
 ) -> None:
     """Draw a graph with where each arrow came from. A contradiction is drawn too, with exit 3."""
-    graph, knowledge = given.graph.read(), given.knowledge.read()
+    graph, knowledge = given.apart()
     x, y = query.given(graph)
     marks: dict[str, Any] = {
         "x": x,

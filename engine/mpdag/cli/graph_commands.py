@@ -18,14 +18,8 @@ from ..orientation.entailment import entails
 from ..orientation.explanation import arrow_origins, why
 from ..orientation.repairs import repair
 from .app import Output, command, unused
-from .options import (
-    ClassOptions,
-    GraphOptions,
-    OutputPath,
-    TargetFormat,
-    Texts,
-    find_nodes,
-)
+from .flags import OutputPath, TargetFormat, Texts, find_nodes
+from .options import ClassOptions, GraphOptions
 
 _PANEL = "Graphs and knowledge"
 
@@ -123,7 +117,7 @@ def _repair(
     if keep is None and path is not None:
         raise InputError("To write a repair, choose one with --keep graph or --keep knowledge.")
     unused("Without --output", to=None if path else to)
-    graph, knowledge = given.graph.read(), given.knowledge.read()
+    graph, knowledge = given.apart()
     fields: dict[str, Any] = {}
     texts, failures = [], []
     for side in [keep] if keep else ["graph", "knowledge"]:

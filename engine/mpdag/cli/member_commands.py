@@ -28,7 +28,8 @@ from ..members.shares import edge_shares
 from ..members.splitting import split
 from ..model.graph import MPDAG
 from .app import Output, command, unused
-from .options import BackendFlag, ClassOptions, Limit, OutputPath, Seed
+from .flags import BackendFlag, Limit, OutputPath, Seed
+from .options import ClassOptions
 from .streams import json_chunks, writer
 
 _PANEL = "The DAGs of a class"

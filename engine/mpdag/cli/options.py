@@ -4,41 +4,35 @@ import os
 import re
 import signal
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Annotated, Any, cast
 
 from typer import Argument, Option
 
 from ..base.arguments import optional_module
 from ..base.errors import InputError, LimitExceeded
-from ..base.names import LooseNames, quoted, show
-from ..base.types import Backend, Node
+from ..base.names import quoted, show
+from ..base.types import Node
 from ..formats.files import decode
 from ..formats.graph_files import FORMATS, GraphFormat, graph_in, parse, read_graph
 from ..formats.knowledge_text import knowledge_in, read_knowledge
+from ..formats.recognition import recognise
 from ..formats.tables import read_data
+from ..formats.workbooks import read_text
 from ..interop.incoming import as_graph
 from ..model.covariance import Covariance
-from ..model.graph import MPDAG, PDAG, view_of
+from ..model.graph import MPDAG, PDAG
 from ..model.knowledge import Knowledge, knowledge_of, statements_in
 from ..model.knowledge_tables import KnowledgeFormat
 from ..model.statements import Statement
 from ..orientation.closure import orient
 from .app import unused
-
-Texts = list[str] | None
-OutputPath = Annotated[Path | None, Option("--output", "-o", help="Write to this file.")]
-TargetFormat = Annotated[
-    GraphFormat | None,
-    Option("--to", metavar="FORMAT", help="The format to write. Default: by the suffix."),
-]
-BackendFlag = Annotated[Backend | None, Option(help="native, asp or sat.")]
-Seed = Annotated[int | None, Option(min=0, help="Makes the result repeatable.")]
-Limit = Annotated[int | None, Option(min=0, help="Stop after this many.")]
+from .flags import TableOptions, Texts, data_flag, find_nodes
+from .learning_options import LearningOptions
 
 
 def _knowledge_flag(name: str, metavar: str, text: str) -> Any:
@@ -128,12 +122,48 @@ def _arrows(text: str, flag: str, also: str = "") -> list[Statement]:
     return statements
 
 
+def graph_from(source: str, format: str | None, undecided: bool) -> PDAG:
+    if source == "-":
+        text = decode(sys.stdin.buffer.read(), "standard input")
+        return graph_in(text, "standard input", format, undecided)
+    is_text = re.search(
+        r"[\n{<\u2190\u2192]|^\[|^graph\s*\[|->|<-|\so-|--(?![^.]*\.[a-z]+$)", source
+    )
+    if is_text and not os.path.exists(source):
+        return parse(source, cast(GraphFormat, format), undecided=undecided)
+    try:
+        return read_graph(source, cast(GraphFormat, format), undecided=undecided)
+    except InputError:
+        if not holds_table(source):
+            raise
+    raise InputError(
+        f"{show(source)} is a table of data, and a graph is needed here. Give the graph first, "
+        "or add `--learn discover` to learn one from the table."
+    )
+
+
+def holds_table(path: str) -> bool:
+    """Whether it is a file of data or a covariance, and in no format of a graph."""
+    if not os.path.isfile(path):
+        return False
+    with warnings.catch_warnings(action="ignore"):
+        with suppress(InputError):
+            if recognise(read_text(path), path) is not None:
+                return False
+        try:
+            table = read_data(path)
+        except InputError:
+            return False
+    return isinstance(table, Covariance) or (table.shape[0] > 2 and table.shape[1] > 1)
+
+
 @dataclass(frozen=True)
 class GraphOptions:
     source: Annotated[
         str,
         Argument(metavar="GRAPH", help="A file, - for standard input, or text such as 'A -- B'."),
     ]
+    learning: LearningOptions
     format: Annotated[
         str | None,
         Option(
@@ -146,25 +176,19 @@ class GraphOptions:
 
     rename: Annotated[Texts, Option(metavar="OLD=NEW", help="Give a node another name.")] = None
 
-    def read(self) -> PDAG:
-        graph, names = self._as_given(), {}
+    def read(self, knowledge: Knowledge | None = None, without: Iterable[str | None] = ()) -> PDAG:
+        """A learner obeys the knowledge if it can, and leaves out the columns in `without`."""
+        if self.learning.learner is not None:
+            unused("With --learn", rename=self.rename, **{"from": self.format})
+            return self.learning.learn(self.source, knowledge, self.undecided, without)
+        self.learning.warn_if_idle()
+        graph, names = graph_from(self.source, self.format, self.undecided), {}
         for text in self.rename or ():
             old, _, new = text.partition("=")
             if not new or len(nodes := find_nodes(graph, [old], "--rename")) != 1:
                 raise InputError(f"--rename takes OLD=NEW, not {show(text)}.")
             names[nodes[0]] = new
         return as_graph(graph, nodes=names or None)
-
-    def _as_given(self) -> PDAG:
-        if self.source == "-":
-            text = decode(sys.stdin.buffer.read(), "standard input")
-            return graph_in(text, "standard input", self.format, self.undecided)
-        is_text = re.search(
-            r"[\n{<\u2190\u2192]|^\[|^graph\s*\[|->|<-|\so-|--(?![^.]*\.[a-z]+$)", self.source
-        )
-        if is_text and not os.path.exists(self.source):
-            return parse(self.source, cast(GraphFormat, self.format), undecided=self.undecided)
-        return read_graph(self.source, cast(GraphFormat, self.format), undecided=self.undecided)
 
 
 @dataclass(frozen=True)
@@ -176,27 +200,12 @@ class ClassOptions:
         float | None, Option(metavar="SECONDS", help="Give up on the solvers after this.")
     ] = None
 
-    def read(self) -> MPDAG:
-        return orient(self.graph.read(), self.knowledge.read())
+    def apart(self, without: Iterable[str | None] = ()) -> tuple[PDAG, Knowledge]:
+        knowledge = self.knowledge.read()
+        return self.graph.read(knowledge, without), knowledge
 
-
-def find_nodes(graph: PDAG, texts: Texts, role: str) -> list[Node]:
-    """A flag holds one name, or several between commas. R's spelling of a name finds it too."""
-    spellings = LooseNames(graph.nodes, "the graph") if texts else None
-
-    def find(text: str) -> Node | None:
-        if text in view_of(graph).nodes or spellings is None:
-            return text
-        return spellings.match(text, f"{role}: ", ignore_case=False)
-
-    found = []
-    for text in texts or ():
-        whole = find(text)
-        parts = [text] if whole is not None else list(filter(None, map(str.strip, text.split(","))))
-        found += [part if (node := find(part)) is None else node for part in parts]
-    return list(
-        view_of(graph).nodes.named(view_of(graph).nodes.numbers(found, role, allow_empty=True))
-    )
+    def read(self, without: Iterable[str | None] = ()) -> MPDAG:
+        return orient(*self.apart(without))
 
 
 @dataclass(frozen=True)
@@ -220,39 +229,36 @@ class QueryOptions:
         return x[0] if len(x) == 1 else x, y[0] if len(y) == 1 else y
 
 
-def data_flag(metavar: str, text: str, *names: str) -> Any:
-    return Option(*names, metavar=metavar, help=text, rich_help_panel="Data")
-
-
 @dataclass(frozen=True)
 class DataOptions:
+    graph: GraphOptions
+    reading: TableOptions
     table: Annotated[
         str | None, Argument(metavar="DATA", help="A table, or a Tetrad covariance file.")
     ] = None
     data: Annotated[str | None, data_flag("FILE", "The same as DATA.", "--data", "-d")] = None
     cov: Annotated[str | None, data_flag("FILE", "A covariance matrix instead.")] = None
     n: Annotated[int | None, data_flag("N", "The sample size behind --cov.", "--n")] = None
-    decimal: Annotated[str | None, data_flag(".|,", "The decimal mark, if in doubt.")] = None
-    sheet: Annotated[str | None, data_flag("NAME", "The sheet of a workbook.")] = None
 
     @property
     def is_given(self) -> bool:
         return any(path is not None for path in (self.table, self.data, self.cov))
 
-    def read_file(self, path: str, labels: Iterable[str] = ()) -> Any:
-        return read_data(path, decimal=cast(Any, self.decimal), sheet=self.sheet, labels=labels)
-
     def read(self, needed: bool = False, labels: Iterable[str] = ()) -> dict[str, Any]:
         """`data` or `cov`, as a keyword argument."""
         paths = [path for path in (self.table, self.data, self.cov) if path is not None]
+        if self.graph.learning.learner is not None:
+            if paths:
+                raise InputError("With --learn, give the table alone, in place of the graph.")
+            paths = [self.graph.source]
         if len(paths) > 1 or (needed and not paths):
             raise InputError("Give one table after the graph, or one covariance with --cov.")
         if self.n is not None and self.cov is None:
             raise InputError("--n goes with --cov.")
         if not paths:
-            unused("Without a table", decimal=self.decimal, sheet=self.sheet)
+            unused("Without a table", decimal=self.reading.decimal, sheet=self.reading.sheet)
             return {}
-        found = self.read_file(paths[0], labels)
+        found = self.reading.read(paths[0], labels)
         if self.cov is None or isinstance(found, Covariance):
             return {"data": found}
         has_row_names = found.shape[1] == len(found) + 1

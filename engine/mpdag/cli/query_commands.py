@@ -18,7 +18,8 @@ from ..queries.adjustment import SetKind
 from ..queries.criterion import check_adjustment, forbidden_set, is_amenable
 from ..queries.parents import parent_sets
 from .app import DISAGREEMENT, Output, command, unused
-from .options import BackendFlag, ClassOptions, Limit, QueryOptions, Texts, find_nodes
+from .flags import BackendFlag, Limit, Texts, find_nodes
+from .options import ClassOptions, QueryOptions
 from .streams import stream
 
 _PANEL = "Questions for the graph"

@@ -15,7 +15,8 @@ from ..research.paper_study import study
 from ..research.simulation import random_dag, random_model, true_knowledge
 from ..views.charts import study_plots
 from .app import Output, command
-from .options import Seed, WorkerOptions
+from .flags import Seed
+from .options import WorkerOptions
 
 _PANEL = "Simulation"
 Folder = Annotated[Path, Option("--output", "-o", help="The folder to write to.")]

@@ -1,6 +1,7 @@
 """Matches a table or a covariance to the graph, and checks the columns that are used."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -91,6 +92,12 @@ class Source:
         if self.table is not None and 1 < len(self.table) == width and _is_symmetric(self.table):
             warn("The table is square and symmetric. If it is a covariance, give it as one.")
 
+    def narrowed(self, nodes: NodeTable) -> "Source":
+        """The same data, for some of its nodes."""
+        other = copy(self)
+        other._labels, other.nodes = self._labels or self.nodes.names, nodes
+        return other
+
     def _warn_of_shifted_names(self, labels: Sequence[Node]) -> None:
         ours, theirs = numbering_of(self.nodes.names), numbering_of(labels)
         if ours and theirs and ours[0].lower() == theirs[0].lower():
@@ -122,6 +129,13 @@ class Source:
     def _spellings(self) -> LooseNames:
         spare = (label for label in self._labels or () if label not in self.nodes)
         return LooseNames(spare, "the table")
+
+    def has_column(self, v: int) -> bool:
+        return self._labels is None or self.nodes.names[v] in self._label_set
+
+    @cached_property
+    def _label_set(self) -> frozenset[Node]:
+        return frozenset(self._labels or ())
 
     def positions(self, numbers: Sequence[int]) -> list[int]:
         if self._labels is None:

@@ -20,6 +20,7 @@ from ..base.errors import (
     NotExtendable,
     collecting_cautions,
 )
+from ..base.names import NodeSet
 from ..base.parallel import run_tasks
 from ..base.progress import show_progress, track
 from ..base.types import Floats, Node
@@ -28,11 +29,12 @@ from ..data.tables import Table
 from ..estimators.contrasts import Contrast
 from ..estimators.inference import Inference
 from ..estimators.settings import Settings
-from ..interop.incoming import as_graph
+from ..model.estimands import Zero
 from ..model.nodes import NodeTable
 from ..orientation.dag_class import DagClass
 from .fitting import Fitting
-from .sequence import Job, Learner
+from .learning import Learning
+from .sequence import Job
 
 _RESAMPLES_PER_TASK = 10
 
@@ -42,6 +44,9 @@ class Redrawn(NamedTuple):
 
     points: Floats  # cases by contrasts
     contrasts: tuple[Contrast, ...]
+    edges: tuple[tuple[Node, str, Node], ...] = ()  # of a graph that was learned again
+    sets: tuple[NodeSet | None, ...] = ()  # of its cases, with None where there is no set
+    has_path: bool = True
 
 
 def _units(settings: Settings, dataset: Dataset) -> list[NDArray[np.int64]] | int:
@@ -121,11 +126,11 @@ class Refitting(Redrawing):
 class Relearning(Redrawing):
     job: Job
     table: Any
-    learner: Learner
+    learning: Learning
     weights: Floats | None
 
     @classmethod
-    def of(cls, job: Job, table: Any, learner: Learner) -> Self:
+    def of(cls, job: Job, table: Any, learning: Learning) -> Self:
         settings = job.settings
         x = in_stable_order(job.x, "x") if isinstance(job.x, list | set) else (job.x,)
         names = NodeTable(list(getattr(table, "columns", range(table.shape[1]))))
@@ -137,14 +142,23 @@ class Relearning(Redrawing):
         job = replace(
             job, x=list(x), settings=replace(settings, cov_type="nonrobust", cov_kwds=None)
         )
-        return cls(x, job.y, units, job, table, learner, weights)
+        return cls(x, job.y, units, job, table, learning, weights)
 
     def answer(self, picks: NDArray[np.int64], number: int) -> Redrawn:
         table, job = self.table.take(picks, axis=0), self.job
         if self.weights is not None:
             job = replace(job, settings=replace(job.settings, weights=self.weights[picks]))
-        learned = as_graph(self.learner(table), undecided=job.keep is not None)
-        fitting = job.prepare(job.settle(learned)[0], table).fitting
-        estimator = fitting.made()
+        graph = self.learning.settle(job, table).graph
+        prepared = job.prepare(graph, table)
+        estimator = prepared.fitting.made()
         assert estimator is not None
-        return Redrawn(fitting.points(estimator), estimator.contrasts)
+        edges = [
+            *((a, "->", b) for a, b in graph.directed),
+            *((a, "--", b) for a, b in graph.undirected),
+        ]
+        acting = [plan for plan in prepared.plans if not isinstance(plan.estimand, Zero)]
+        sets = {
+            None if p.adjusted is None else graph.nodes.named_set(p.adjusted): 0 for p in acting
+        }
+        points = prepared.fitting.points(estimator)
+        return Redrawn(points, estimator.contrasts, tuple(edges), tuple(sets), bool(acting))

@@ -1,27 +1,33 @@
 """The bootstrap, over the estimates and, with a learner, over the graph too."""
 
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
-from functools import partial
-from typing import Unpack
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import TypeVar, Unpack
 
 import numpy as np
 
-from ..base.arguments import drawn_seed, one_of, whole_number
+from ..base.arguments import drawn_seed, whole_number
 from ..base.errors import InputError
-from ..base.names import show, show_all, warn_unused
-from ..base.results import Result, Row, fields_of, plural
+from ..base.names import NodeSet, show, show_all, warn_unused
+from ..base.results import Result, Row, cell_text, fields_of, plural
 from ..base.types import Floats, Keep, Node, Nodes
 from ..data.tables import Table, as_table
-from ..discovery.causal_learn import LEARNERS, LearnerName, learn
 from ..estimators.contrasts import Contrast
 from ..estimators.settings import EstimationOptions, Settings
 from ..estimators.table import EstimatorName
 from ..model.covariance import Covariance
 from ..model.inputs import GraphLike, KnowledgeLike
+from .learning import LearnerLike, Learning, learning_for
 from .redrawing import Redrawing, Refitting, Relearning
-from .sequence import Job, Learner
+from .sequence import Job
 from .wording import contrast_text
+
+T = TypeVar("T")
+
+_SHOWN = 4
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -38,6 +44,10 @@ class Bootstrap(Result):
         alpha: Intervals have the level 1 - alpha.
         seed: The seed that repeats it.
         contrasts: What the entries compare. By default there is one for each cause.
+        edge_frequencies: If the graph was learned again, the share of answers with each edge, as
+            (a, "->" or "--", b), the commonest first.
+        set_frequencies: Likewise for each adjustment set.
+        path_share: Likewise the share in which x may cause y.
     """
 
     x: tuple[Node, ...]
@@ -48,6 +58,9 @@ class Bootstrap(Result):
     alpha: float
     seed: int
     contrasts: tuple[Contrast, ...] = ()
+    edge_frequencies: Mapping[tuple[Node, str, Node], float] | None = None
+    set_frequencies: Mapping[NodeSet, float] | None = None
+    path_share: float | None = None
 
     @property
     def interval(self) -> Floats:
@@ -96,6 +109,17 @@ class Bootstrap(Result):
         ]
         if self.relearned:
             notes.append(f"The effect was identified in {self.identified_share:.0%} of them.")
+        if self.set_frequencies:
+            common = islice(self.set_frequencies.items(), _SHOWN)
+            sets = "; ".join(f"{cell_text(nodes)} ({share:.0%})" for nodes, share in common)
+            notes.append(f"The commonest sets to adjust for: {sets}.")
+        shares = (self.edge_frequencies or {}).items()
+        if near := [(edge, share) for edge, share in shares if {*self.x, self.y} & {*edge[::2]}]:
+            edges = (
+                f"{show(a)} {mark} {show(b)} ({share:.0%})"
+                for (a, mark, b), share in near[: 2 * _SHOWN]
+            )
+            notes.append(f"The commonest edges at the cause and the outcome: {', '.join(edges)}.")
         if self.failures:
             notes.append(
                 f"{plural(len(self.failures), 'more resample')} gave no answer, which can bias "
@@ -105,13 +129,20 @@ class Bootstrap(Result):
 
     def _fields(self) -> Row:
         derived = ("interval", "case_intervals", "identified_share")
-        return fields_of(
-            self, "x", "y", "estimates", "relearned", "failures", "alpha", "seed", *derived
+        fields = fields_of(self, "x", "y", "estimates", "relearned", "failures", "alpha", "seed")
+        edges, sets = (self.edge_frequencies or {}).items(), (self.set_frequencies or {}).items()
+        return (
+            fields
+            | fields_of(self, *derived, "path_share")
+            | {
+                "edge_frequencies": [{"edge": edge, "share": share} for edge, share in edges],
+                "set_frequencies": [{"set": nodes, "share": share} for nodes, share in sets],
+            }
         )
 
 
 def bootstrap(
-    graph: GraphLike,
+    graph: GraphLike | None,
     x: Nodes,
     y: Node,
     data: Table,
@@ -119,7 +150,9 @@ def bootstrap(
     resamples: int = 200,
     seed: int | None = None,
     knowledge: KnowledgeLike | None = None,
-    learner: LearnerName | Learner | None = None,
+    learner: LearnerLike | None = None,
+    columns: Nodes | None = None,
+    penalty: float | None = None,
     keep: Keep | None = None,
     estimator: EstimatorName = "adjustment",
     alpha: float = 0.05,
@@ -136,8 +169,10 @@ def bootstrap(
         resamples: How many.
         seed: Fixes the resamples. The result reports the one that was drawn if this is None.
         knowledge: What to add to each graph.
-        learner: "pc", "ges", or a function from a table to a graph. It runs on each resample, so
-            that the doubt about the graph shows too.
+        learner: "discover", "pc", "ges", or a function from a table to a graph. It runs on each
+            resample, so that the doubt about the graph shows too.
+        columns: The columns to learn from. By default, all but those of weights and clusters.
+        penalty: As for `discover`.
         keep: Repairs a resample's graph as `repair` does. Without it, a contradiction is a failure.
         estimator: As for `effect`.
         alpha: Intervals have the level 1 - alpha.
@@ -163,27 +198,23 @@ def bootstrap(
     job = Job(x, y, knowledge, keep, estimator, Settings.of(alpha, options))
     if job.settings.cov_type != "cluster":
         warn_unused("option", job.settings.given("cov_type", "cov_kwds"), "For a bootstrap, ")
-    return resample(job, graph, data, as_learner(learner, keep), resamples, seed, executor)
-
-
-def as_learner(learner: LearnerName | Learner | None, keep: Keep | None) -> Learner | None:
-    if learner is None or callable(learner):
-        return learner
-    return partial(learn, method=one_of(learner, "learner", LEARNERS), undecided=bool(keep))
+    seed = drawn_seed(seed)
+    learning = learning_for(learner, job, data, columns, seed, penalty)
+    return resample(job, graph, data, learning, resamples, seed, executor)
 
 
 def resample(
     job: Job,
     graph: GraphLike | None,
     data: Table | None,
-    learner: Learner | None,
+    learner: Learning | None,
     resamples: int,
-    seed: int | None,
+    seed: int,
     executor: Executor | None,
 ) -> Bootstrap:
     if data is None or isinstance(data, Covariance):
         raise InputError("The bootstrap needs the rows of a table.")
-    count, seed = whole_number(resamples, "resamples", 1), drawn_seed(seed)
+    count = whole_number(resamples, "resamples", 1)
     work: Redrawing
     if learner is not None:
         work = Relearning.of(job, as_table(data), learner)
@@ -197,7 +228,7 @@ def resample(
     if not answers:
         raise InputError(f"No resample gave an answer. {failures[0]}")
     estimates = tuple(one.points for one in answers)
-    return Bootstrap(
+    result = Bootstrap(
         work.x,
         work.y,
         estimates,
@@ -207,3 +238,16 @@ def resample(
         seed,
         answers[0].contrasts,
     )
+    if learner is None:
+        return result
+    return replace(
+        result,
+        edge_frequencies=_shares([one.edges for one in answers]),
+        set_frequencies=_shares([[z for z in one.sets if z is not None] for one in answers]),
+        path_share=sum(one.has_path for one in answers) / len(answers),
+    )
+
+
+def _shares(groups: Sequence[Iterable[T]]) -> dict[T, float]:
+    counts = Counter(item for group in groups for item in group)
+    return {item: count / len(groups) for item, count in counts.most_common()}

@@ -1,8 +1,7 @@
 """The one sequence from inputs to an effect: a graph, its class, the plans, the data, the fits."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, get_args
+from typing import get_args
 
 import numpy as np
 
@@ -32,8 +31,8 @@ from ..orientation.repairs import Repair, repair
 from ..queries.criterion import Verdict
 from .fitting import Fitting
 from .total import Case, Effect
+from .zeros import doubt_zero
 
-Learner = Callable[[Any], GraphLike]
 _NEED_DATA = (
     "cov_type",
     "cov_kwds",
@@ -107,7 +106,7 @@ class Job:
         dataset = None if source is None else source.dataset(used, typing, settings.weights)
         estimands = [(plan.estimand, plan.acting) for plan in plans]
         fitting = Fitting(query, estimands, self.estimator, settings, dataset)
-        return Prepared(graph, plans, fitting, graph.nodes.is_several(self.x), verdict)
+        return Prepared(graph, plans, fitting, graph.nodes.is_several(self.x), verdict, source)
 
     def effect(
         self,
@@ -117,7 +116,10 @@ class Job:
         n: int | None = None,
     ) -> Effect:
         with collecting_cautions() as said:
-            result = self.prepare(graph, data, cov, n).effect()
+            prepared = self.prepare(graph, data, cov, n)
+            result = prepared.effect()
+            if prepared.source and any(isinstance(plan.estimand, Zero) for plan in prepared.plans):
+                doubt_zero(graph, prepared.fitting.query, prepared.source, self.settings)
         return replace(result, warnings=tuple(said))
 
 
@@ -128,6 +130,7 @@ class Prepared:
     fitting: Fitting
     as_arrays: bool
     verdict: Verdict | None  # on the user's own set
+    source: Source | None
 
     def effect(self) -> Effect:
         nodes, fitting = self.graph.nodes, self.fitting

@@ -85,7 +85,9 @@ def _value_text(effect: "Effect", at: int, wider: Floats | None) -> str:
     return f"{text} ({interval_text(np.min(ends), np.max(ends), effect.alpha)})"
 
 
-def answer_lines(effect: "Effect", wider: Floats | None = None) -> list[str]:
+def answer_lines(
+    effect: "Effect", wider: Floats | None = None, graph: str = "the graph"
+) -> list[str]:
     """The number, its meaning and its set. `wider` has intervals to show for the cases' own."""
     if effect.range is None or not (effect.columns or effect.n):
         return []
@@ -95,7 +97,7 @@ def answer_lines(effect: "Effect", wider: Floats | None = None) -> list[str]:
             " on ", " with ", 1
         )
     if all(case.method == "zero" for case in effect.cases) and wider is None:
-        return [f"By the graph alone, there is no {subject}."]
+        return [f"By {graph} alone, there is no {subject}."]
     if len(contrasts) == 1:
         lines = [f"The {subject} {_value_text(effect, 0, wider)}."]
     else:

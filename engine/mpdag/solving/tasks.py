@@ -1,6 +1,6 @@
 """The other questions for a solver. Each imports its solver when it is asked."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -117,3 +117,16 @@ def dimacs_text(problem: Problem, comments: list[str]) -> str:
 
     with solver_errors():
         return Formula(problem).dimacs(comments)
+
+
+def cheapest_dag(
+    problem: Problem,
+    families: Sequence[Mapping[tuple[int, ...], float]],
+    conflicts: int | None,
+    clock: Clock,
+) -> Arrows | None:
+    """The best DAG that meets the statements, with one of the given families for each node."""
+    from mpdag_solvers import families as solver
+
+    with solver_errors():
+        return solver.cheapest_dag(problem, families, conflicts, clock)

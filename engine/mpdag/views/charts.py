@@ -10,6 +10,7 @@ from ..base.errors import InputError, LimitExceeded
 from ..base.names import show, show_arrows
 from ..base.results import rows_of
 from ..base.types import FilePath
+from ..discovery.fit import GraphFit
 from ..effects.total import Effect
 from ..effects.wording import adjustment_text, contrasts_of, subject_of
 from ..estimators.diagnostics import Diagnostics
@@ -126,6 +127,39 @@ def diagnostics_plot(diagnostics: Diagnostics, path: FilePath | None = None) -> 
     for axes in (overlap, balance):
         axes.spines[["top", "right"]].set_visible(False)
     return picture_of_figure(figure, path)
+
+
+def fit_plot(fit: GraphFit, path: FilePath | None = None) -> Picture:
+    """The strength of the worst tests of a graph. A refuted one is a filled circle.
+
+    Args:
+        fit: What `check_fit` returned.
+        path: Where to save it, as .svg, .png or .pdf.
+
+    Returns:
+        The picture.
+
+    Raises:
+        InputError: There is no test to draw.
+
+    Examples:
+        >>> fit_plot(check_fit(parse("A; B"), cov=[[1, 0.5], [0.5, 1]], n=100))
+        <Picture>
+    """
+    if not isinstance(fit, GraphFit) or not fit.tests:
+        raise InputError("fit_plot takes what check_fit() returned, with at least one test.")
+    worst = fit.tests[:20]
+    axes = _axes(0.9 + 0.3 * len(worst))
+    axes.axvline(0, color="0.75", linewidth=1)
+    for position, test in enumerate(worst):
+        colour, face = (_ORANGE, _ORANGE) if test.adjusted_p_value < fit.alpha else (_BLUE, "white")
+        axes.hlines(position, 0, test.strength, color=colour, linewidth=1)
+        axes.plot(test.strength, position, "o", color=colour, markerfacecolor=face)
+    labels = [textwrap.shorten(str(test), 60) for test in worst]
+    axes.set_yticks(range(len(worst)), labels, fontsize=9, parse_math=False)
+    axes.set_ylim(len(worst) - 0.5, -0.5)
+    axes.set_xlabel("Partial correlation, which should be 0. Filled: refuted.")
+    return picture_of_figure(axes.figure, path)
 
 
 def study_plots(study: Study) -> tuple[Picture, Picture]:

@@ -1,0 +1,132 @@
+"""The learner beside FLOP, in speed and in wrong edges, and the intervals that follow."""
+
+import math
+import resource
+import subprocess
+import sys
+from functools import partial
+
+import flopsearch
+import numpy as np
+
+import mpdag
+from harness import Measured, Row, alone, compare, short, timed
+from support.simulated import linear
+
+
+def flop(table, restarts=20):
+    marks = flopsearch.flop(np.ascontiguousarray(table), 2.0, restarts=restarts)
+    names = list(table.columns)
+    pairs = [(names[a], names[b], marks[a, b]) for a, b in zip(*np.nonzero(marks))]
+    directed, undirected = ([(a, b) for a, b, m in pairs if m == kind] for kind in (1, 2))
+    return mpdag.PDAG(directed, undirected, names)
+
+
+def flop_repaired(table, knowledge):
+    return mpdag.repair(flop(table), knowledge, keep="knowledge").graph
+
+
+def discovered(table, knowledge):
+    return mpdag.discover(table, knowledge, seed=1).graph
+
+
+def _beside_flop(work, problems, peer, theirs, target):
+    """Mean times, and the mean distances to the true class."""
+    sides = []
+    for learn in (discovered, theirs):
+        runs = [timed(partial(learn, p.table, p.knowledge), 0.05) for p in problems]
+        wrong = [mpdag.compare(run.answer, p.truth).distance for run, p in zip(runs, problems)]
+        sides.append(Measured(np.mean([run.seconds for run in runs]), np.mean(wrong)))
+    wrong = f"{sides[0].answer:.2f} wrong edges against {sides[1].answer:.2f}"
+    return compare(f"{work}: {wrong}", sides[0], peer, sides[1], None, target)
+
+
+def bic(table, graph):
+    dag, correlations, total = mpdag.extension(graph), table.corr(), 0.0
+    for node in table.columns:
+        parents = [a for a, b in dag.directed if b == node]
+        cross = correlations.loc[parents, node]
+        left = 1 - cross @ np.linalg.solve(correlations.loc[parents, parents], cross)
+        total += len(table) * math.log(left) + 2 * math.log(len(table)) * len(parents)
+    return total
+
+
+def _peak_megabytes(code):
+    subprocess.run([sys.executable, "-c", code], check=True)
+    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+
+
+def speed():
+    problems = [linear(seed, 20, 500, 4) for seed in range(60)]
+    work = "`discover`, 20 nodes with tiers"
+    yield _beside_flop(work, problems, "FLOP and `repair`", flop_repaired, 5)
+    problems = [linear(seed, 50, 1000, 8, tiers=0) for seed in range(12)]
+    yield _beside_flop("`discover`, 50 nodes", problems, "FLOP", lambda t, _: flop(t), 2)
+    table = linear(0, 500, 1000, 4, tiers=0).table
+    ours, theirs = timed(partial(discovered, table, None)), timed(partial(flop, table, 0))
+    scores = " against ".join(short(bic(table, side.answer)) for side in (ours, theirs))
+    peak = _peak_megabytes(
+        "import mpdag; from support.simulated import linear; "
+        "mpdag.discover(linear(0, 500, 1000, 4, tiers=0).table, seed=1)"
+    )
+    work = f"`discover`, 500 nodes: score {scores}, {peak:.0f} MB"
+    yield compare(work, ours, "FLOP without restarts", theirs, None, 2)
+    p = linear(0, 20, 500, 4)
+    (x, y, _), options = p.questions[0], {"learner": "discover", "knowledge": p.knowledge}
+    again = partial(mpdag.bootstrap, None, x, y, p.table, seed=1, **options)
+    yield alone("200 resamples of 20 nodes", again, lambda found: not found.failures, 2.5)
+
+
+def _own_interval(graph, table, x, y):
+    ends = [case.interval for case in mpdag.effect(graph, x, y, table).cases]
+    return np.min(ends), np.max(ends)
+
+
+def _pc_repaired(table, knowledge):
+    return mpdag.repair(mpdag.learn(table, undecided=True), knowledge, keep="knowledge").graph
+
+
+def _coverage(name, problems, learn, resampled=0):
+    """With `resampled`, that many questions of each problem get the bootstrap's interval."""
+    held, zero, widths, wrong = [], [], [], []
+    for p in problems:
+        graph = p.truth if learn is None else learn(p.table, p.knowledge)
+        wrong.append(mpdag.compare(graph, p.truth).distance)
+        for x, y, true in [q for q in p.questions if q[2]][: resampled or None]:
+            low, high = _own_interval(graph, p.table, x, y)
+            if resampled:
+                options = {"learner": "discover", "knowledge": p.knowledge, "seed": len(held)}
+                ((low, high),) = mpdag.bootstrap(None, x, y, p.table, **options).interval
+            held.append(low <= true <= high)
+            zero.append(low == high == 0)
+            widths.append((high - low) / np.ptp(_own_interval(p.truth, p.table, x, y)))
+    found = f"{np.mean(held):.1%} of {len(held)} hold the effect, {np.mean(zero):.0%} are exactly 0"
+    return Row(name, f"{found}; width {np.median(widths):.2f}; {np.mean(wrong):.1f} wrong edges")
+
+
+def coverage():
+    problems = [linear(seed, 20, 500, 4) for seed in range(60)]
+    yield _coverage("The true graph", problems, None)
+    yield _coverage("PC, then `repair`", problems, _pc_repaired)
+    yield _coverage("FLOP, then `repair`", problems, flop_repaired)
+    yield _coverage("`discover`", problems, discovered)
+    yield _coverage("`discover` with its bootstrap", problems, discovered, 10)
+
+
+def violations():
+    for flaw in ("skewed noise", "non-linear", "hidden confounder"):
+        problems = [linear(seed, 20, 500, 4, flaw=flaw) for seed in range(30)]
+        yield _coverage(f"`discover` with its bootstrap, {flaw}", problems, discovered, 2)
+
+
+def doubts():
+    problems = [linear(seed, 20, 500, 4) for seed in range(100)]
+    raised = [bool(mpdag.discover(p.table, p.knowledge, seed=1).doubts) for p in problems]
+    yield Row("True tiers raise a doubt", f"{np.mean(raised):.0%}")
+    for kind in ("forbidden", "required", "tier"):
+        first = []
+        for seed, p in enumerate(problems):
+            knowledge, is_planted = p.with_false(kind, seed)
+            found = mpdag.discover(p.table, knowledge, seed=1).doubts
+            first.append(bool(found) and is_planted(found[0].statement))
+        yield Row(f"A false `{kind}` is the first doubt", f"{np.mean(first):.0%}")

@@ -1,0 +1,84 @@
+"""Subcommands that learn a graph, test it against a table, and compare two."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..base.errors import warn
+from ..base.results import WIDTH, lead_of, notes_of, wrapped
+from ..discovery.comparison import compare
+from ..discovery.fit import check_fit
+from ..formats.graph_files import graph_text, write_graph
+from ..views.charts import fit_plot
+from .app import Output, command, unused
+from .flags import Categorical, Numeric, OutputPath, TargetFormat, data_flag, find_nodes
+from .graph_commands import graph_report
+from .learning_options import DiscoveryOptions
+from .options import ClassOptions, DataOptions, GraphOptions, KnowledgeOptions, graph_from
+
+_PANEL = "From a table to a graph"
+
+
+@command("discover", _PANEL, "data.csv -k knowledge.txt -o learned.txt")
+def _discover(
+    table: Annotated[str, Argument(metavar="DATA", help="A table, or a Tetrad covariance file.")],
+    knowledge: KnowledgeOptions,
+    search: DiscoveryOptions,
+    output: Output,
+    weights: Annotated[str | None, data_flag("COLUMN", "The column of sampling weights.")] = None,
+    restarts: Annotated[int | None, Option(min=0, help="Search harder. Default: by size.")] = None,
+    threads: Annotated[int | None, Option(min=1, help="The result does not depend on it.")] = None,
+    path: OutputPath = None,
+    to: TargetFormat = None,
+) -> None:
+    """Learn a graph that obeys the knowledge, and say which statements the data speak against."""
+    more = {"weights": weights, "restarts": restarts, "threads": threads}
+    found = search.discover(search.reading.read(table), knowledge.read(), **more)
+    if path is not None:
+        write_graph(found.graph, path, to)
+    elif to is not None and not output.as_json:
+        for line in found.warnings:
+            warn(line)
+        print(graph_text(found.graph, to), end="")
+        return
+    else:
+        unused("With --json", to=to)
+    said = wrapped([*lead_of(found), *notes_of(found)], WIDTH - 2).split("\n")
+    edges = [] if path else graph_report(found.graph).split("\n")[1:]
+    output.show(found, "\n".join([*(f"# {line}" for line in said), *edges]))
+
+
+@command("check-fit", _PANEL, "graph.txt data.csv")
+def _check_fit(
+    given: ClassOptions,
+    data: DataOptions,
+    output: Output,
+    categorical: Categorical = None,
+    numeric: Numeric = None,
+    alpha: Annotated[float, Option(help="The chance of refuting a true graph.")] = 0.05,
+    picture: Annotated[Path | None, Option(help="Draw the worst, as .svg, .png or .pdf.")] = None,
+) -> None:
+    """Test the independencies that a graph implies against a table."""
+    graph = given.read()
+    fit = check_fit(
+        graph,
+        n=data.n,
+        alpha=alpha,
+        categorical=find_nodes(graph, categorical, "--categorical"),
+        numeric=find_nodes(graph, numeric, "--numeric"),
+        **data.read(needed=True),
+    )
+    if picture is not None:
+        fit_plot(fit, picture)
+    output.show(fit)
+
+
+@command("compare", _PANEL, "graph.txt 'age -> smoking -> cancer'")
+def _compare(
+    graph: GraphOptions,
+    other: Annotated[str, Argument(metavar="OTHER", help="A file, or text.")],
+    output: Output,
+) -> None:
+    """List the edges in which two graphs differ, and give their structural Hamming distance."""
+    output.show(compare(graph.read(), graph_from(other, None, graph.undecided)))

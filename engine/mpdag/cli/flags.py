@@ -1,0 +1,64 @@
+"""Single flags that several groups share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, cast
+
+from typer import Option
+
+from ..base.names import LooseNames
+from ..base.types import Backend, Node
+from ..formats.graph_files import GraphFormat
+from ..formats.tables import read_data
+from ..model.graph import PDAG, view_of
+
+Texts = list[str] | None
+OutputPath = Annotated[Path | None, Option("--output", "-o", help="Write to this file.")]
+TargetFormat = Annotated[
+    GraphFormat | None,
+    Option("--to", metavar="FORMAT", help="The format to write. Default: by the suffix."),
+]
+BackendFlag = Annotated[Backend | None, Option(help="native, asp or sat.")]
+Seed = Annotated[int | None, Option(min=0, help="Makes the result repeatable.")]
+Limit = Annotated[int | None, Option(min=0, help="Stop after this many.")]
+
+
+def data_flag(metavar: str, text: str, *names: str) -> Any:
+    return Option(*names, metavar=metavar, help=text, rich_help_panel="Data")
+
+
+def split(texts: Texts) -> list[str]:
+    return [part.strip() for text in texts or () for part in text.split(",")]
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    decimal: Annotated[str | None, data_flag(".|,", "The decimal mark, if in doubt.")] = None
+    sheet: Annotated[str | None, data_flag("NAME", "The sheet of a workbook.")] = None
+
+    def read(self, path: str, labels: Iterable[str] = ()) -> Any:
+        return read_data(path, decimal=cast(Any, self.decimal), sheet=self.sheet, labels=labels)
+
+
+Categorical = Annotated[Texts, data_flag("COLUMNS", "Take these numbers as levels.")]
+Numeric = Annotated[Texts, data_flag("COLUMNS", "Take these levels as numbers.")]
+
+
+def find_nodes(graph: PDAG, texts: Texts, role: str) -> list[Node]:
+    """A flag holds one name, or several between commas. R's spelling of a name finds it too."""
+    spellings = LooseNames(graph.nodes, "the graph") if texts else None
+
+    def find(text: str) -> Node | None:
+        if text in view_of(graph).nodes or spellings is None:
+            return text
+        return spellings.match(text, f"{role}: ", ignore_case=False)
+
+    found = []
+    for text in texts or ():
+        whole = find(text)
+        parts = [text] if whole is not None else list(filter(None, map(str.strip, text.split(","))))
+        found += [part if (node := find(part)) is None else node for part in parts]
+    return list(
+        view_of(graph).nodes.named(view_of(graph).nodes.numbers(found, role, allow_empty=True))
+    )

@@ -1,0 +1,113 @@
+"""The flags with which a table stands in for a graph."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any, cast
+
+from typer import Option
+
+from ..base.arguments import one_of
+from ..base.errors import InputError, warn
+from ..discovery.causal_learn import LEARNERS, LearnerName, learn
+from ..discovery.discover import Discovery, discover
+from ..discovery.scores import source_of
+from ..formats.graph_files import write_graph
+from ..model.covariance import Covariance
+from ..model.graph import PDAG
+from ..model.knowledge import Knowledge
+from .app import unused
+from .flags import Categorical, Numeric, Seed, TableOptions, Texts, find_nodes, split
+
+
+def _flag(metavar: str, text: str, *names: str) -> Any:
+    return Option(*names, metavar=metavar, help=text, rich_help_panel="Learning the graph")
+
+
+@dataclass(frozen=True)
+class DiscoveryOptions:
+    reading: TableOptions
+    columns: Annotated[Texts, _flag("COLUMNS", "Learn from these. Default: all.")] = None
+    penalty: Annotated[float | None, _flag("NUMBER", "Higher gives fewer edges. Default: 2.")] = (
+        None
+    )
+    categorical: Categorical = None
+    numeric: Numeric = None
+    seed: Seed = None
+
+    def nodes_of(self, table: Any, without: Iterable[str | None] = ()) -> PDAG:
+        """A graph without edges, on the columns to learn from."""
+        names = table.names if isinstance(table, Covariance) else table.columns
+        whole = [text for text in self.columns or () if text in names]
+        chosen = whole + split([text for text in self.columns or () if text not in names])
+        return PDAG(nodes=source_of(table, None, None, chosen or None, list(without)).nodes.names)
+
+    def discover(self, table: Any, knowledge: Knowledge | None, **more: Any) -> Discovery:
+        named = self.nodes_of(table, [more.get("weights")])
+        return discover(
+            table,
+            knowledge,
+            seed=self.seed,
+            columns=named.nodes,
+            categorical=find_nodes(named, self.categorical, "--categorical"),
+            numeric=find_nodes(named, self.numeric, "--numeric"),
+            penalty=self.penalty,
+            **more,
+        )
+
+
+@dataclass(frozen=True)
+class LearningOptions:
+    search: DiscoveryOptions
+    learner: Annotated[
+        str | None, _flag("NAME", "discover, pc or ges. GRAPH is then the table.", "--learn")
+    ] = None
+    pc_alpha: Annotated[float | None, _flag("LEVEL", "For PC's tests. Default: 0.05.")] = None
+    save_graph: Annotated[Path | None, _flag("FILE", "Write the learned graph to this file.")] = (
+        None
+    )
+
+    def __post_init__(self) -> None:
+        if self.pc_alpha is not None and self.learner != "pc":
+            raise InputError("--pc-alpha goes with --learn pc.")
+        if self.learner is not None:
+            one_of(self.learner, "--learn", ("discover", *LEARNERS))
+
+    def warn_if_idle(self) -> None:
+        search = self.search
+        unused(
+            "Without --learn",
+            columns=search.columns,
+            penalty=search.penalty,
+            save_graph=self.save_graph,
+        )
+
+    def by_causal_learn(self, table: Any, undecided: bool) -> PDAG:
+        level = {} if self.pc_alpha is None else {"alpha": self.pc_alpha}
+        return learn(table, cast(LearnerName, self.learner), undecided=undecided, **level)
+
+    def learn(
+        self,
+        path: str,
+        knowledge: Knowledge | None,
+        undecided: bool,
+        without: Iterable[str | None] = (),
+    ) -> PDAG:
+        table, search = self.search.reading.read(path), self.search
+        columns = list(search.nodes_of(table, without).nodes)
+        if self.learner == "discover":
+            found = replace(search, columns=cast(Texts, columns)).discover(table, knowledge)
+            for line in found.warnings:
+                warn(line)
+            return self.saved(found.graph)
+        unused(f"With --learn {self.learner}", penalty=search.penalty)
+        return self.saved(
+            self.by_causal_learn(
+                table if isinstance(table, Covariance) else table[columns], undecided
+            )
+        )
+
+    def saved(self, graph: PDAG) -> PDAG:
+        if self.save_graph is not None:
+            write_graph(graph, self.save_graph)
+        return graph

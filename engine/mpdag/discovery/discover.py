@@ -1,0 +1,182 @@
+"""Learns a graph that obeys the knowledge."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from numpy.typing import ArrayLike
+
+from ..base.arguments import drawn_seed
+from ..base.results import Result, Row, dropped_note, fields_of, headline_of, plural, rows_of
+from ..base.types import Nodes
+from ..data.columns import Column, column_notes, typing_of
+from ..data.tables import CovarianceLike, Table
+from ..model.annotations import Annotations
+from ..model.bound import BoundKnowledge
+from ..model.graph import MPDAG
+from ..model.inputs import KnowledgeLike
+from ..model.knowledge import Knowledge
+from ..model.view import GraphView
+from ..orientation.binding import bind
+from .doubts import LEAST_COST, Doubt, Prices, prices_of
+from .obeying import learn_obeying
+from .scores import Score, source_of
+from .search import Effort
+from .spaces import dag_of
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Discovery(Result):
+    """What `discover` returns.
+
+    Attributes:
+        graph: The class of the best DAG that was found, with the knowledge added.
+        score: Its BIC, less that of the graph without edges. Lower is better.
+        n: The number of rows used.
+        dropped_rows: Rows left out for a missing value.
+        penalty: A coefficient costs this times the log of `n`.
+        max_parents: The cap on parents that a table with few rows gets, or None.
+        seed: The seed that repeats it.
+        columns: How each column was taken.
+        knowledge: What it obeyed, in the table's names.
+    """
+
+    graph: MPDAG
+    score: float
+    n: int
+    dropped_rows: int
+    penalty: float
+    max_parents: int | None
+    seed: int
+    columns: tuple[Column, ...]
+    knowledge: Knowledge
+    _search: tuple[Score, Effort] = field(kw_only=True)
+
+    @cached_property
+    def _prices(self) -> Prices:
+        score, effort = self._search
+        return prices_of(score, BoundKnowledge(self.knowledge, score.nodes), self.score, effort)
+
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        """The statements that the data speak against, the dearest first. Each takes a search."""
+        return self._prices.doubts
+
+    @property
+    def knowledge_cost(self) -> float:
+        """How much better the best graph scores without any of the knowledge."""
+        return self._prices.total
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """A line for each doubt."""
+        lines = [str(doubt) for doubt in self.doubts]
+        if not lines and self.knowledge_cost >= 3 * LEAST_COST:
+            lines.append(
+                f"The knowledge as a whole costs {self.knowledge_cost:.1f} in score, though no "
+                "one statement does."
+            )
+        if self._prices.unpriced:
+            lines.append(
+                f"{plural(self._prices.unpriced, 'more statement')} may be in doubt, and were "
+                "not priced."
+            )
+        return tuple(lines)
+
+    def _headline(self) -> str:
+        return f"Learned from {plural(self.n, 'row')}: {headline_of(self.graph)}."
+
+    def _lead(self) -> list[str]:
+        return [self._headline(), *(f"Warning: {line}" for line in self.warnings)]
+
+    def _rows(self) -> list[Row]:
+        return rows_of(self.graph)
+
+    def _notes(self) -> list[str]:
+        notes = [
+            f"The score is {self.score:.1f}: a BIC with the penalty {self.penalty:.3g}, with "
+            f"seed {self.seed}.",
+            "It sees linear dependence, and assumes that no confounder is hidden.",
+        ]
+        if self.max_parents is not None:
+            notes.append(
+                "The rows are few for the columns, so a node has at most "
+                f"{plural(self.max_parents, 'parent')}."
+            )
+        return [*notes, *column_notes(self.columns), *dropped_note(self.dropped_rows)]
+
+    def _fields(self) -> Row:
+        fields = fields_of(self, "graph", "score", "n", "dropped_rows", "penalty", "max_parents")
+        fields |= fields_of(self, "seed", "knowledge_cost", "warnings")
+        doubts = [{"statement": d.statement.to_dict(), "cost": d.cost} for d in self.doubts]
+        return fields | {"doubts": doubts}
+
+
+def discover(
+    data: Table | None,
+    knowledge: KnowledgeLike | None = None,
+    *,
+    seed: int | None = None,
+    cov: CovarianceLike | None = None,
+    n: int | None = None,
+    columns: Nodes | None = None,
+    categorical: Nodes = (),
+    numeric: Nodes = (),
+    weights: str | ArrayLike | None = None,
+    penalty: float | None = None,
+    restarts: int | None = None,
+    threads: int | None = None,
+) -> Discovery:
+    """The class of the DAG with the best BIC, among those that satisfy the knowledge.
+
+    Up to 11 columns the search is exact. Past that, it is a local search over the orders of the
+    nodes, as in FLOP. The result needs no repair, and its `doubts` show what obeying has cost.
+
+    Args:
+        data: A table, or None beside `cov`. An array's columns become the nodes 0, 1 and so on.
+        knowledge: Statements of any kind.
+        seed: Fixes the result. The result reports the one that was drawn if this is None.
+        cov: A covariance instead.
+        n: The sample size behind `cov`.
+        columns: The columns to learn from. By default, all.
+        categorical: Columns of numbers to take as levels.
+        numeric: Columns of levels to take as numbers.
+        weights: Sampling weights, or the name of their column.
+        penalty: Higher gives fewer edges. By default 2, and more where rows are few.
+        restarts: How often the search leaves a local optimum. By default it follows the size.
+        threads: The most to use. The result does not depend on it.
+
+    Returns:
+        The graph, its score, and the statements that the data speak against.
+
+    Raises:
+        InputError: A column is constant, a copy, or a linear function of others.
+        InconsistentKnowledge: The knowledge contradicts itself.
+        LimitExceeded: No graph that satisfies the knowledge was found.
+
+    Examples:
+        >>> data = random_model(parse("A -> B -> C"), seed=1, low=0.8).sample(500, seed=1)
+        >>> print(discover(data, Knowledge(tiers=["A", ["B", "C"]]), seed=1).graph)
+        A -> B; B -> C
+
+    References:
+        Wienöbst, Henckel and Weichwald (2026); Andrews, Ramsey and Cooper (2019).
+    """
+    source = source_of(data, cov, n, columns, [weights] if isinstance(weights, str) else ())
+    nodes, effort = source.nodes, Effort(drawn_seed(seed), restarts, threads)
+    bound = bind(knowledge, GraphView(nodes, Annotations(), dag_of([[] for _ in nodes.names])))
+    typing = typing_of(nodes, categorical, numeric)
+    dataset = source.dataset(range(len(nodes.names)), typing, weights)
+    score = Score.of(dataset, penalty)
+    found = learn_obeying(score, bound, effort)
+    return Discovery(
+        found.graph.graph,
+        found.score,
+        score.rows,
+        dataset.dropped,
+        score.penalty,
+        score.cap,
+        effort.seed,
+        tuple(dataset.columns.values()),
+        bound.named,
+        _search=(score, effort),
+    )

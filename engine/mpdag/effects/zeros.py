@@ -1,0 +1,40 @@
+"""A zero that the graph gives rests on an independence, which the table may refute."""
+
+import warnings
+
+from ..base.errors import InputError, MpdagWarning, caution, collecting_cautions
+from ..data.sources import Source
+from ..discovery.independence import dependence, separator_of
+from ..estimators.settings import Settings
+from ..model.arcs import ABSENT
+from ..model.estimands import Query
+from ..orientation.dag_class import DagClass
+
+_LEVEL = 0.001
+_MOST_ANCESTORS = 5_000
+
+
+def doubt_zero(graph: DagClass, query: Query, source: Source, settings: Settings) -> None:
+    """Cautions for each cause that has no edge with y, and yet depends on it."""
+    y, nodes = query.y, graph.nodes
+    for x in query.x:
+        near = graph.member.ancestors([x, y])
+        if graph.native.find_arc(x, y) != ABSENT or len(near) > _MOST_ANCESTORS:
+            continue
+        measured = {v for v in near if source.has_column(v)}.difference(graph.latent)
+        if (given := separator_of(graph, x, y, measured)) is None:
+            continue
+        try:
+            with collecting_cautions(silently=True), warnings.catch_warnings():
+                warnings.simplefilter("ignore", MpdagWarning)
+                dataset = source.dataset([x, y, *given], settings.typing(nodes))
+                found = dependence(dataset, x, y, given) if dataset.n else None
+        except InputError:  # the answer itself needs none of these columns
+            continue
+        if found and found.p_value < _LEVEL:
+            where = f" given {nodes.listed(given)}" if given else ""
+            caution(
+                f"The table refutes the graph behind this zero. {nodes.listed([x])} and "
+                f"{nodes.listed([y])} should be independent{where}, but they correlate at "
+                f"{found.strength:.2f} (p < {_LEVEL})."
+            )
