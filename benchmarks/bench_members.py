@@ -13,7 +13,7 @@ import mpdag
 from harness import Row, alone, compare, duration, timed
 from support.workloads import Arrows, chordal, complete, hub, reveal
 
-_PUBLIC_GRAPHS = Path(__file__).parents[2] / "shared" / "chordal"
+PUBLIC_GRAPHS = Path(__file__).parents[2] / "shared" / "chordal"
 
 
 def _both_ways(edges: Arrows) -> Arrows:
@@ -77,16 +77,16 @@ def listing() -> Iterator[Row]:
     )
 
 
-def _large_graphs() -> Iterator[tuple[str, Arrows]]:
+def large_graphs() -> Iterator[tuple[str, Arrows]]:
     yield "`chordal(10000, 8)`", chordal(10_000, 8)
-    for path in sorted(_PUBLIC_GRAPHS.glob("*.gr")):
+    for path in sorted(PUBLIC_GRAPHS.glob("*.gr")):
         (size, _), *edges = np.loadtxt(path, dtype=int).tolist()
         if size >= 64:
             yield path.stem, [(a - 1, b - 1) for a, b in edges]
 
 
 def counting() -> Iterator[Row]:
-    for name, edges in _large_graphs():
+    for name, edges in large_graphs():
         yield compare(
             f"`count_dags`, {name}",
             lambda: mpdag.count_dags(mpdag.PDAG(undirected=edges)),  # noqa: B023
@@ -116,7 +116,7 @@ def _count_or_none(graph: mpdag.MPDAG) -> int | None:
 
 
 def counting_with_knowledge() -> Iterator[Row]:
-    for name, edges in _large_graphs():
+    for name, edges in large_graphs():
         graph = mpdag.PDAG(undirected=edges)
         truth = list(mpdag.sample_dags(graph, 1, seed=1)[0].directed)
         times = []

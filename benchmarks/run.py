@@ -13,6 +13,9 @@ GROUPS = (
     "members.listing",
     "members.counting",
     "members.counting_with_knowledge",
+    "demands.counting",
+    "demands.listing",
+    "demands.estimates",
     "solvers.listing",
     "solvers.repairs",
     "solvers.ancestral_knowledge",
@@ -31,6 +34,7 @@ GROUPS = (
 
 def main(wanted: list[str]) -> None:
     warnings.simplefilter("ignore", FutureWarning)
+    warnings.filterwarnings("ignore", "The table refutes")
     chosen = [group for group in GROUPS if not wanted or {group, group.split(".")[0]} & {*wanted}]
     if not chosen:
         raise SystemExit(f"The groups are: {', '.join(GROUPS)}")

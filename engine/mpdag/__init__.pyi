@@ -34,6 +34,7 @@ from .interop.incoming import as_graph
 from .interop.knowledge import as_knowledge
 from .interop.outgoing import to_causallearn, to_networkx, to_pgmpy
 from .members.dags import count_dags, dag_batches, dags
+from .members.estimates import CountEstimate, estimate_count
 from .members.rows import dag_from_row
 from .members.sampling import sample_batch, sample_dags
 from .members.shares import edge_shares
@@ -83,6 +84,7 @@ __all__ = [
     "Check",
     "Column",
     "Contrast",
+    "CountEstimate",
     "Covariance",
     "Diagnostics",
     "Discovery",
@@ -139,6 +141,7 @@ __all__ = [
     "effect",
     "encodings_path",
     "entails",
+    "estimate_count",
     "extension",
     "fit_plot",
     "forbidden_set",

@@ -10,6 +10,10 @@ from numpy.typing import NDArray
 
 _Ints = Sequence[int]
 _Names = tuple[Hashable, ...]
+# At least so many of these distinct, open arcs.
+_Demands = Sequence[tuple[_Ints, int]]
+# The separator and the inside of each part that Clique-Picking took over from an elimination.
+_WideParts = list[tuple[list[int], list[int]]]
 _Pairs = tuple[tuple[Hashable, Hashable], ...]
 
 class BadEdge(ValueError):
@@ -17,6 +21,9 @@ class BadEdge(ValueError):
 
 class OverBudget(OverflowError):
     """A count needs more steps than were allowed. `args` has a node of the bucket."""
+
+class TablesTooLarge(OverflowError):
+    """An elimination needs more products than were allowed."""
 
 class Graph:
     """Arrows and undirected (open) edges on the nodes 0..n-1. It never changes."""
@@ -91,6 +98,8 @@ class Closed(Graph):
         """With these arrows added, or None if no DAG has them all."""
     def minimal_conflict(self, arcs: _Ints, /) -> list[int]:
         """Positions of some arcs that no DAG has together, though any fewer fit. Or none."""
+    def starting_with(self, front: _Ints, /) -> Closed | None:
+        """The DAGs that start with these nodes of a clique, in one order."""
     def extension(self) -> Closed:
         """One DAG."""
     def essential(self, kept: _Ints, /) -> tuple[Graph, Closed]:
@@ -120,11 +129,39 @@ class ParentSetLister:
         """The next set, or None at the end."""
 
 class DagLister:
-    """Each DAG once. `columns` are sorted edges, and hold every open one."""
+    """Each DAG that meets the demands, once. `columns` are sorted edges, with every open one."""
 
-    def __init__(self, graph: Closed, columns: _Ints, /) -> None: ...
+    def __init__(self, graph: Closed, columns: _Ints, demands: _Demands = ..., /) -> None: ...
     def fill(self, rows: NDArray[np.bool_], /) -> int:
-        """Writes the next DAGs, and says how many. Fewer than the rows means the end."""
+        """Writes the next DAGs, and says how many. Fewer than the rows: it is done, or stuck."""
+    def stuck_at(self) -> list[int] | None:
+        """The decisions so far, if the last call stopped only after many dead ends."""
+    def abandon(self, depth: int, /) -> None:
+        """When it is stuck: skips all that agrees with so many of those decisions."""
+
+class Splitter:
+    """Disjoint MPDAGs that together hold the DAGs that meet the demands."""
+
+    def __init__(self, graph: Closed, demands: _Demands, /) -> None: ...
+    def next(self) -> Closed | None:
+        """The next piece. None if it is done, or stuck."""
+    def skip(self, most: int, /) -> int:
+        """Passes so many pieces, and says how many there were."""
+    def stuck_at(self) -> list[int] | None:
+        """The decisions so far, if the last call stopped only after many dead ends."""
+    def abandon(self, depth: int, /) -> None:
+        """When it is stuck: skips all that agrees with so many of those decisions."""
+
+class EliminationSampler:
+    """Uniform DAGs that meet the demands. It raises as `count_by_elimination` does."""
+
+    def __init__(
+        self, graph: Closed, demands: _Demands, products: int, budget: int, seed: _Ints, /
+    ) -> None: ...
+    def wide_parts(self) -> _WideParts:
+        """The parts whose edges it leaves to the caller."""
+    def fill(self, rows: NDArray[np.bool_], /) -> int:
+        """Writes the open edges, then whether each node of each separator precedes its part."""
 
 class DagSampler:
     """Uniform DAGs, in the columns of `DagLister`. It raises OverBudget."""
@@ -149,6 +186,26 @@ def are_proper_pairs(items: tuple[object, ...], may_loop: bool, /) -> bool:
 
 def count(graph: Closed, budget: int, /) -> int:
     """The number of DAGs, by Clique-Picking. It raises OverBudget."""
+
+def estimate(graph: Closed, particles: int, least_size: int, seed: int, /) -> int:
+    """An unbiased estimate of `count`. Tangled orders of `least_size` nodes or more are sampled."""
+
+def count_by_elimination(graph: Closed, demands: _Demands, products: int, budget: int, /) -> int:
+    """The number of DAGs that meet the demands. It raises TablesTooLarge and OverBudget."""
+
+def upward_counts(
+    graph: Closed, demands: _Demands, products: int, budget: int, /
+) -> tuple[list[int], _WideParts]:
+    """Of those DAGs, how many have each open edge upwards, and last their number.
+
+    An edge within a wide part and its separator has no valid entry.
+    """
+
+def edge_leads(graph: Closed, budget: int, /) -> tuple[list[int], list[int]]:
+    """The edges of the buckets without arrows, and two numbers for each, in one flat list.
+
+    They are the bucket's orientations with the edge upwards less the others, and all of them.
+    """
 
 class Space:
     """The DAGs among which a learner may choose."""

@@ -1,6 +1,7 @@
 """Seeded families of DAGs on 0..n-1, each as a list of (tail, head)."""
 
 import random
+from collections import Counter
 from itertools import combinations
 
 Arrows = list[tuple[int, int]]
@@ -42,3 +43,18 @@ def path(n: int) -> Arrows:
 def reveal(dag: Arrows, share: float, seed: int = 1) -> Arrows:
     """A random share of the arrows, as knowledge that is true."""
     return random.Random(seed).sample(dag, round(share * len(dag)))
+
+
+def statements(kind: str, dag: Arrows, number: int, seed: int) -> dict:
+    """True knowledge: tight "bounds" on parents, or choices of two arrows, "near" or "far" apart."""
+    source, parents = random.Random(seed), Counter(head for _, head in dag)
+    if kind == "bounds":
+        return {"max_parents": {v: parents[v] for v in source.sample(sorted(parents), number)}}
+    choices = []
+    for tail, head in source.sample(dag, number):
+        if kind == "near":
+            others = [v for edge in dag if head in edge for v in edge if v not in (tail, head)]
+            choices.append([(tail, head), (source.choice(others or [tail]), head)])
+        else:
+            choices.append([(tail, head), source.choice(dag)[::-1]])
+    return {"any_of": choices}

@@ -65,6 +65,7 @@ class Caution(MpdagWarning):
     """A reason to doubt an answer. The result repeats it, so that it is not lost with the log."""
 
 
+_OURS = "mpdag.", "contextlib"
 _cautions: ContextVar[list[str] | None] = ContextVar("mpdag_cautions", default=None)
 
 
@@ -72,7 +73,7 @@ def warn(message: str, category: type[MpdagWarning] = MpdagWarning) -> None:
     """An `MpdagWarning` that points at the caller's line, outside mpdag."""
     frame: FrameType | None = sys._getframe(1)
     level = 2
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("mpdag."):
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(_OURS):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
 

@@ -4,12 +4,25 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
-from typing import TypeVar
+from contextlib import AbstractContextManager, ExitStack
+from typing import Any, TypeVar
 
 from .errors import InputError
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
+
+Setting = tuple[Callable[[Any], AbstractContextManager[Any]], Any]
+
+# Each gives a block to enter, and its argument, so that a task runs in a worker as it would here.
+CARRIED: list[Callable[[], Setting]] = []
+
+
+def _in_context(settings: list[Setting], work: Callable[[Task], Outcome], task: Task) -> Outcome:
+    with ExitStack() as stack:
+        for enter, value in settings:
+            stack.enter_context(enter(value))
+        return work(task)
 
 
 def run_tasks(
@@ -27,7 +40,7 @@ def run_tasks(
     pending: deque[Future[Outcome]] = deque()
     try:
         for task in tasks:
-            pending.append(executor.submit(work, task))
+            pending.append(executor.submit(_in_context, [now() for now in CARRIED], work, task))
             if len(pending) >= ahead:
                 yield pending.popleft().result()
         while pending:

@@ -22,8 +22,9 @@ from ..formats.cells import csv_text
 from ..formats.files import make_folder
 from ..formats.graph_files import write_graph
 from ..members.dags import count_dags, dag_batches
+from ..members.estimates import estimate_count
 from ..members.rows import Rows, class_and_columns, handy_batch_size
-from ..members.sampling import sample_batches
+from ..members.sampling import SamplerName, sample_batches
 from ..members.shares import edge_shares
 from ..members.splitting import split
 from ..model.graph import MPDAG
@@ -48,9 +49,25 @@ def _count(
     limit: Annotated[int | None, Option(min=0, help="Count no further than this.")] = None,
     budget: Budget = limits.COUNT_STEPS,
     backend: BackendFlag = None,
+    estimate: Annotated[
+        bool, Option("--estimate", help="Estimate what is too hard to count.")
+    ] = False,
+    tolerance: Annotated[float | None, Option(help="Of the estimate. Default: 0.03.")] = None,
+    seed: Seed = None,
 ) -> None:
-    """Count the DAGs exactly."""
+    """Count the DAGs exactly, or estimate their number."""
     graph = given.read()
+    if estimate:
+        unused("With --estimate", shares=shares, limit=limit, backend=backend)
+        options: dict[str, Any] = {} if tolerance is None else {"tolerance": tolerance}
+        options |= {} if budget == limits.COUNT_STEPS else {"budget": budget}
+        output.show(estimate_count(graph, seed=seed, **options))
+        return
+    unused(
+        "Without --estimate",
+        tolerance=tolerance,
+        seed=seed is not None and not given.graph.learning.learner,
+    )
     if limit is None:
         total = count_dags(graph, backend=backend, budget=budget)
     else:
@@ -167,11 +184,19 @@ def _sample(
     as_csv: AsCsv = False,
     path: OutputPath = None,
     budget: Budget = limits.COUNT_STEPS,
+    sampler: Annotated[
+        SamplerName, Option(help="stable keeps a seed's sample; fast may differ.")
+    ] = "stable",
 ) -> None:
     """Draw DAGs, each equally likely."""
     mpdag, columns = class_and_columns(graph := given.read())
     _write_dags(
-        graph, sample_batches(mpdag, columns, count, seed, budget), count, output, as_csv, path
+        graph,
+        sample_batches(mpdag, columns, count, seed, budget, sampler),
+        count,
+        output,
+        as_csv,
+        path,
     )
 
 

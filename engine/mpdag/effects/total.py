@@ -71,10 +71,19 @@ class Case:
         """The number of DAGs in the case, counted on first use."""
         return count_dags(self.graph)
 
+    @cached_property
+    def _count(self) -> int | None:
+        """A refusal takes as long as the whole budget, so it is remembered too."""
+        return if_countable(lambda: self.dags)
+
     @property
     def dag(self) -> MPDAG:
         """One DAG of the case. `to_networkx(case.dag)` is what DoWhy takes."""
         return extension(self.graph)
+
+def count_of(case: Case) -> int | None:
+    return case._count
+
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -146,11 +155,15 @@ class Effect(Result):
             f"Assumes {hidden}, {estimator_named(self.estimator).assumes}, and {self._premise()}."
         )
 
+    @property
+    def _total(self) -> int | None:
+        return self.dags if all(count_of(case) for case in self.cases) else None
+
     def _premise(self) -> str:
         return "the graph taken as given"
 
     def _status(self) -> str:
-        total = if_countable(lambda: self.dags)
+        total = self._total
         among = "a class too hard to count" if total is None else plural(total, "DAG")
         if self.identified:
             return f"is identified in {among}"
@@ -177,7 +190,7 @@ class Effect(Result):
             numbers = case.estimate, case.std_error, *(case.interval or (None, None))
             for i, contrast in enumerate(contrasts_of(self)):
                 cause = contrast.causes[0] if len(contrast.causes) == 1 else contrast.causes
-                row = {"case": number, "cause": cause, "dags": if_countable(lambda: case.dags)}  # noqa: B023
+                row = {"case": number, "cause": cause, "dags": count_of(case)}
                 row |= {"given": case.given, "method": case.method}
                 row["adjustment_set"] = case.adjustment_set
                 for name, value in zip(("estimate", "std_error", "lower", "upper"), numbers):
@@ -235,7 +248,7 @@ class Effect(Result):
         return f"The graph says that there is no effect{where}"
 
     def _fields(self) -> Row:
-        fields = {"identified": self.identified, "dags": if_countable(lambda: self.dags)}
+        fields = {"identified": self.identified, "dags": self._total}
         fields |= fields_of(self, "x", "y", "graph", "cases", "n", "dropped_rows", "alpha")
         fields |= fields_of(self, "clusters", "assumptions", "range", "estimator", "scale")
         fields |= fields_of(self, "conditional_on", "verdict", "is_weighted", "warnings")
@@ -250,4 +263,4 @@ class Effect(Result):
 def _fields_of_case(case: Case) -> Row:
     fields = fields_of(case, "given", "method", "adjustment_set", "reason")
     fields |= fields_of(case, "estimate", "std_error", "interval", "models", "diagnostics")
-    return fields | {"dags": if_countable(lambda: case.dags)}
+    return fields | {"dags": count_of(case)}

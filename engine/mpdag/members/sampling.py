@@ -1,70 +1,62 @@
 """Exactly uniform DAGs."""
 
 import random
-from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Iterator
-from itertools import accumulate
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Literal, get_args
 
 import numpy as np
 
 from .. import _core
 from ..base import limits
-from ..base.arguments import whole_number
+from ..base.arguments import one_of, whole_number
+from ..base.errors import LimitExceeded, TimeLimitExceeded
 from ..model.arcs import upward_flags
 from ..model.graph import MPDAG
 from ..model.inputs import GraphLike, KnowledgeLike
 from ..orientation.blocks import Block
 from ..orientation.dag_class import DagClass
 from ..solving.clock import clock_for
-from .counting import BlockCounter, checked_budget, within_budget
+from .block_samplers import PieceSampler, TableSampler
+from .counting import checked_budget, suits_elimination
 from .rows import Rows, class_and_columns, empty_rows, graphs_of, handy_batch_size
 
+SamplerName = Literal["stable", "fast"]
+Sampler = PieceSampler | TableSampler
 
-class _BlockSampler:
-    """Picks a piece by its size, then a DAG of the piece."""
 
-    def __init__(self, block: Block, source: random.Random, budget: int) -> None:
-        self._block, self._source, self._budget = block, source, budget
-        counter = BlockCounter(block, clock_for(), budget)
-        self._pieces = counter.pieces
-        self._cumulative = list(accumulate(counter.sizes())) if len(self._pieces) > 1 else []
-        self._columns = block.native.open_edges()
-        self.edges = [block.edges[edge] for edge in self._columns]
-        self._only = None if self._cumulative else self._sampler(0)
+def _fast_sampler(block: Block, source: random.Random, budget: int) -> Sampler:
+    if suits_elimination(block, clock_for()):
+        with suppress(_core.TablesTooLarge, _core.OverBudget):
+            return TableSampler(block, source, budget)
+    return PieceSampler(block, source, budget)
 
-    def _sampler(self, piece: int) -> _core.DagSampler:
-        seed = [self._source.getrandbits(32) for _ in range(8)]
-        with within_budget(self._block, self._budget):
-            return _core.DagSampler(self._pieces[piece], self._columns, self._budget, seed)
 
-    def _pick(self) -> int:
-        total = self._cumulative[-1]
-        while (ticket := self._source.getrandbits(total.bit_length())) >= total:
-            pass
-        return bisect_right(self._cumulative, ticket)
-
-    def draw(self, count: int) -> Rows:
-        rows = empty_rows(count, len(self._columns))
-        if self._only is not None:
-            self._only.fill(rows)
-            return rows
-        positions = defaultdict(list)
-        for position in range(count):
-            positions[self._pick()].append(position)
-        for piece, where in positions.items():
-            drawn = empty_rows(len(where), len(self._columns))
-            self._sampler(piece).fill(drawn)
-            rows[where] = drawn
-        return rows
+def _samplers(
+    graph: DagClass, seed: int | None, budget: int, name: SamplerName
+) -> Sequence[Sampler]:
+    blocks, budget = [graph.free_block, *graph.blocks], checked_budget(budget)
+    start = None if seed is None else whole_number(seed, "seed")
+    if one_of(name, "sampler", get_args(SamplerName)) == "stable" and seed is not None:
+        source = random.Random(start)
+        try:
+            return [PieceSampler(block, source, budget) for block in blocks]
+        except LimitExceeded as error:
+            if isinstance(error, TimeLimitExceeded) or not any(b.demands for b in blocks):
+                raise
+    source = random.Random(start)
+    return [_fast_sampler(block, source, budget) for block in blocks]
 
 
 def sample_batches(
-    graph: DagClass, columns: list[int], k: int, seed: int | None, budget: int
+    graph: DagClass,
+    columns: list[int],
+    k: int,
+    seed: int | None,
+    budget: int,
+    name: SamplerName = "stable",
 ) -> Iterator[Rows]:
-    source = random.Random(None if seed is None else whole_number(seed, "seed"))
-    blocks = [graph.free_block, *graph.blocks]
-    samplers = [_BlockSampler(block, source, checked_budget(budget)) for block in blocks]
+    samplers = _samplers(graph, seed, budget, name)
     upwards, size = upward_flags(graph.native)[columns], handy_batch_size(len(columns))
     for start in range(0, k, size):
         count = min(size, k - start)
@@ -77,9 +69,16 @@ def sample_batches(
         yield rows
 
 
-def sample_rows(graph: DagClass, columns: list[int], k: int, seed: int | None, budget: int) -> Rows:
+def sample_rows(
+    graph: DagClass,
+    columns: list[int],
+    k: int,
+    seed: int | None,
+    budget: int,
+    name: SamplerName = "stable",
+) -> Rows:
     rows, filled = empty_rows(whole_number(k, "k"), len(columns)), 0
-    for batch in sample_batches(graph, columns, len(rows), seed, budget):
+    for batch in sample_batches(graph, columns, len(rows), seed, budget, name):
         rows[filled : filled + len(batch)] = batch
         filled += len(batch)
     return rows
@@ -92,6 +91,7 @@ def sample_batch(
     *,
     budget: int = limits.COUNT_STEPS,
     knowledge: KnowledgeLike | None = None,
+    sampler: SamplerName = "stable",
 ) -> Rows:
     """`k` independent, exactly uniform DAGs, as rows like those of `dag_batches`.
 
@@ -104,6 +104,8 @@ def sample_batch(
         seed: Fixes the result.
         budget: As for `count_dags`.
         knowledge: What to add to the graph first.
+        sampler: Under rich knowledge, "stable" keeps the sample that a seed has always given, by
+            splitting the class wherever that ends. "fast" is as exact, but gives other DAGs.
 
     Returns:
         A Boolean array.
@@ -120,7 +122,7 @@ def sample_batch(
         Wienöbst, Bannach and Liśkiewicz (2023).
     """
     mpdag, columns = class_and_columns(graph, knowledge)
-    return sample_rows(mpdag, columns, k, seed, budget)
+    return sample_rows(mpdag, columns, k, seed, budget, sampler)
 
 
 def sample_dags(
@@ -130,6 +132,7 @@ def sample_dags(
     *,
     budget: int = limits.COUNT_STEPS,
     knowledge: KnowledgeLike | None = None,
+    sampler: SamplerName = "stable",
 ) -> list[MPDAG]:
     """The DAGs of `sample_batch`, as graphs.
 
@@ -139,6 +142,7 @@ def sample_dags(
         seed: Fixes the result.
         budget: As for `count_dags`.
         knowledge: What to add to the graph first.
+        sampler: As for `sample_batch`.
 
     Returns:
         A list of `k` DAGs.
@@ -155,4 +159,4 @@ def sample_dags(
         Wienöbst, Bannach and Liśkiewicz (2023).
     """
     mpdag, columns = class_and_columns(graph, knowledge)
-    return list(graphs_of(mpdag, columns, sample_rows(mpdag, columns, k, seed, budget)))
+    return list(graphs_of(mpdag, columns, sample_rows(mpdag, columns, k, seed, budget, sampler)))

@@ -1,18 +1,22 @@
 """How many of the DAGs have each arrow."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import cache
 
+from .. import _core
 from ..base import limits
 from ..base.progress import track
 from ..base.types import Pair
-from ..model.arcs import arc_ends, downward, reverse, upward
+from ..model.arcs import arc_ends, reverse, upward
+from ..model.demands import native_demands
 from ..model.inputs import GraphLike, KnowledgeLike
 from ..orientation.blocks import Block
 from ..orientation.closure import class_of
+from ..orientation.dag_class import DagClass
 from ..solving.clock import clock_for
-from .counting import BlockCounter, checked_budget
+from .counting import BlockCounter, checked_budget, products_for, within_budget
 
 
 def _twin_labels(block: Block) -> Sequence[int]:
@@ -35,19 +39,60 @@ def _twin_labels(block: Block) -> Sequence[int]:
     return [first.setdefault(key, v) for v, key in enumerate(keys)]
 
 
-class _BlockShares:
-    def __init__(self, block: Block, budget: int) -> None:
-        self._counter = BlockCounter(block, clock_for(), budget)
-        self._total = self._counter.count()
-        self._label = dict(zip(block.nodes, _twin_labels(block)))
-        self._known: dict[tuple[int, int], Fraction] = {}
+def _by_counts(block: Block, edges: Iterable[int], budget: int) -> Iterator[tuple[int, Fraction]]:
+    """One count for each edge, unless its share follows by symmetry."""
+    counter, label = BlockCounter(block, clock_for(), budget), _twin_labels(block)
+    total, known = counter.count(), dict[tuple[int, int], Fraction]()
+    for edge in edges:
+        a, b = (label[v] for v in block.native.arc_ends(upward(edge)))
+        if (a, b) not in known:
+            share = (
+                Fraction(1, 2)
+                if a == b
+                else Fraction(counter.count(block.outer([upward(edge)])), total)
+            )
+            known[a, b], known[b, a] = share, 1 - share
+        yield edge, known[a, b]
 
-    def of(self, arc: int, tail: int, head: int) -> Fraction:
-        a, b = self._label[tail], self._label[head]
-        if (a, b) not in self._known:
-            share = Fraction(1, 2) if a == b else Fraction(self._counter.count([arc]), self._total)
-            self._known[a, b], self._known[b, a] = share, 1 - share
-        return self._known[a, b]
+
+def _by_elimination(block: Block, budget: int) -> dict[int, Fraction]:
+    """For the edges that one pass back through the tables settles."""
+    if block.rules:
+        return {}
+    try:
+        demands = native_demands(block.demands)
+        counts, parts = _core.upward_counts(block.native, demands, products_for(budget), budget)
+    except (_core.TablesTooLarge, _core.OverBudget):
+        return {}
+    edges = set(block.native.open_edges())
+    for separator, inside in parts:
+        edges.difference_update(block.native.induced(sorted([*separator, *inside]))[1])
+    return {edge: Fraction(counts[edge], counts[-1]) for edge in edges}
+
+
+def _by_picking(block: Block, budget: int) -> dict[int, tuple[Fraction, Fraction]]:
+    """Both shares, for the buckets without arrows."""
+    with within_budget(block, budget):
+        edges, numbers = _core.edge_leads(block.native, budget)
+
+    @cache
+    def both(lead: int, total: int) -> tuple[Fraction, Fraction]:
+        return (share := Fraction(total + lead, 2 * total)), 1 - share
+
+    return dict(zip((block.edges[edge] for edge in edges), map(both, numbers[::2], numbers[1::2])))
+
+
+def _shares_by_edge(graph: DagClass, budget: int) -> dict[int, tuple[Fraction, Fraction]]:
+    shares, edges = _by_picking(graph.free_block, budget), graph.native.open_edges()
+    for edge in edges:
+        if edge in shares:
+            continue
+        block = graph.block_around(graph.native.arc_ends(upward(edge))[:1])
+        found = _by_elimination(block, budget)
+        if left := [own for own in block.native.open_edges() if own not in found]:
+            found.update(track(_by_counts(block, left, budget), "Counting by edge", len(left)))
+        shares.update((block.edges[own], (share, 1 - share)) for own, share in found.items())
+    return shares
 
 
 def edge_shares(
@@ -55,8 +100,8 @@ def edge_shares(
 ) -> dict[Pair, Fraction]:
     """For both directions of each undirected edge, the exact share of DAGs that have it.
 
-    A share is a probability only if one assumes that all DAGs are equally likely. It costs one
-    count of the edge's bucket, unless it follows by symmetry.
+    A share is a probability only if one assumes that all DAGs are equally likely. One pass gives
+    them all, except under rules and in wide cliques with knowledge, where each takes a count.
 
     Args:
         graph: The class.
@@ -77,15 +122,8 @@ def edge_shares(
     References:
         Wienöbst, Bannach and Liśkiewicz (2023).
     """
-    mpdag, budget = class_of(graph, knowledge), checked_budget(budget)
-    edges = mpdag.native.open_edges()
-    by_node: dict[int, _BlockShares] = {}
-    shares = {}
-    for edge, (a, b) in track(zip(edges, mpdag.undirected), "Counting by edge", len(edges)):
-        u, v = mpdag.native.arc_ends(upward(edge))
-        if u not in by_node:
-            block = mpdag.block_around([u])
-            by_node.update(dict.fromkeys(block.nodes, _BlockShares(block, budget)))
-        shares[a, b] = by_node[u].of(upward(edge), u, v)
-        shares[b, a] = by_node[u].of(downward(edge), v, u)
+    mpdag = class_of(graph, knowledge)
+    by_edge, shares = _shares_by_edge(mpdag, checked_budget(budget)), {}
+    for edge, (a, b) in zip(mpdag.native.open_edges(), mpdag.undirected):
+        shares[a, b], shares[b, a] = by_edge[edge]
     return shares

@@ -1,5 +1,6 @@
 """Every statement but a rule says: at least so many of these arrows hold."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from .arcs import reverse
@@ -15,3 +16,7 @@ class Demand:
     def negated(self) -> "Demand":
         arcs = tuple(map(reverse, self.arcs))
         return Demand(arcs, len(arcs) - self.needed + 1, self.statement)
+
+
+def native_demands(demands: Iterable[Demand]) -> list[tuple[tuple[int, ...], int]]:
+    return [(demand.arcs, demand.needed) for demand in demands]

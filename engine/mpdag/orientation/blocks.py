@@ -2,19 +2,18 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 from .. import _core
-from ..model.arcs import edge_of, on_edge, reverse
+from ..model.arcs import edge_of, on_edge
 from ..model.bound import Bound
-from ..model.demands import Demand
+from ..model.demands import Demand, native_demands
 from ..model.nodes import NodeTable
 from ..solving.class_solver import ClassSolver
 from ..solving.clock import Clock
 from ..solving.problems import Problem, problem_on
-from .demands import propagate
 
 
 class Block:
@@ -70,19 +69,27 @@ class Block:
             yield piece
 
     def _pieces_by_demands(self, clock: Clock) -> Iterator[_core.Closed]:
-        solver = self.solver(clock)
-        stack: list[tuple[_core.Closed, list[Demand], list[int]]] = [
-            (self.native, self.demands, [])
-        ]
-        while stack:
-            native, demands, chosen = stack.pop()
-            if not demands:
-                yield native
-            elif solver.allows(chosen):
-                for arc in (reverse(demands[0].arcs[0]), demands[0].arcs[0]):
-                    half = native.assuming([arc])
-                    if half and (settled := propagate(half, demands)):
-                        stack.append((*settled, [*chosen, arc]))
+        splitter = _core.Splitter(self.native, native_demands(self.demands))
+        allows = cache(lambda: self.solver(clock).allows)
+        while (piece := splitter.next()) or unstick(splitter, lambda arcs: allows()(arcs)):
+            yield from filter(None, [piece])
+
+    def has_over(self, most: int, clock: Clock) -> bool:
+        """Whether the demands split it into more pieces than this. It makes none of them."""
+        splitter, found = _core.Splitter(self.native, native_demands(self.demands)), 0
+        allows = cache(lambda: self.solver(clock).allows)
+        while (found := found + splitter.skip(most + 1 - found)) <= most:
+            if not unstick(splitter, lambda arcs: allows()(arcs)):
+                return False
+        return True
+
+
+def unstick(search: _core.Splitter | _core.DagLister, allows: Callable[[list[int]], bool]) -> bool:
+    """False if the search has ended. If it only met many dead ends, a solver cuts them off."""
+    if (arcs := search.stuck_at()) is None:
+        return False
+    search.abandon(bisect_left(range(len(arcs) + 1), True, key=lambda k: not allows(arcs[:k])))
+    return True
 
 
 class Buckets:

@@ -104,9 +104,12 @@ class DagClass(GraphView):
         settled = self._settled_around(clock, demands, rules)
         return settled and settled.extension()
 
-    def allows(self, arcs: Sequence[int]) -> bool:
+    def allows(self, arcs: Sequence[int], clock: Clock | None = None) -> bool:
         """Whether some DAG has all these arrows."""
-        return self._settled_around(clock_for(), [Demand(tuple(arcs), len(arcs))], ()) is not None
+        return (
+            self._settled_around(clock or clock_for(), [Demand(tuple(arcs), len(arcs))], ())
+            is not None
+        )
 
     @cached_property
     def member(self) -> _core.Closed:

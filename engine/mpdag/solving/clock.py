@@ -4,6 +4,7 @@ import numbers
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from copy import copy
 from typing import Any
 
 from mpdag_solvers.problem import (
@@ -15,6 +16,7 @@ from mpdag_solvers.problem import (
 from mpdag_solvers.problem import Clock as Clock
 
 from ..base.errors import InputError, LimitExceeded, TimeLimitExceeded
+from ..base.parallel import CARRIED
 
 _shared_clock: ContextVar[Clock | None] = ContextVar("mpdag_clock", default=None)
 
@@ -24,7 +26,8 @@ def solver_time_limit(seconds: float | None) -> Iterator[None]:
     """Inside this block, solvers may take this many seconds in all, or any time if it is None.
 
     It reaches the solves that constraints need in `effect`, `ida`, sampling and the rest. A call's
-    own `time_limit` takes its place. Other threads and processes are not bound by it.
+    own `time_limit` takes its place. A task for an executor gets the time that is left when it
+    is sent.
 
     Args:
         seconds: The limit, or None.
@@ -40,11 +43,20 @@ def solver_time_limit(seconds: float | None) -> Iterator[None]:
         ...     count_dags(parse("A -- B"), backend="sat")
         2
     """
-    token = _shared_clock.set(None if seconds is None else clock_for(seconds))
+    with _sharing(None if seconds is None else clock_for(seconds)):
+        yield
+
+
+@contextmanager
+def _sharing(clock: Clock | None) -> Iterator[None]:
+    token = _shared_clock.set(clock)
     try:
         yield
     finally:
         _shared_clock.reset(token)
+
+
+CARRIED.append(lambda: (_sharing, copy(_shared_clock.get())))
 
 
 def clock_for(time_limit: Any = None) -> Clock:

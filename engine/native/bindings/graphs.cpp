@@ -105,6 +105,11 @@ void bind_graph(nb::module_& m, nb::class_<Graph>& graph, nb::class_<Closed, Gra
             return minimal_conflict(g, arcs);
           },
           Unlocked())
+      .def("starting_with",
+           [](const Closed& g, const Nodes& front) {
+             check_nodes(g, front);
+             return g.starting_with(front);
+           })
       .def("extension", &Closed::extension, Unlocked())
       .def(
           "essential",

@@ -3,6 +3,7 @@
 
 #include "bindings/checks.hpp"
 #include "members/orders.hpp"
+#include "members/tables.hpp"
 
 namespace mpdag {
 namespace {
@@ -34,6 +35,7 @@ void bind_error(nb::module_& m, const char* name, PyObject* base) {
 }
 
 nb::tuple ends_of(const BadEdge& edge) { return nb::make_tuple(edge.first, edge.second); }
+nb::tuple nothing_of(const TablesTooLarge&) { return nb::make_tuple(); }
 nb::tuple node_of(const OverBudget& over) { return nb::make_tuple(over.node); }
 
 }  // namespace
@@ -44,6 +46,7 @@ NB_MODULE(_core, m) {
   poll_for_interrupt = raise_pending_signal;
   bind_error<BadEdge, ends_of>(m, "BadEdge", PyExc_ValueError);
   bind_error<OverBudget, node_of>(m, "OverBudget", PyExc_OverflowError);
+  bind_error<TablesTooLarge, nothing_of>(m, "TablesTooLarge", PyExc_OverflowError);
   // Graphs held by a cache or a suspended generator at exit are no leak worth a message.
   nb::set_leak_warnings(false);
   nb::class_<Graph> graph(m, "Graph");

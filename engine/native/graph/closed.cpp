@@ -32,6 +32,17 @@ std::optional<Closed> Closed::assuming(std::span<const Arc> arcs) const {
   return Closed(propagator.graph(), is_from_rows_);
 }
 
+std::optional<Closed> Closed::starting_with(Nodes front) const {
+  std::ranges::stable_sort(front, {}, [&](Node v) { return parents(v).size(); });
+  Arcs arcs;
+  for (auto v = front.begin(); v != front.end(); ++v) {
+    for (const Neighbour w : around(*v)) {
+      if (std::find(front.begin(), v, w.node) == v) arcs.push_back(w.arc);
+    }
+  }
+  return assuming(arcs);
+}
+
 Closed Closed::extension() const {
   return open_edges().empty() ? *this : Closed(extend(*this, eliminate_sinks(*this)), false);
 }

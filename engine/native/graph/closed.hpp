@@ -16,6 +16,8 @@ class Closed : public Graph {
 
   // With these arrows added, or nothing if no DAG has them all.
   std::optional<Closed> assuming(std::span<const Arc> arcs) const;
+  // The DAGs that start with these nodes of a clique, in one order that the arrows allow.
+  std::optional<Closed> starting_with(Nodes front) const;
   // One DAG of the class.
   Closed extension() const;
   // Of a DAG: its colliders with the arrows in `kept`, and their closure. Throws invalid_argument.

@@ -127,7 +127,7 @@ class BucketCounter {
       total = arithmetic_.add(total, arithmetic_.multiply(orders, remainders_[i].count));
       CliqueOrders* known = arrows_in(clique);
       const auto split = known ? known->solve(members, base_, context_) : kNone;
-      tables_.picks.push_back({clique, banned_at_[i], split, total});
+      tables_.picks.push_back({clique, banned_at_[i], split, remainders_[i].count, total});
     }
     return total;
   }
@@ -204,8 +204,8 @@ class BucketCounter {
 
 }  // namespace
 
-ClassTables count_class(const Closed& graph, std::size_t budget, bool keep_buckets) {
-  ClassTables result;
+ClassTables count_class(const Closed& graph, CountOptions options, Arithmetic arithmetic) {
+  ClassTables result{std::move(arithmetic), {}, kOne};
   CliqueTree::Workspace workspace(graph);
   Pulse pulse;
   std::vector<Number> counts;
@@ -213,9 +213,10 @@ ClassTables count_class(const Closed& graph, std::size_t budget, bool keep_bucke
     const Node first = graph.tail(arc_of(edge, true));
     if (workspace.visited[first]) continue;
     BucketTables tables{CliqueTree(graph, first, workspace, pulse), {}, {}, {}, {}, {}};
-    const CliqueOrders::Context context{result.arithmetic, tables.orders, budget, pulse};
+    const CliqueOrders::Context context{result.arithmetic, tables.orders, options.budget, pulse,
+                                        options.estimator};
     counts.push_back(BucketCounter(graph, tables, context).run());
-    if (keep_buckets) result.buckets.push_back(std::move(tables));
+    if (options.keep_buckets) result.buckets.push_back(std::move(tables));
   }
   result.count = result.arithmetic.product(std::move(counts));
   return result;

@@ -18,6 +18,7 @@ struct Pick {
   Clique clique;
   std::int32_t banned;  // the largest BannedPrefix, or kNone
   std::int32_t orders;  // the OrderSplit of the clique less the separator; kNone without arrows
+  Number remainder;     // the product of the components that it leaves
   Number cumulative;    // the DAGs of this pick and of the earlier ones
 };
 
@@ -45,7 +46,13 @@ struct ClassTables {
   Number count;
 };
 
-// `budget` bounds the steps of each bucket's linear extensions. Throws OverBudget.
-ClassTables count_class(const Closed& graph, std::size_t budget, bool keep_buckets);
+struct CountOptions {
+  std::size_t budget;  // of steps, for each bucket's linear extensions
+  bool keep_buckets = false;
+  OrderEstimator* estimator = nullptr;  // if set, it stands in for the hard linear extensions
+};
+
+// Throws OverBudget. `arithmetic` may hold earlier work, which the result's then goes on with.
+ClassTables count_class(const Closed& graph, CountOptions options, Arithmetic arithmetic = {});
 
 }  // namespace mpdag

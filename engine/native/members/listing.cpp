@@ -4,8 +4,14 @@
 
 namespace mpdag {
 
-DagLister::DagLister(const Closed& graph, std::vector<Edge> columns)
-    : propagator_(graph), columns_(std::move(columns)), row_(columns_.size()) {
+constexpr std::size_t kWidestKeptRow = 256, kMostKeptBytes = 1 << 24, kRowsAtOnce = 16;
+
+DagLister::DagLister(const Closed& graph, std::vector<Edge> columns, Demands demands)
+    : splitter_(graph, std::move(demands)),
+      propagator_(splitter_.propagator()),
+      columns_(std::move(columns)),
+      row_(columns_.size()),
+      in_tail_(graph.node_count()) {
   // Following one DAG of the class downwards leaves the same tails however nodes are numbered.
   const Nodes bucket = bucket_labels(graph), sinks = eliminate_sinks(graph);
   Nodes depth(graph.node_count());
@@ -21,30 +27,80 @@ DagLister::DagLister(const Closed& graph, std::vector<Edge> columns)
 
 std::size_t DagLister::fill(std::uint8_t* rows, std::size_t capacity) {
   std::size_t written = 0;
-  while (written < capacity && (!pending_.empty() || next_tail())) {
-    const std::size_t count = std::min(capacity - written, pending_.size());
-    const std::span<const Completion> completions = pending_.first(count);
-    const std::size_t stride = width();
-    std::ranges::copy(row_, rows);
-    for (std::size_t done = 1; done < count; done *= 2) {
-      std::copy_n(rows, std::min(done, count - done) * stride, rows + done * stride);
-    }
-    for (std::size_t i = 0; i < tail_.size(); ++i) {
-      std::uint8_t* const column = rows + tail_[i];
-      for (std::size_t row = 0; row < count; ++row) {
-        column[row * stride] = (completions[row] >> i) & 1;
+  while (written < capacity && (next_row_ < row_count_ || next_tail())) {
+    const std::size_t count = std::min(capacity - written, row_count_ - next_row_);
+    if (tail_rows_ != nullptr) {
+      write_kept(rows, count);
+    } else {
+      std::ranges::copy(row_, rows);
+      for (std::size_t done = 1; done < count; done *= 2) {
+        std::copy_n(rows, std::min(done, count - done) * width(), rows + done * width());
       }
+      write_completions(rows, std::span(completions_).subspan(next_row_, count));
     }
-    rows += count * stride;
-    pending_ = pending_.subspan(count);
+    rows += count * width();
+    next_row_ += count;
     written += count;
-    pulse_.beat(count * (1 + stride / 16));
+    pulse_.beat(count * (1 + width() / 16));
   }
   return written;
 }
 
+void DagLister::write_completions(std::uint8_t* rows,
+                                  std::span<const Completion> completions) const {
+  const std::size_t stride = width();
+  for (std::size_t i = 0; i < tail_.size(); ++i) {
+    std::uint8_t* const column = rows + tail_[i];
+    for (std::size_t row = 0; row < completions.size(); ++row) {
+      column[row * stride] = (completions[row] >> i) & 1;
+    }
+  }
+}
+
+// Several rows at once, since one is too short for a vector loop.
+void DagLister::write_kept(std::uint8_t* rows, std::size_t count) {
+  const std::size_t step = kRowsAtOnce * width(), total = count * width();
+  repeated_row_.resize(step);
+  for (std::size_t at = 0; at < step; at += width()) std::ranges::copy(row_, &repeated_row_[at]);
+  const std::uint8_t* const shared = repeated_row_.data();
+  for (std::size_t done = 0; done < total; done += step) {
+    const std::uint8_t* const own = tail_rows_->data() + next_row_ * width() + done;
+    const std::size_t length = std::min(step, total - done);
+    for (std::size_t i = 0; i < length; ++i) rows[done + i] = own[i] | shared[i];
+  }
+}
+
+// Null if the rows are too wide to keep, or there is no room. Then `completions_` has them.
+const Flags* DagLister::kept_rows() {
+  if (width() == 0 || width() > kWidestKeptRow) {
+    complete_tail();
+    return nullptr;
+  }
+  const Graph& graph = propagator_.graph();
+  const auto mark_ends = [&](std::uint8_t mark) {
+    for (auto column : tail_) {
+      in_tail_[graph.tail(upward_arc(column))] = in_tail_[graph.head(upward_arc(column))] = mark;
+    }
+  };
+  mark_ends(3);
+  key_.resize(width());
+  for (std::int32_t column = 0; column < size_of(columns_); ++column) {
+    const Arc arc = upward_arc(column);
+    key_[column] = static_cast<char>((1 + graph.marks()[edge_of(arc)]) & in_tail_[graph.tail(arc)] &
+                                     in_tail_[graph.head(arc)]);
+  }
+  mark_ends(0);
+  if (const auto known = kept_.find(key_); known != kept_.end()) return &known->second;
+  complete_tail();
+  if (kept_bytes_ > kMostKeptBytes) return nullptr;
+  Flags& rows = kept_[key_] = Flags(completions_.size() * width());
+  kept_bytes_ += rows.size() + 2 * kWidestKeptRow;
+  write_completions(rows.data(), completions_);
+  return &rows;
+}
+
 bool DagLister::next_tail() {
-  if (std::exchange(started_, true) && !backtrack()) return false;
+  if (!backtrack() && !splitter_.next()) return false;
   std::size_t position = decisions_.empty() ? 0 : decisions_.back().position;
   while (order_.size() > propagator_.trail().size() + kTailEdges) {
     while (!propagator_.graph().is_open(upward_arc(order_[position]))) ++position;
@@ -74,8 +130,9 @@ void DagLister::load_tail(std::size_t position) {
   for (; position < order_.size(); ++position) {
     if (graph.is_open(upward_arc(order_[position]))) tail_.push_back(order_[position]);
   }
-  complete_tail();
-  pending_ = completions_;
+  tail_rows_ = kept_rows();
+  next_row_ = 0;
+  row_count_ = tail_rows_ != nullptr ? tail_rows_->size() / width() : completions_.size();
 }
 
 // The DAGs of an MPDAG are its orientations with no new collider and no directed triangle. In a

@@ -168,9 +168,31 @@ CliqueOrders::Frame CliqueOrders::decompose(Bits set) const {
   return frame;
 }
 
+void CliqueOrders::estimate(Frame& frame, Context& context) const {
+  if (!context.estimator->takes(frame.split.size)) return;
+  std::vector<std::int32_t> bits;
+  each_bit(frame.set, [&](auto bit) { bits.push_back(bit); });
+  std::vector<Nodes> parents(bits.size());
+  for (Node b = 0; b < size_of(bits); ++b) {
+    for (Node a = 0; a < b; ++a) {
+      if (parents_[bits[b]][word_of(bits[a])] & bit_of(bits[a])) parents[b].push_back(a);
+    }
+  }
+  const double exponent = context.estimator->log2_orders(parents, context.pulse);
+  frame.parts.clear();
+  frame.split = {OrderSplit::Kind::kEstimated,
+                 frame.split.size,
+                 {},
+                 {},
+                 {},
+                 {},
+                 context.arithmetic.rounded_power_of_two(exponent)};
+}
+
 void CliqueOrders::combine(OrderSplit& split, Context& context) {
   using Kind = OrderSplit::Kind;
   Arithmetic& arithmetic = context.arithmetic;
+  if (split.kind == Kind::kEstimated) return;
   split.count = split.picks_an_end() ? kZero : kOne;
   if (split.kind == Kind::kFree) split.count = arithmetic.factorial(split.size);
   std::int32_t placed = 0;
@@ -198,6 +220,7 @@ std::int32_t CliqueOrders::solve(Members whole, Members removed, Context& contex
   while (true) {
     Frame& frame = stack.back();
     context.pulse.beat(frame.split.size);
+    if (context.estimator != nullptr && frame.split.picks_an_end()) estimate(frame, context);
     if (frame.split.parts.size() < frame.parts.size()) {
       Bits& part = frame.parts[frame.split.parts.size()];
       if (const auto known = solved_.find(part); known != solved_.end()) {

@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "members/clique_tree.hpp"
+#include "members/order_estimator.hpp"
 #include "support/arithmetic.hpp"
 
 namespace mpdag {
@@ -16,11 +17,12 @@ struct OverBudget {
 // How the orders of one set break down. Counting and sampling both read these.
 struct OrderSplit {
   enum class Kind {
-    kFree,      // no arrows: `members` in any order
-    kParallel,  // no arrows between the parts: interleave them
-    kSeries,    // each part precedes the next
-    kFirst,     // one node of group(i) comes first, and parts[i] holds the rest
-    kLast,      // or last
+    kFree,       // no arrows: `members` in any order
+    kParallel,   // no arrows between the parts: interleave them
+    kSeries,     // each part precedes the next
+    kFirst,      // one node of group(i) comes first, and parts[i] holds the rest
+    kLast,       // or last
+    kEstimated,  // only `count` is set
   };
   Kind kind;
   std::int32_t size;
@@ -44,6 +46,7 @@ class CliqueOrders {
     std::vector<OrderSplit>& table;
     std::size_t budget;
     Pulse& pulse;
+    OrderEstimator* estimator;
   };
 
   // The graph is closed, so the arrows in a clique are transitive.
@@ -70,6 +73,7 @@ class CliqueOrders {
   std::vector<Bits> connected_parts(Bits set, bool by_arrows) const;
   std::vector<std::vector<std::int32_t>> twins_at_end(const Bits& set, bool first) const;
   Frame decompose(Bits set) const;
+  void estimate(Frame& frame, Context& context) const;
   static void combine(OrderSplit& split, Context& context);
 
   Node any_node_;

@@ -1,8 +1,6 @@
 #include "members/sampling.hpp"
 
-#include <bit>
 #include <numeric>
-#include <ranges>
 
 namespace mpdag {
 
@@ -10,11 +8,9 @@ DagSampler::DagSampler(const Closed& graph, std::vector<Edge> columns, std::size
                        const std::vector<std::uint32_t>& seed)
     : graph_(graph),
       columns_(std::move(columns)),
-      tables_(count_class(graph, budget, true)),
-      rank_(graph.node_count()) {
-  std::seed_seq sequence(seed.begin(), seed.end());
-  random_.seed(sequence);
-}
+      tables_(count_class(graph, {budget, true})),
+      lots_(seed),
+      rank_(graph.node_count()) {}
 
 std::vector<Number> DagSampler::large_weights() const {
   std::vector<Number> weights;
@@ -26,47 +22,6 @@ std::vector<Number> DagSampler::large_weights() const {
   }
   std::erase_if(weights, [](Number weight) { return weight.is_small(); });
   return weights;
-}
-
-std::uint64_t DagSampler::below(std::uint64_t bound) {
-  if (bound <= 1) return 0;
-  while (true) {
-    const std::uint64_t value = random_() >> std::countl_zero(bound - 1);
-    if (value < bound) return value;
-  }
-}
-
-void DagSampler::shuffle(std::span<std::int32_t> items) {
-  for (std::size_t i = items.size(); i > 1; --i) std::swap(items[i - 1], items[below(i)]);
-}
-
-bool DagSampler::is_below(const Limbs& value, Number weight) const {
-  const std::span<const std::uint64_t> bound =
-      weight.is_small() ? std::span<const std::uint64_t>(&weight.bits, 1) : large_.at(weight.bits);
-  const std::size_t extra = value.size() - bound.size();
-  const auto is_zero = [](std::uint64_t limb) { return limb == 0; };
-  return std::ranges::all_of(std::span(value).first(extra), is_zero) &&
-         std::ranges::lexicographical_compare(std::span(value).subspan(extra), bound);
-}
-
-// An option, with probability proportional to its step in `cumulative`.
-template <class Cumulative>
-std::int32_t DagSampler::choose(std::int32_t options, Cumulative cumulative) {
-  if (options == 1) return 0;
-  const auto indices = std::views::iota(0, options);
-  const Number total = cumulative(options - 1);
-  if (total.is_small()) {
-    return *std::ranges::upper_bound(indices, below(total.bits), {},
-                                     [&](std::int32_t i) { return cumulative(i).bits; });
-  }
-  const Limbs& bound = large_.at(total.bits);
-  Limbs value(bound.size());
-  do {
-    for (auto& limb : value) limb = random_();
-    value[0] >>= std::countl_zero(bound[0] | 1);
-  } while (!is_below(value, total));
-  return *std::ranges::partition_point(
-      indices, [&](std::int32_t i) { return !is_below(value, cumulative(i)); });
 }
 
 std::size_t DagSampler::fill(std::uint8_t* rows, std::size_t count) {
@@ -89,8 +44,8 @@ void DagSampler::rank_bucket(const BucketTables& bucket) {
     waiting_.pop_back();
     const Members base = bucket.tree.separator(component.entry);
     const Pick* picks = bucket.picks.data() + component.picks_begin;
-    const Pick& pick = picks[choose(component.picks_end - component.picks_begin,
-                                    [&](std::int32_t i) { return picks[i].cumulative; })];
+    const Pick& pick = picks[lots_.choose(component.picks_end - component.picks_begin,
+                                          [&](std::int32_t i) { return picks[i].cumulative; })];
     rank_clique(bucket, pick, base);
     bucket.tree.walk(pick.clique, base, visits_);
     if (visits_.size() == 1) continue;
@@ -113,7 +68,7 @@ void DagSampler::rank_clique(const BucketTables& bucket, const Pick& pick, Membe
       rank_by_table(bucket, pick.orders);
       continue;
     }
-    shuffle(ranks_);
+    lots_.shuffle(ranks_);
     std::size_t skipped = 0, used = 0;
     for (Member member : members) {
       if (skipped < base.size() && base[skipped] == member) {
@@ -136,16 +91,16 @@ void DagSampler::rank_by_table(const BucketTables& bucket, std::int32_t first_sp
     const auto ranks = std::span(ranks_).subspan(begin, split.size);
     if (split.picks_an_end()) {
       const auto pick =
-          choose(size_of(split.parts), [&](std::int32_t i) { return split.cumulative[i]; });
+          lots_.choose(size_of(split.parts), [&](std::int32_t i) { return split.cumulative[i]; });
       const auto twins = split.group(pick);
       const bool first = split.kind == Kind::kFirst;
       const Node taken = bucket.tree.nodes()[twins[0]];
       rank_[taken] = first ? ranks.front() : ranks.back();
-      swaps_.emplace_back(taken, bucket.tree.nodes()[twins[below(twins.size())]]);
+      swaps_.emplace_back(taken, bucket.tree.nodes()[twins[lots_.below(twins.size())]]);
       slots_.push_back({split.parts[pick], begin + first});
       continue;
     }
-    if (split.kind != Kind::kSeries) shuffle(ranks);
+    if (split.kind != Kind::kSeries) lots_.shuffle(ranks);
     for (std::size_t i = 0; i < split.members.size(); ++i) {
       rank_[bucket.tree.nodes()[split.members[i]]] = ranks[i];
     }

@@ -1,24 +1,21 @@
 // Exactly uniform DAGs, drawn from the tables that count them.
 #pragma once
 
-#include <random>
-
 #include "graph/closed.hpp"
 #include "members/counting.hpp"
+#include "support/lots.hpp"
 
 namespace mpdag {
 
 class DagSampler {
  public:
-  using Limbs = std::vector<std::uint64_t>;  // most significant first, with no leading zero
-
   DagSampler(const Closed& graph, std::vector<Edge> columns, std::size_t budget,
              const std::vector<std::uint32_t>& seed);
 
   const Arithmetic& arithmetic() const { return tables_.arithmetic; }
   // The weights that do not fit a word. Each needs its value set before sampling.
   std::vector<Number> large_weights() const;
-  void set_weight(Number weight, Limbs value) { large_[weight.bits] = std::move(value); }
+  Lots& lots() { return lots_; }
 
   std::size_t width() const { return columns_.size(); }
   // Writes `count` rows, with 1 where an edge points upwards.
@@ -29,13 +26,6 @@ class DagSampler {
     std::int32_t split, begin;  // an OrderSplit, and where its ranks start in ranks_
   };
 
-  // Only the generator's raw output is used: the standard fixes that, but not its distributions.
-  std::uint64_t below(std::uint64_t bound);
-  void shuffle(std::span<std::int32_t> items);
-  template <class Cumulative>
-  std::int32_t choose(std::int32_t options, Cumulative cumulative);
-  bool is_below(const Limbs& value, Number weight) const;
-
   void rank_bucket(const BucketTables& bucket);
   void rank_clique(const BucketTables& bucket, const Pick& pick, Members base);
   void rank_by_table(const BucketTables& bucket, std::int32_t split);
@@ -44,8 +34,7 @@ class DagSampler {
   Graph graph_;
   std::vector<Edge> columns_;
   ClassTables tables_;
-  std::unordered_map<std::uint64_t, Limbs> large_;
-  std::mt19937_64 random_;
+  Lots lots_;
 
   std::vector<std::int32_t> rank_;  // by node: its place in a topological order of its bucket
   std::int32_t ranked_ = 0;

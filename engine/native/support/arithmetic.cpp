@@ -1,6 +1,7 @@
 #include "support/arithmetic.hpp"
 
 #include <bit>
+#include <cmath>
 
 namespace mpdag {
 
@@ -19,7 +20,8 @@ Number Arithmetic::add(Number a, Number b) {
 Number Arithmetic::subtract(Number a, Number b) {
   if (b == kZero) return a;
   if (a == b) return kZero;
-  return a.is_small() && b.is_small() ? Number{a.bits - b.bits} : defer(Operator::kSubtract, a, b);
+  return a.is_small() && b.bits < a.bits ? Number{a.bits - b.bits}
+                                         : defer(Operator::kSubtract, a, b);
 }
 
 Number Arithmetic::multiply(Number a, Number b) {
@@ -44,6 +46,14 @@ Number Arithmetic::product(std::vector<Number> factors) {
     }
   }
   return factors.empty() ? kOne : factors[0];
+}
+
+Number Arithmetic::rounded_power_of_two(double exponent) {
+  constexpr int kStep = 40;
+  Number scale = kOne;
+  for (; exponent > kStep + 10; exponent -= kStep)
+    scale = multiply(scale, {std::uint64_t{1} << kStep});
+  return multiply(scale, {static_cast<std::uint64_t>(std::llround(std::exp2(exponent)))});
 }
 
 Number Arithmetic::factorial(std::size_t n) {

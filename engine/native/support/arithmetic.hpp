@@ -33,10 +33,11 @@ class Arithmetic {
   const std::vector<Operation>& program() const { return program_; }
 
   Number add(Number a, Number b);
-  Number subtract(Number a, Number b);  // a >= b
+  Number subtract(Number a, Number b);  // a negative result is deferred
   Number multiply(Number a, Number b);
   Number divide(Number a, Number b);  // b divides a
   Number product(std::vector<Number> factors);
+  Number rounded_power_of_two(double exponent);
   Number factorial(std::size_t n);
   Number binomial(std::size_t n, std::size_t k);
 

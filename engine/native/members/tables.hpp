@@ -1,0 +1,51 @@
+// Counts by tally, and their sums of products.
+#pragma once
+
+#include "members/circuit.hpp"
+#include "members/tallies.hpp"
+
+namespace mpdag {
+
+// Thrown when the tables would pass their limit.
+struct TablesTooLarge {};
+
+struct Entry {
+  Tally tally;
+  Number count;
+  Gate gate;
+};
+using Table = std::vector<Entry>;
+
+inline const Table kUnitTable{{0, kOne, kUnit}};
+
+// Gathers products of tables, and adds those with the same tally.
+class TableSum {
+ public:
+  TableSum(Circuit& circuit, bool keeps_terms, std::size_t& products_left)
+      : circuit_(circuit), keeps_terms_(keeps_terms), products_left_(products_left) {}
+
+  // The demands in `closed` are dropped from each tally, which must have the bits in `met`.
+  void start(const TallyLayout& layout, Tally closed = 0) {
+    layout_ = &layout;
+    closed_ = closed;
+    met_ = closed & layout.flags();
+  }
+  void add(const Table& a, const Table& b, Tally more = 0, std::int32_t choice = kNone);
+  Table finish();
+
+ private:
+  struct Product {
+    Tally tally;
+    Term term;
+  };
+
+  Circuit& circuit_;
+  bool keeps_terms_;
+  std::size_t& products_left_;
+  const TallyLayout* layout_ = nullptr;
+  Tally closed_ = 0, met_ = 0;
+  std::vector<Product> products_;
+  Pulse pulse_;
+};
+
+}  // namespace mpdag
