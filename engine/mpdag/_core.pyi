@@ -76,8 +76,8 @@ class Graph:
         """With every arrow opened that is in no unshielded collider."""
     def closed(self) -> Closed | None:
         """The closure under Meek's rules, or None if the graph represents no DAG."""
-    def deductions(self, assumed: _Ints, /) -> list[tuple[int, int, int, int]]:
-        """(arc, rule, c, d) for each arrow that closing and then assuming draws, in order.
+    def deductions(self, assumed: _Ints, /) -> NDArray[np.int32]:
+        """A row (arc, rule, c, d) for each arrow that closing and then assuming draws.
 
         The rule is 1 to 4, or 0 for an assumption. c and d are the other nodes of its premise, as
         `graph/propagator.hpp` defines them, or -1.
@@ -100,6 +100,8 @@ class Closed(Graph):
         """Positions of some arcs that no DAG has together, though any fewer fit. Or none."""
     def starting_with(self, front: _Ints, /) -> Closed | None:
         """The DAGs that start with these nodes of a clique, in one order."""
+    def admits_each(self, lists: Sequence[_Ints], /) -> list[bool]:
+        """For each list of arcs, whether some DAG has them all."""
     def extension(self) -> Closed:
         """One DAG."""
     def essential(self, kept: _Ints, /) -> tuple[Graph, Closed]:
@@ -200,6 +202,9 @@ def upward_counts(
 
     An edge within a wide part and its separator has no valid entry.
     """
+
+def possible_arcs(graph: Closed, demands: _Demands, products: int, /) -> list[int]:
+    """The open arcs that some of those DAGs have. A wide part raises TablesTooLarge."""
 
 def edge_leads(graph: Closed, budget: int, /) -> tuple[list[int], list[int]]:
     """The edges of the buckets without arrows, and two numbers for each, in one flat list.

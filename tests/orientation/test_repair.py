@@ -8,7 +8,7 @@ from mpdag import PDAG, InconsistentKnowledge, Knowledge, parse, repair
 from mpdag.model.graph import view_of
 from mpdag.model.knowledge import statements_in
 from mpdag.orientation.repairs import _extra_arrows
-from support import generators, oracle
+from support import generators, oracle, workloads
 
 
 def best_repairs(found):
@@ -144,3 +144,29 @@ def test_edits_are_all_the_differences_in_arrows():
         assert listed == set(directed) - set(found.graph.directed)
         lost += any(change.kind == "lost arrow" for change in found.edits)
     assert lost > 3
+
+
+@pytest.mark.parametrize("keep", ["graph", "knowledge"])
+def test_the_way_for_large_graphs_finds_the_same_optimum(monkeypatch, keep):
+    from mpdag.orientation import local_repairs
+
+    def solved(graph, knowledge):
+        try:
+            found = mpdag.repair(graph, knowledge, keep=keep)
+        except mpdag.InconsistentKnowledge:
+            return None
+        return found.cost, found.unique, found.graph if found.unique else None
+
+    for seed in range(60):
+        dag = workloads.sparse(150, 2, seed) if seed % 2 else workloads.chordal(150, 1, seed)
+        graph, near = (
+            mpdag.cpdag(mpdag.PDAG(dag)),
+            [e for e in dag if dag[-1][1] in e or dag[-1][0] in e],
+        )
+        knowledge = mpdag.Knowledge(
+            required=[e[::-1] if (seed + i) % 3 else e for i, e in enumerate(near[-4:])]
+        )
+        expected = solved(graph, knowledge)
+        with monkeypatch.context() as patch:
+            patch.setattr(local_repairs, "LARGE", 140)
+            assert solved(graph, knowledge) == expected

@@ -48,6 +48,12 @@ class Prices:
     unpriced: int  # suspects past the limit
 
 
+def _least_cost(statement: Statement, score: Score) -> float:
+    """To break a ban can save one weak edge by chance. A needless edge costs at most that much."""
+    is_demand = statement.kind in ("required", "any_of", "causes", "rules")
+    return LEAST_COST if is_demand else max(LEAST_COST, score.price)
+
+
 def _suspects(
     score: Score, knowledge: BoundKnowledge, free: Parents
 ) -> Iterator[tuple[float, Statement, Knowledge]]:
@@ -97,7 +103,7 @@ def prices_of(score: Score, knowledge: BoundKnowledge, obeying: float, effort: E
         without = if_countable(
             partial(learn_obeying, score, BoundKnowledge(rest, score.nodes), effort)
         )
-        if without and obeying - without.score >= LEAST_COST:
+        if without and obeying - without.score > _least_cost(statement, score):
             doubts.append(Doubt(statement, obeying - without.score))
             lowest = min(lowest, without.score)
     doubts.sort(key=lambda doubt: -round(doubt.cost, 6))

@@ -96,9 +96,13 @@ class Score:
         return cls(dataset.names, correlations, widths, rows, float(penalty or usual), cap)
 
     @property
+    def price(self) -> float:
+        """Of one coefficient."""
+        return self.penalty * log(self.rows)
+
+    @property
     def native(self) -> _core.Score:
-        price = self.penalty * log(self.rows)
-        return _core.make_score(self.correlations, self.widths, self.rows, price)
+        return _core.make_score(self.correlations, self.widths, self.rows, self.price)
 
     def of_dag(self, parents: Parents) -> float:
         native, nodes = self.native, range(len(parents))

@@ -22,7 +22,7 @@ from ..model.inputs import GraphLike, KnowledgeLike
 from ..orientation.blocks import Block
 from ..orientation.closure import class_of
 from ..orientation.dag_class import DagClass
-from ..solving.tasks import hitting_set
+from ..solving.tasks import hitting_sets
 from .sequence import Job
 from .total import Effect
 from .wording import subject_of
@@ -254,7 +254,7 @@ def _settle_by_listing(found: Effect, block: Block) -> tuple[list[int], list[int
     ends = edge_ends(view_of(found.graph).native)[edges]
     at = {int(v): np.flatnonzero((ends == v).any(axis=1)).tolist() for v in np.unique(ends)}
     experiments = [v for v, columns in at.items() if confused(columns) is None]
-    return edges[hitting_set(confused)].tolist(), experiments
+    return edges[next(hitting_sets(confused))].tolist(), experiments
 
 
 def _orientations_by_case(found: Effect, block: Block) -> tuple[Any, Any]:

@@ -81,9 +81,9 @@ class Case:
         """One DAG of the case. `to_networkx(case.dag)` is what DoWhy takes."""
         return extension(self.graph)
 
+
 def count_of(case: Case) -> int | None:
     return case._count
-
 
 
 @dataclass(frozen=True, repr=False, eq=False)

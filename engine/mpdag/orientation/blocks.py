@@ -3,17 +3,20 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
 
 from .. import _core
-from ..model.arcs import edge_of, on_edge
+from ..model.arcs import edge_of, on_edge, reverse
 from ..model.bound import Bound
 from ..model.demands import Demand, native_demands
 from ..model.nodes import NodeTable
 from ..solving.class_solver import ClassSolver
 from ..solving.clock import Clock
 from ..solving.problems import Problem, problem_on
+
+_QUICK_PRODUCTS = 2_000_000  # past this, a solver is quicker than an elimination
 
 
 class Block:
@@ -57,6 +60,20 @@ class Block:
 
     def solver(self, clock: Clock) -> ClassSolver:
         return ClassSolver(self.native, self._problem, clock)
+
+    def shared_arcs(self, clock: Clock) -> list[int] | None:
+        """The open arcs that all DAGs have, in its own numbers. None if there is no DAG."""
+        if not self.rules:
+            with suppress(_core.TablesTooLarge, _core.OverBudget):
+                possible = set(
+                    _core.possible_arcs(self.native, native_demands(self.demands), _QUICK_PRODUCTS)
+                )
+                return (
+                    sorted(arc for arc in possible if reverse(arc) not in possible)
+                    if possible
+                    else None
+                )
+        return self.solver(clock).shared_arcs()
 
     def pieces(self, clock: Clock) -> Iterator[_core.Closed]:
         """Disjoint MPDAGs without constraints that together hold the block's orientations."""

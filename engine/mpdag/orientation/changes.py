@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..base.names import show
 from ..base.results import plural
 from ..base.types import Node, Pair
-from ..model.arcs import ABSENT
+from ..model.arcs import ABSENT, downward, upward
 from ..model.statements import Statement, located
 from ..model.view import GraphView
 
@@ -37,13 +39,20 @@ def dropped(statement: Statement) -> Change:
     return Change("dropped statement", (), located(statement), statement)
 
 
+def _edges_only_in(graph: GraphView, other: GraphView) -> Iterator[tuple[Pair, str]]:
+    """The arrows first. Both have the same nodes."""
+    native = graph.native
+    lacking = np.flatnonzero(np.equal(other.native.find_arcs(native.ends()), ABSENT)).tolist()
+    for edge in sorted(lacking, key=lambda edge: native.is_open(upward(edge))):
+        arc = downward(edge) if native.is_arrow(downward(edge)) else upward(edge)
+        yield graph.named_arc(arc), graph.path_text(native.arc_ends(arc))
+
+
 def edge_changes(before: GraphView, after: GraphView) -> Iterator[Change]:
-    for mark, pairs in (("->", before.directed), ("--", before.undirected)):
-        for a, b in (pair for pair in pairs if after.arc(*pair) == ABSENT):
-            yield Change("removed edge", (a, b), f"{show(a)} {mark} {show(b)}, banned both ways")
-    for mark, pairs in (("->", after.directed), ("--", after.undirected)):
-        for a, b in (pair for pair in pairs if before.arc(*pair) == ABSENT):
-            yield Change("added edge", (a, b), f"{show(a)} {mark} {show(b)}, which is required")
+    for pair, text in _edges_only_in(before, after):
+        yield Change("removed edge", pair, f"{text}, banned both ways")
+    for pair, text in _edges_only_in(after, before):
+        yield Change("added edge", pair, f"{text}, which is required")
 
 
 def arrow_changes(arrows: Iterable[Pair], after: GraphView) -> Iterator[Change]:

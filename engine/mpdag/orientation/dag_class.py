@@ -7,6 +7,7 @@ tie together. A plain class has no blocks.
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import compress
 from typing import Self
 
 from .. import _core
@@ -145,21 +146,21 @@ def _settle(
     if (settled := propagate(native, demands_of(rich, native))) is None:
         return None
     native, demands = settled
-    demands = [demand for demand in demands if _can_fail(demand, native)]
     arcs = []
     for block in make_blocks(nodes, native, demands, rules_among(rich)):
-        if (shared := block.solver(clock).shared_arcs()) is None:
+        if (shared := block.shared_arcs(clock)) is None:
             return None
         arcs += block.outer(shared)
     closed = native.assuming(arcs)
     settled = propagate(closed, demands) if closed else None
     assert settled is not None
     native, demands = settled
-    binding = {demand.statement for demand in demands if _can_fail(demand, native)}
+    binding = {demand.statement for demand in _that_can_fail(demands, native)}
     if native.open_edges():
         binding.update(rule.statement for rule in rules_among(rich))
     return native, tuple(bound.statement for bound in rich if bound.statement in binding)
 
 
-def _can_fail(demand: Demand, native: _core.Closed) -> bool:
-    return demand.needed > 1 or native.assuming(demand.negated().arcs) is not None
+def _that_can_fail(demands: list[Demand], native: _core.Closed) -> list[Demand]:
+    opposites = [demand.negated().arcs if demand.needed == 1 else () for demand in demands]
+    return list(compress(demands, native.admits_each(opposites))) if demands else []

@@ -102,7 +102,8 @@ def why(
         s.demanded_arc(mpdag.native): s for s in reversed(statements) if s.kind in ARROW_KINDS
     }
     # Whatever is still open after the stated arrows was forced by rich knowledge.
-    derivation = Derivation(mpdag, history.source, [*stated_arcs(mpdag), *mpdag.native.arrows()])
+    rich = mpdag.native.arrows() if any(s.kind not in ARROW_KINDS for s in statements) else []
+    derivation = Derivation(mpdag, history.source, [*stated_arcs(mpdag), *rich])
 
     def basic(arc: int) -> Step | None:
         arrow, rule = mpdag.named_arc(arc), derivation.rule_of(arc)

@@ -3,31 +3,33 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from .. import _core
 from ..base.arguments import one_of
 from ..base.errors import InconsistentKnowledge, NotExtendable
 from ..base.names import show, show_all
 from ..base.results import Result, Row, fields_of, plural
 from ..base.types import Keep, Pair
 from ..interop.incoming import as_graph
+from ..model.arcs import ABSENT
 from ..model.bound import Bound, BoundKnowledge, numbered
 from ..model.graph import MPDAG, PDAG, graph_of, view_of
 from ..model.inputs import GraphLike, KnowledgeLike
 from ..model.knowledge import Knowledge, knowledge_of
-from ..model.statements import Statement
+from ..model.statements import ARROW_KINDS, Statement
 from ..model.view import GraphView, History
 from ..solving.clock import Clock, clock_for
 from ..solving.problems import problem_of
 from ..solving.tasks import keepable, optimal_repairs
+from . import local_repairs
 from .binding import bind
 from .changes import Change, arrow_changes, dropped, edge_changes, tally
 from .closure import class_of, with_knowledge
 from .conflicts import contradiction, minimal_failing
 from .dag_class import DagClass
-
-if TYPE_CHECKING:
-    from ..solving.tasks import Optimum
+from .local_repairs import Solution
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,8 +61,12 @@ class Repair(Result):
     def alternatives(self) -> Iterator["Repair"]:
         """The other best repairs, lazily."""
         if self._search is not None and not self.unique:
-            for optimum in islice(self._search.optima(), 1, None):
-                yield self._search.repair_from(optimum, unique=False)
+            found = (self._search.repair_from(one, unique=False) for one in self._search.optima())
+            yield from (
+                other
+                for other in found
+                if (other.graph, other.changes) != (self.graph, self.changes)
+            )
 
     def _headline(self) -> str:
         if not self.changes:
@@ -123,17 +129,27 @@ class _Search:
     def _bound(self) -> list[Bound]:
         return [numbered(statement, self._view.nodes) for statement in self.statements]
 
-    def optima(self) -> Iterator["Optimum"]:
+    def optima(self, most: int | None = None) -> Iterator[Solution]:
+        view, bound, clock = self._view, self._bound, clock_for(self.time_limit)
+        is_plain = all(s.kind in ARROW_KINDS for s in bound) and not (self.carried or self.extra)
+        if is_plain and view.native.edge_count > local_repairs.LARGE:
+            if self.keep == "graph":
+                return islice(
+                    local_repairs.fewest_dropped(class_of(self.graph), bound, clock), most
+                )
+            found = local_repairs.fewest_changes(view, bound, clock)
+            if found and (most is not None or len(found) == 1):
+                return iter(found)
         soft = range(len(self.statements) - len(self.carried), len(self.statements))
-        extra = [(self._view.nodes.index[a], self._view.nodes.index[b]) for a, b in self.extra]
-        problem = problem_of(self._view, self._bound)
-        return optimal_repairs(problem, self.keep, clock_for(self.time_limit), soft, extra)
+        extra = [(view.nodes.index[a], view.nodes.index[b]) for a, b in self.extra]
+        optima = optimal_repairs(problem_of(view, bound), self.keep, clock, soft, extra)
+        return map(Solution.of, islice(optima, most))
 
     def _with(self, base: DagClass, knowledge: Knowledge) -> MPDAG:
         return with_knowledge(base, BoundKnowledge(knowledge, base.nodes), clock_for()).graph
 
-    def repair_from(self, optimum: "Optimum", unique: bool) -> Repair:
-        broken = [self.statements[number] for (number,) in optimum.violated]
+    def repair_from(self, optimum: Solution, unique: bool) -> Repair:
+        broken = [self.statements[number] for number in optimum.violated]
         kept = set(self.statements).difference(broken)
         if self.keep == "graph":
             result = self._with(
@@ -143,35 +159,46 @@ class _Search:
             return Repair(result, len(broken), changes, unique, self.keep, self, changes)
         carried = knowledge_of(s for s in self.carried if s in kept)
         result = self._with(self._essential(optimum), self.knowledge + carried)
-        after, arrows = view_of(result), set(optimum.arrows)
+        after = view_of(result)
         edits = [*map(dropped, broken), *edge_changes(self._view, after)]
         turned = list(arrow_changes(self.graph.directed, after))
-        colliders = [self._collider(triple, arrows) for triple in optimum.changed]
+        colliders = [self._collider(triple, after) for triple in optimum.changed]
         in_colliders = {(end, c.nodes[1]) for c in colliders for end in c.nodes[::2]}
         listed = [c for c in turned if c.kind == "reversed arrow" or c.nodes not in in_colliders]
         found = (*edits, *colliders, *listed)
         return Repair(result, len(colliders), found, unique, self.keep, self, (*edits, *turned))
 
-    def _collider(self, triple: tuple[int, ...], arrows: set[tuple[int, ...]]) -> Change:
+    def _collider(self, triple: tuple[int, ...], after: GraphView) -> Change:
         (a, b, c), names = triple, self._view.nodes.named(triple)
-        kind = "added collider" if {(a, b), (c, b)} <= arrows else "removed collider"
+        kind = "added collider" if {a, c} <= set(after.native.parents(b)) else "removed collider"
         return Change(kind, names, "{} -> {} <- {}".format(*map(show, names)))
 
-    def _essential(self, optimum: "Optimum") -> DagClass:
+    def _essential(self, optimum: Solution) -> DagClass:
         """The class of the best DAG, with the extra arrows that it still has."""
-        arrows: list[Any] = [self._view.nodes.named(arrow) for arrow in optimum.arrows]
-        dag = class_of(PDAG(arrows, nodes=self.graph.nodes, annotations=self.graph.annotations))
-        extra = [dag.arc(*arrow) for arrow in set(self.extra).intersection(arrows)]
-        source, closed = dag.native.essential(extra)
-        learned = set(self.graph.directed)
-        drawn = zip(closed.arrows(), dag.named_arcs(closed.arrows()))
+        view = self._view
+        dag = _core.build_graph(
+            len(view.nodes.names), optimum.arrows.ravel(), np.zeros(0, np.int32)
+        ).closed()
+        assert dag is not None
+        extra = [
+            arc
+            for pair in self.extra
+            if (arc := view.redrawn(dag).arc(*pair)) != ABSENT and dag.is_arrow(arc)
+        ]
+        source, closed = dag.essential(extra)
+        new = [
+            arc
+            for arc in closed.arrows()
+            if (old := view.native.find_arc(*closed.arc_ends(arc))) == ABSENT
+            or not view.native.is_arrow(old)
+        ]
         because = "it is in an unshielded collider of the repaired graph"
         history = History(
             source,
             given_because=because + (", or the graph had it" if extra else ""),
-            repaired=frozenset(arc for arc, arrow in drawn if arrow not in learned),
+            repaired=frozenset(new),
         )
-        return DagClass.on(dag, closed, history=history)
+        return DagClass.on(view, closed, history=history)
 
     def self_contradiction(self) -> InconsistentKnowledge:
         statements = self._bound[: len(self.statements) - len(self.carried)]
@@ -241,7 +268,7 @@ def repair(
     search = _Search(
         graph_of(drawn), bound.named, [*new, *old], keep, time_limit, old, tuple(extra)
     )
-    if not (best := list(islice(search.optima(), 2))):
+    if not (best := list(search.optima(2))):
         raise search.self_contradiction()
     return search.repair_from(best[0], unique=len(best) == 1)
 
@@ -268,7 +295,7 @@ def _extra_arrows(graph: GraphView) -> list[Pair]:
     """Those that it had before any knowledge, and that do not follow from its colliders."""
     source = graph.history.source if graph.history else graph.native
     pattern = source.pattern()
-    implied = {*pattern.arrows(), *(arc for arc, *_ in pattern.deductions([]))}
+    implied = {*pattern.arrows(), *pattern.deductions([])[:, 0].tolist()}
     # An arrow into a learner's conflict is a part of that conflict, and no knowledge.
     torn = {
         v for pair, marks in graph.annotations.edges.items() if "conflict" in marks for v in pair

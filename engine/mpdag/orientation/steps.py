@@ -2,10 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
 
 from .. import _core
 from ..base.names import show, show_arrows
 from ..base.types import Pair
+from ..model.arcs import ABSENT
 from ..model.statements import Statement
 from ..model.view import GraphView
 
@@ -37,20 +41,26 @@ class Derivation:
 
     def __init__(self, graph: GraphView, start: _core.Graph, assumed: Sequence[int]) -> None:
         self._graph = graph
-        self._reasons = {arc: reason for arc, *reason in start.deductions(assumed)}
+        self._trail = start.deductions(assumed)
+        self._place = np.full(len(start.ends()), ABSENT)
+        self._place[self._trail[:, 0]] = np.arange(len(self._trail))
+
+    def _reason(self, arc: int) -> list[int]:
+        """The rule, and the two other nodes of its premise."""
+        return cast(list[int], self._trail[self._place[arc], 1:].tolist())
 
     def rule_of(self, arc: int) -> int | None:
         """0 if the arc was assumed, and None if the graph had it."""
-        return self._reasons[arc][0] if arc in self._reasons else None
+        return None if self._place[arc] == ABSENT else self._reason(arc)[0]
 
     def _premises(self, arc: int) -> list[int]:
-        (a, b), (rule, c, d) = self._graph.native.arc_ends(arc), self._reasons[arc]
+        (a, b), (rule, c, d) = self._graph.native.arc_ends(arc), self._reason(arc)
         pairs = {1: [(c, a)], 2: [(a, c), (c, b)], 3: [(c, b), (d, b)], 4: [(c, d), (d, b)]}[rule]
         return [self._graph.native.find_arc(*pair) for pair in pairs]
 
     def trouble(self, arc: int) -> str:
         """What the reverse of a derived arc would make."""
-        rule, *others = self._reasons[arc]
+        rule, *others = self._reason(arc)
         numbers = (*self._graph.native.arc_ends(arc), *others)
         a, b, c, d = (show(self._graph.nodes.names[v]) for v in numbers)
         if rule == 1:

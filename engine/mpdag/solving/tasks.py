@@ -92,11 +92,11 @@ def keepable(problem: Problem, clock: Clock) -> Callable[[Sequence[int]], bool]:
         return solver_errors()(Waivers("repair_keep_knowledge.lp", problem, clock).can_hold)
 
 
-def hitting_set(missed_by: Callable[[list[int]], list[int] | None]) -> list[int]:
-    """A smallest one. `missed_by` gives a set that a candidate does not meet, or None."""
-    from mpdag_solvers.hitting import smallest_hitting_set
+def hitting_sets(missed_by: Callable[[list[int]], list[int] | None]) -> Iterator[list[int]]:
+    """The smallest ones. `missed_by` gives a set that a candidate does not meet, or None."""
+    from mpdag_solvers.hitting import smallest_hitting_sets
 
-    return smallest_hitting_set(missed_by)
+    return smallest_hitting_sets(missed_by)
 
 
 def encodings_folder() -> Path:

@@ -79,16 +79,16 @@ void bind_graph(nb::module_& m, nb::class_<Graph>& graph, nb::class_<Closed, Gra
       .def(
           "pattern", [](const Graph& g) { return pattern(g, {}); }, Unlocked())
       .def("closed", &Closed::of, Unlocked())
-      .def(
-          "deductions",
-          [](const Graph& g, const Arcs& assumed) {
-            check_arcs(g, assumed);
-            std::vector<std::tuple<Arc, int, Node, Node>> steps;
-            for (auto [arc, rule, c, d] : deductions(g, assumed))
-              steps.emplace_back(arc, rule, c, d);
-            return steps;
-          },
-          Unlocked());
+      .def("deductions", [](const Graph& g, const Arcs& assumed) {
+        check_arcs(g, assumed);
+        std::vector<std::int32_t> cells;
+        {
+          const nb::gil_scoped_release unlocked;
+          for (auto [arc, rule, c, d] : deductions(g, assumed))
+            cells.insert(cells.end(), {arc, rule, c, d});
+        }
+        return nb::cast(to_array(std::move(cells))).attr("reshape")(-1, 4);
+      });
 
   closed
       .def(
@@ -110,6 +110,19 @@ void bind_graph(nb::module_& m, nb::class_<Graph>& graph, nb::class_<Closed, Gra
              check_nodes(g, front);
              return g.starting_with(front);
            })
+      .def(
+          "admits_each",
+          [](const Closed& g, const std::vector<Arcs>& lists) {
+            Propagator propagator(g);
+            std::vector<bool> answers;
+            for (const Arcs& arcs : lists) {
+              check_arcs(g, arcs);
+              answers.push_back(propagator.assume_all(arcs));
+              propagator.undo_to(0);
+            }
+            return answers;
+          },
+          Unlocked())
       .def("extension", &Closed::extension, Unlocked())
       .def(
           "essential",

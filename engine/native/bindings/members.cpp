@@ -3,6 +3,7 @@
 #include "members/elimination.hpp"
 #include "members/listing.hpp"
 #include "members/sampling.hpp"
+#include "members/tables.hpp"
 
 namespace mpdag {
 namespace {
@@ -36,7 +37,7 @@ Circuit circuit_of(const Closed& g, const Pairs& given, std::size_t products, st
                    bool keeps_terms) {
   const Demands demands = checked_demands(g, given);
   // Terms and edges are numbered in 32 bits.
-  const EliminationOptions options{std::min(products, keeps_terms ? kMostItems / 16 : products),
+  const EliminationOptions options{std::min(products, keeps_terms ? kMostItems / 32 : products),
                                    budget, keeps_terms};
   return unlocked([&] { return eliminate(g, demands, options); });
 }
@@ -162,6 +163,11 @@ void bind_counting(nb::module_& m) {
     std::vector<Number> wanted = unlocked([&] { return upward_counts(circuit, g.edge_count()); });
     wanted.push_back(circuit.count);
     return std::pair(evaluate(circuit.arithmetic, wanted), wide_parts_of(circuit));
+  });
+  m.def("possible_arcs", [](const Closed& g, const Pairs& given, std::size_t products) {
+    const Circuit circuit = circuit_of(g, given, products, 0, true);
+    if (!circuit.wide_parts.empty()) throw TablesTooLarge{};
+    return flagged(possible_arcs(circuit, g.edge_count()));
   });
   m.def("edge_leads", [](const Closed& g, std::size_t budget) {
     ClassTables tables = unlocked([&] { return count_class(g, {budget, true}); });

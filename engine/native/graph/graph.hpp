@@ -24,6 +24,7 @@ constexpr std::int32_t kNone = -1;
 constexpr Edge edge_of(Arc arc) { return arc >> 1; }
 constexpr Arc reversed(Arc arc) { return arc ^ 1; }
 constexpr Arc arc_of(Edge edge, bool upwards) { return 2 * edge + (upwards ? 0 : 1); }
+constexpr bool is_upward(Arc arc) { return (arc & 1) == 0; }
 
 // A node's place in a row of bits.
 constexpr std::size_t word_of(Node v) { return static_cast<std::size_t>(v) / 64; }

@@ -19,12 +19,27 @@ std::vector<Number> upward_counts(Circuit& circuit, Edge edge_count) {
       weights[term.right] = math.add(weights[term.right], math.multiply(weights[gate], left));
       if (term.choice == kNone) continue;
       const Number mass = math.multiply(to_left, left);
-      for (Edge edge : circuit.edges_of(circuit.choices[term.choice])) {
-        counts[edge] = math.add(counts[edge], mass);
+      for (Arc arc : circuit.arcs_of(circuit.choices[term.choice])) {
+        if (is_upward(arc)) counts[edge_of(arc)] = math.add(counts[edge_of(arc)], mass);
       }
     }
   }
   return counts;
+}
+
+Flags possible_arcs(const Circuit& circuit, Edge edge_count) {
+  Flags possible(2 * edge_count), is_used(circuit.term_ends.size()),
+      is_chosen(circuit.choices.size());
+  is_used[circuit.root] = 1;
+  for (Gate gate = circuit.root; gate > kUnit; --gate) {
+    if (!is_used[gate]) continue;
+    for (const Term& term : circuit.terms_of(gate)) {
+      is_used[term.left] = is_used[term.right] = 1;
+      if (term.choice == kNone || std::exchange(is_chosen[term.choice], 1)) continue;
+      for (Arc arc : circuit.arcs_of(circuit.choices[term.choice])) possible[arc] = 1;
+    }
+  }
+  return possible;
 }
 
 CircuitSampler::CircuitSampler(const Closed& graph, Circuit circuit,
@@ -61,7 +76,7 @@ std::size_t CircuitSampler::fill(std::uint8_t* rows, std::size_t count) {
       waiting.insert(waiting.end(), {term.left, term.right});
       if (term.choice == kNone) continue;
       const Choice& choice = circuit_.choices[term.choice];
-      for (Edge edge : circuit_.edges_of(choice)) rows[column_of_[edge]] = 1;
+      for (Arc arc : circuit_.arcs_of(choice)) rows[column_of_[edge_of(arc)]] = is_upward(arc);
       for (std::size_t i = 0; choice.first >> i != 0; ++i) {
         rows[part_start_[choice.part] + i] = (choice.first >> i) & 1;
       }

@@ -15,9 +15,9 @@ struct WidePart {
   Nodes separator, inside;
 };
 
-// What a term decides: some edges point upwards, or some of a wide part's separator comes first.
+// What a term decides: some arrows, or some of a wide part's separator comes first.
 struct Choice {
-  std::int32_t begin, end;  // in `upward_edges`
+  std::int32_t begin, end;  // in `arcs`
   std::int32_t part = kNone, first = 0;
 };
 
@@ -36,20 +36,23 @@ struct Circuit {
   std::vector<Term> terms;
   std::vector<std::int32_t> term_ends{0};  // by gate
   std::vector<Choice> choices;
-  std::vector<Edge> upward_edges;
+  Arcs arcs;
 
   std::span<const Term> terms_of(Gate gate) const {
     return {terms.data() + term_ends[gate - 1], terms.data() + term_ends[gate]};
   }
   Number value(Gate gate) const { return gate == kUnit ? kOne : terms_of(gate).back().cumulative; }
-  std::span<const Edge> edges_of(const Choice& choice) const {
-    return {upward_edges.data() + choice.begin, upward_edges.data() + choice.end};
+  std::span<const Arc> arcs_of(const Choice& choice) const {
+    return {arcs.data() + choice.begin, arcs.data() + choice.end};
   }
 };
 
 // For each edge, the DAGs in which it points upwards. It is right for the open edges that do not
 // lie within a wide part and its separator.
 std::vector<Number> upward_counts(Circuit& circuit, Edge edge_count);
+
+// For each arc of an open edge, whether some DAG has it. The circuit must have no wide part.
+Flags possible_arcs(const Circuit& circuit, Edge edge_count);
 
 class CircuitSampler {
  public:

@@ -41,7 +41,7 @@ class BucketLeads {
         pulse_.beat(i);
         for (std::size_t j = 0; j < i; ++j) {
           const Arc arc = graph.find_arc(tree_.nodes()[members[i]], tree_.nodes()[members[j]]);
-          const bool upwards = arc == arc_of(edge_of(arc), true);
+          const bool upwards = is_upward(arc);
           gain(leads[edge_of(arc)],
                math_.subtract(heights[upwards ? i : j], heights[upwards ? j : i]));
         }

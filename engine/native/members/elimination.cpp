@@ -263,26 +263,24 @@ class Eliminator {
     if (later.empty()) return;
     Tally tally = 0;
     bool is_possible = true;
-    const std::int32_t begin = size_of(circuit_.upward_edges);
+    const std::int32_t begin = size_of(circuit_.arcs);
     const auto direct = [&](Mask tails, Mask heads) {
       each_bit(tails, [&](int i) {
         if (parents_[i] & heads) is_possible = false;
         each_bit(heads, [&](int j) {
           const Arc arc = arcs_[i * size_ + j];
           is_possible &= layout_->add(tally, tallies_[i * size_ + j]);
-          if (options_.keeps_terms && graph_.is_open(arc) && arc == arc_of(edge_of(arc), true)) {
-            circuit_.upward_edges.push_back(edge_of(arc));
-          }
+          if (options_.keeps_terms && graph_.is_open(arc)) circuit_.arcs.push_back(arc);
         });
       });
     };
     direct(block, rest);
     if (is_first) direct(placed, own);
-    if (!is_possible) return circuit_.upward_edges.resize(begin);
+    if (!is_possible) return circuit_.arcs.resize(begin);
     std::int32_t choice = kNone;
-    if (size_of(circuit_.upward_edges) > begin) {
+    if (size_of(circuit_.arcs) > begin) {
       choice = size_of(circuit_.choices);
-      circuit_.choices.push_back({begin, size_of(circuit_.upward_edges)});
+      circuit_.choices.push_back({begin, size_of(circuit_.arcs)});
     }
     const Table& others = passed_over(is_first ? 0 : placed, after, acting);
     if (acting == nullptr) return outer_.add(others, later, tally, choice);

@@ -11,7 +11,7 @@ DagLister::DagLister(const Closed& graph, std::vector<Edge> columns, Demands dem
       propagator_(splitter_.propagator()),
       columns_(std::move(columns)),
       row_(columns_.size()),
-      in_tail_(graph.node_count()) {
+      near_(graph.node_count()) {
   // Following one DAG of the class downwards leaves the same tails however nodes are numbered.
   const Nodes bucket = bucket_labels(graph), sinks = eliminate_sinks(graph);
   Nodes depth(graph.node_count());
@@ -77,19 +77,20 @@ const Flags* DagLister::kept_rows() {
     return nullptr;
   }
   const Graph& graph = propagator_.graph();
-  const auto mark_ends = [&](std::uint8_t mark) {
-    for (auto column : tail_) {
-      in_tail_[graph.tail(upward_arc(column))] = in_tail_[graph.head(upward_arc(column))] = mark;
+  // An arrow matters only in a triangle with two edges of the tail. A bit stands for some nodes.
+  for (auto column : tail_) {
+    for (Arc arc : {upward_arc(column), reversed(upward_arc(column))}) {
+      near_[graph.tail(arc)] |= bit_of(graph.head(arc));
     }
-  };
-  mark_ends(3);
+  }
   key_.resize(width());
   for (std::int32_t column = 0; column < size_of(columns_); ++column) {
     const Arc arc = upward_arc(column);
-    key_[column] = static_cast<char>((1 + graph.marks()[edge_of(arc)]) & in_tail_[graph.tail(arc)] &
-                                     in_tail_[graph.head(arc)]);
+    const bool matters = graph.is_open(arc) || (near_[graph.tail(arc)] & near_[graph.head(arc)]);
+    key_[column] = static_cast<char>(matters ? 1 + graph.marks()[edge_of(arc)] : 0);
   }
-  mark_ends(0);
+  for (auto column : tail_)
+    near_[graph.tail(upward_arc(column))] = near_[graph.head(upward_arc(column))] = 0;
   if (const auto known = kept_.find(key_); known != kept_.end()) return &known->second;
   complete_tail();
   if (kept_bytes_ > kMostKeptBytes) return nullptr;

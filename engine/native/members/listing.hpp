@@ -66,7 +66,8 @@ class DagLister {
   std::size_t kept_bytes_ = 0;
   const Flags* tail_rows_ = nullptr;
   std::string key_;
-  Flags in_tail_, repeated_row_;
+  std::vector<std::uint64_t> near_;  // by node: its neighbours along the tail
+  Flags repeated_row_;
   Pulse pulse_;
 };
 
