@@ -29,6 +29,7 @@ nav:
       - nhefs.md
       - knowledge.md
       - contradictions.md
+      - learning.md
       - effects.md
       - estimates.md
       - dags.md

@@ -163,7 +163,8 @@ def test_ctrl_c_inside_python_sat(python):
 import os, pycard, subprocess
 real, ctrl_c = pycard.encode_atleast, ["sh", "-c", f"sleep 0.05; kill -INT {{os.getpid()}}"]
 pycard.encode_atleast = lambda *args: (subprocess.Popen(ctrl_c), real(*args))[1]
-try: orient(PDAG(undirected=workloads.hub(1000)), Knowledge(max_parents={{0: 500}}))
+graph = orient(PDAG(undirected=workloads.hub(1000)), Knowledge(max_parents={{0: 500}}))
+try: next(dags(graph, backend="sat"))
 except KeyboardInterrupt: print("stopped")
 """
     assert python("-c", code).communicate() == ("stopped\n", "")

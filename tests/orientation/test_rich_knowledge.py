@@ -110,6 +110,7 @@ def test_only_what_arrows_cannot_say_stays_a_constraint():
 
 def test_too_many_pieces_is_said_plainly(monkeypatch):
     monkeypatch.setattr("mpdag.base.limits.PIECES", 5)
+    monkeypatch.setattr("mpdag.base.limits.PRODUCTS_PER_STEP", 0)
     graph = orient(PDAG(undirected=workloads.complete(7)), Knowledge(max_parents={0: 3}))
     with pytest.raises(mpdag.LimitExceeded, match="out of reach"):
         mpdag.count_dags(graph)
@@ -154,7 +155,8 @@ def test_a_time_limit_reaches_the_solves_that_constraints_need(ask):
 
 
 def test_a_time_limit_holds_for_a_whole_command(run):
-    arguments = "sample", "A -- B; C -- D", "--any-of", "A -> B, C -> D", "--time-limit"
+    rule = ':- arrow("B", "A"), arrow("D", "C").'
+    arguments = "sample", "A -- B; C -- D", "--rules", rule, "--time-limit"
     assert "time limit" in run(*arguments, 1e-9, code=4)
     assert "positive" in run(*arguments, 0, code=2)
     assert "->" in run(*arguments, 60)

@@ -49,9 +49,9 @@ class Prices:
 
 
 def _least_cost(statement: Statement, score: Score) -> float:
-    """To break a ban can save one weak edge by chance. A needless edge costs at most that much."""
+    """To break a ban can save the price of one weak edge by chance, so it takes more evidence."""
     is_demand = statement.kind in ("required", "any_of", "causes", "rules")
-    return LEAST_COST if is_demand else max(LEAST_COST, score.price)
+    return LEAST_COST if is_demand else min(max(LEAST_COST, score.price), 2 * LEAST_COST)
 
 
 def _suspects(
