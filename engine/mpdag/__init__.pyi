@@ -1,3 +1,4 @@
+from .ancestral.classes import pag
 from .base.errors import (
     InconsistentKnowledge,
     InputError,
@@ -29,20 +30,25 @@ from .estimators.diagnostics import Diagnostics as Diagnostics
 from .formats.graph_files import parse, read_graph, write_graph
 from .formats.knowledge_text import parse_knowledge, read_knowledge
 from .formats.tables import read_data
+from .identification.hedges import Hedge
 from .identification.identify import Identification, identify
+from .identification.instruments import Instrument, instruments
 from .interop.incoming import as_graph
 from .interop.knowledge import as_knowledge
 from .interop.outgoing import to_causallearn, to_networkx, to_pgmpy
 from .members.dags import count_dags, dag_batches, dags
 from .members.estimates import CountEstimate, estimate_count
+from .members.mags import count_mags, mags
 from .members.rows import dag_from_row
 from .members.sampling import sample_batch, sample_dags
 from .members.shares import edge_shares
 from .members.splitting import split
 from .model.annotations import Annotations
 from .model.covariance import Covariance
+from .model.formulas import Probability, Product, Ratio, Sum
 from .model.graph import MPDAG, PDAG
 from .model.knowledge import Knowledge
+from .model.pag import PAG
 from .model.statements import Statement, Tier
 from .orientation.changes import Change
 from .orientation.closure import cpdag, extension, orient
@@ -52,6 +58,7 @@ from .orientation.repairs import Repair, repair
 from .orientation.steps import Step
 from .queries.adjustment import adjustment_set, adjustment_sets, why_no_adjustment
 from .queries.ancestry import (
+    definite_ancestors,
     definite_descendants,
     is_possibly_causal,
     possible_ancestors,
@@ -60,6 +67,7 @@ from .queries.ancestry import (
 from .queries.criterion import Verdict, check_adjustment, forbidden_set, is_amenable
 from .queries.neighbours import children, neighbours, parents
 from .queries.parents import parent_sets
+from .queries.paths import CausalPath, paths
 from .queries.separation import is_d_separated
 from .research.paper_study import Study, study
 from .research.simulation import LinearModel, random_dag, random_model, true_knowledge
@@ -74,12 +82,14 @@ __version__: str
 
 __all__ = [
     "MPDAG",
+    "PAG",
     "PDAG",
     "Analysis",
     "Annotations",
     "Answer",
     "Bootstrap",
     "Case",
+    "CausalPath",
     "Change",
     "Check",
     "Column",
@@ -97,9 +107,11 @@ __all__ = [
     "FitTest",
     "GraphDifference",
     "GraphFit",
+    "Hedge",
     "Identification",
     "InconsistentKnowledge",
     "InputError",
+    "Instrument",
     "Knowledge",
     "LimitExceeded",
     "LinearModel",
@@ -109,12 +121,16 @@ __all__ = [
     "NotExtendable",
     "Picture",
     "PossibleEffects",
+    "Probability",
+    "Product",
     "Question",
     "Questions",
+    "Ratio",
     "Repair",
     "Statement",
     "Step",
     "Study",
+    "Sum",
     "Tier",
     "TimeLimitExceeded",
     "Verdict",
@@ -130,10 +146,12 @@ __all__ = [
     "children",
     "compare",
     "count_dags",
+    "count_mags",
     "cpdag",
     "dag_batches",
     "dag_from_row",
     "dags",
+    "definite_ancestors",
     "definite_descendants",
     "diagnostics_plot",
     "discover",
@@ -149,16 +167,20 @@ __all__ = [
     "ida",
     "ida_matrix",
     "identify",
+    "instruments",
     "is_amenable",
     "is_d_separated",
     "is_possibly_causal",
     "learn",
+    "mags",
     "neighbours",
     "orient",
+    "pag",
     "parent_sets",
     "parents",
     "parse",
     "parse_knowledge",
+    "paths",
     "plot",
     "possible_ancestors",
     "possible_descendants",

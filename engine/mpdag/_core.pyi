@@ -14,6 +14,10 @@ _Names = tuple[Hashable, ...]
 _Demands = Sequence[tuple[_Ints, int]]
 # The separator and the inside of each part that Clique-Picking took over from an elimination.
 _WideParts = list[tuple[list[int], list[int]]]
+# For each arc, the mark at its own tail end: see `model/pag.py`.
+_Marks = NDArray[np.uint8]
+# As in DIMACS. A literal is one more than an arc that is an arrow.
+_Clauses = NDArray[np.int32]
 _Pairs = tuple[tuple[Hashable, Hashable], ...]
 
 class BadEdge(ValueError):
@@ -250,3 +254,33 @@ class OrderSearch:
         """Makes so many moves, and says how many descents are still to end."""
     def best(self) -> tuple[float, list[list[int]]]:
         """The best score so far, and each node's parents."""
+
+def class_marks(skeleton: Graph, shown: _Marks, /) -> tuple[_Marks, _Marks, NDArray[np.int32]]:
+    """The PAG of the class with these colliders, and each mark's rule and witness.
+
+    `ancestral/class_marks.hpp` numbers the rules. If there is no such class, it means nothing.
+    """
+
+def mag_clauses(skeleton: Graph, own: _Marks, most: int, /) -> _Clauses | None:
+    """Those whose models are the MAGs of a class's own PAG. None if they are too many."""
+
+def route_starts(skeleton: Graph, marks: _Marks, targets: _Ints, without: _Ints, /) -> list[int]:
+    """The arcs that, if they are arrows, make their tails ancestors of a target past `without`."""
+
+def route_ends(skeleton: Graph, marks: _Marks, starts: _Ints, /) -> list[int]:
+    """The nodes that these arcs lead to, if they are arrows."""
+
+def simplify(
+    marks: _Marks, clauses: _Clauses, /
+) -> tuple[_Marks, _Clauses, NDArray[np.int32]] | None:
+    """After unit propagation: the marks, the clauses left, and each circle's part. Or None."""
+
+def count_models(marks: _Marks, clauses: _Clauses, budget: int, /) -> int:
+    """The ways to fill in the circles. It raises OverBudget, with an arc."""
+
+class ModelLister:
+    """Each way to fill in the circles that meets the clauses, once."""
+
+    def __init__(self, marks: _Marks, clauses: _Clauses, /) -> None: ...
+    def fill(self, rows: NDArray[np.bool_], /) -> int:
+        """Writes the next rows, which are True for each arc that is an arrow, and says how many."""

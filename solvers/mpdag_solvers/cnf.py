@@ -134,8 +134,12 @@ class Formula:
         return [literal for literal in literals if literal is not True]
 
     def dimacs(self, comments: Iterable[str]) -> str:
-        lines = [f"c {comment}" for comment in comments]
-        lines.append(f"c p show {' '.join(map(str, [*range(1, len(self.problem.edges) + 1), 0]))}")
-        lines.append(f"p cnf {self.variable_count} {len(self.clauses)}")
-        lines += [" ".join(map(str, [*clause, 0])) for clause in self.clauses]
-        return "\n".join(lines) + "\n"
+        return dimacs(self.clauses, self.variable_count, len(self.problem.edges), comments)
+
+
+def dimacs(clauses: list[list[int]], variables: int, shown: int, comments: Iterable[str]) -> str:
+    lines = [f"c {comment}" for comment in comments]
+    lines.append(f"c p show {' '.join(map(str, [*range(1, shown + 1), 0]))}")
+    lines.append(f"p cnf {variables} {len(clauses)}")
+    lines += [" ".join(map(str, [*clause, 0])) for clause in clauses]
+    return "\n".join(lines) + "\n"

@@ -12,22 +12,22 @@ _CHUNK = 12
 _BLOCKED_BEFORE_RESTART = 2000
 
 
-class SatSolver:
-    def __init__(self, problem: Problem, clock: Clock) -> None:
-        self.problem = problem
-        self._clock = clock
+class ClauseSolver:
+    """For any clauses. Column i is the variable i + 1."""
+
+    def __init__(self, clauses: list[list[int]], variable_count: int, clock: Clock) -> None:
+        self._clauses, self._variable_count, self._clock = clauses, variable_count, clock
         with clock.running():
-            self._formula = Formula(problem)
             self._restart()
 
     def _restart(self) -> None:
         self._solver = Minisat22()
         # A tautology makes the solver report a variable that no clause mentions.
-        last = max(self._formula.variable_count, 1)
-        for clause in [[last, -last], *self._formula.clauses]:
+        last = max(self._variable_count, 1)
+        for clause in [[last, -last], *self._clauses]:
             self._solver.add_clause(clause)
 
-    def _model(self, assumptions: list[int]) -> list[int] | None:
+    def model(self, assumptions: list[int]) -> list[int] | None:
         """Solves in slices, between which Python sees the clock and Ctrl-C."""
         with self._clock.running():
             while True:
@@ -37,40 +37,28 @@ class SatSolver:
                 if found is not None:
                     return self._solver.get_model() if found else None
 
-    def find(self, assumed: Sequence[Pair] = ()) -> Bits | None:
-        assumptions = self._formula.assumptions(assumed)
-        model = None if assumptions is None else self._model(assumptions)
-        return None if model is None else _bits(model[: len(self.problem.edges)])
-
-    def shared(self) -> list[Pair] | None:
-        if (first := self._model([])) is None:
+    def backbone(self, columns: int) -> list[int] | None:
+        """The literals of the first variables that hold in every model. None without a model."""
+        if (first := self.model([])) is None:
             return None
-        candidates = first[: len(self.problem.edges)]
-        forced = []
+        candidates, forced = first[:columns], []
         while candidates:
             literal = candidates.pop()
             self._solver.set_phases([-other for other in candidates])
-            if (model := self._model([-literal])) is None:
-                a, b = self.problem.edges[abs(literal) - 1]
-                forced.append((a, b) if literal > 0 else (b, a))
+            if (model := self.model([-literal])) is None:
+                forced.append(literal)
             else:
                 candidates = [other for other in candidates if model[abs(other) - 1] == other]
         return forced
 
-    def dags(self) -> Iterator[Bits]:
-        return self._projections(range(len(self.problem.edges)))
-
-    def parent_sets(self, nodes: Sequence[int]) -> Iterator[Bits]:
-        return self._projections(self.problem.edges_at(nodes))
-
-    def _projections(self, columns: Sequence[int]) -> Iterator[Bits]:
+    def projections(self, columns: Sequence[int]) -> Iterator[Bits]:
         """Depth-first over chunks of the columns, so that old blocking clauses can be dropped."""
         ends = [*range(_CHUNK, len(columns), _CHUNK), len(columns)]
         blocked: list[list[list[int]]] = [[] for _ in ends]
         literals: list[int] = []
         level = added = 0
         while True:
-            if (model := self._model(literals[: level * _CHUNK])) is not None:
+            if (model := self.model(literals[: level * _CHUNK])) is not None:
                 literals, level = [model[column] for column in columns], len(ends) - 1
                 yield _bits(literals)
             elif level == 0:
@@ -81,10 +69,35 @@ class SatSolver:
             blocked[level].append([-literal for literal in literals[: ends[level]]])
             self._solver.add_clause(blocked[level][-1])
             added += 1
-            if added > _BLOCKED_BEFORE_RESTART + len(self._formula.clauses) // 4:
+            if added > _BLOCKED_BEFORE_RESTART + len(self._clauses) // 4:
                 self._restart()
                 self._solver.append_formula([clause for live in blocked for clause in live])
                 added = 0
+
+
+class SatSolver:
+    def __init__(self, problem: Problem, clock: Clock) -> None:
+        self.problem = problem
+        with clock.running():
+            self._formula = Formula(problem)
+        self._solver = ClauseSolver(self._formula.clauses, self._formula.variable_count, clock)
+
+    def find(self, assumed: Sequence[Pair] = ()) -> Bits | None:
+        assumptions = self._formula.assumptions(assumed)
+        model = None if assumptions is None else self._solver.model(assumptions)
+        return None if model is None else _bits(model[: len(self.problem.edges)])
+
+    def shared(self) -> list[Pair] | None:
+        if (forced := self._solver.backbone(len(self.problem.edges))) is None:
+            return None
+        edges = ((self.problem.edges[abs(literal) - 1], literal > 0) for literal in forced)
+        return [(a, b) if is_upward else (b, a) for (a, b), is_upward in edges]
+
+    def dags(self) -> Iterator[Bits]:
+        return self._solver.projections(range(len(self.problem.edges)))
+
+    def parent_sets(self, nodes: Sequence[int]) -> Iterator[Bits]:
+        return self._solver.projections(self.problem.edges_at(nodes))
 
 
 def _bits(literals: list[int]) -> Bits:

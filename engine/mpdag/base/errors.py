@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
-from typing import Any
+from typing import Any, NamedTuple
 
 
 class MpdagError(Exception):
@@ -38,11 +38,15 @@ class InconsistentKnowledge(MpdagError):
 
     Attributes:
         conflict: Statements that cannot all hold, although any fewer of them can.
+        clashes: `conflict`, and the other such sets that were found. No two share a statement.
     """
 
-    def __init__(self, message: str, conflict: Iterable[Any] = ()) -> None:
+    def __init__(
+        self, message: str, conflict: Iterable[Any] = (), clashes: Iterable[Iterable[Any]] = ()
+    ) -> None:
         super().__init__(message)
         self.conflict = tuple(conflict)
+        self.clashes = tuple(map(tuple, clashes)) or (self.conflict,)
 
 
 class LimitExceeded(MpdagError):
@@ -76,6 +80,35 @@ def warn(message: str, category: type[MpdagWarning] = MpdagWarning) -> None:
     while frame is not None and frame.f_globals.get("__name__", "").startswith(_OURS):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def entry_name() -> str | None:
+    """The outermost public function of mpdag that is running."""
+    public, frame, name = sys.modules["mpdag"].__all__, sys._getframe(1), None
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").startswith(_OURS):
+        name = frame.f_code.co_name if frame.f_code.co_name in public else name
+        frame = frame.f_back
+    return name
+
+
+class Subcommand(NamedTuple):
+    name: str
+    can_repair: bool
+
+
+# The command sets it, so that advice can name a flag in place of a function.
+running_subcommand: ContextVar[Subcommand | None] = ContextVar("mpdag_subcommand", default=None)
+
+
+def way_on(keep: str) -> str:
+    """The start of a sentence that says how to get a repair, in the user's own setting."""
+    if (subcommand := running_subcommand.get()) is None:
+        return f'Call mpdag.repair(graph, knowledge, keep="{keep}")'
+    return (
+        f"Add `--repair keep-{keep}`"
+        if subcommand.can_repair
+        else f"Run `mpdag repair --keep {keep}`"
+    )
 
 
 def caution(message: str) -> None:

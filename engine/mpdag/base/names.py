@@ -68,11 +68,15 @@ def quoted(node: Node) -> str:
     return json.dumps(text, ensure_ascii=not is_plain)
 
 
+def nearest_name(name: Node, known: Sequence[Node], cutoff: float) -> Node | None:
+    by_text = {str(node).casefold(): node for node in known[:20_000]}
+    close = difflib.get_close_matches(str(name).casefold()[:200], by_text, 1, cutoff)
+    return by_text[close[0]] if close else None
+
+
 def suggestion(name: Node, known: Sequence[Node]) -> str:
     """A sentence that offers the nearest known name, or else lists the names."""
-    by_text = {str(node).casefold(): node for node in known[:20_000]}
-    for close in difflib.get_close_matches(str(name).casefold()[:200], by_text, 1, 0.5):
-        nearest = by_text[close]
+    if (nearest := nearest_name(name, known, 0.5)) is not None:
         return f"Did you mean {repr(nearest) if str(nearest) == str(name) else show(nearest)}?"
     return f"It has {show_all(known, most=12)}." if known else "It is empty."
 

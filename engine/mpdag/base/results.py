@@ -3,7 +3,9 @@
 import html
 import math
 import re
+import sys
 import textwrap
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -194,6 +196,36 @@ class Result(ABC):
         first, *rest = self._lead()
         lead = f"<p><b>{html.escape(first)}</b></p>{html_lines(rest)}"
         return lead + html_table(self._shown_rows()) + html_lines(self._notes())
+
+
+class Drawable(Result):
+    """A graph. In a notebook, a small one draws itself."""
+
+    __slots__ = ()
+
+    @property
+    @abstractmethod
+    def _is_small(self) -> bool: ...
+
+    def _repr_svg_(self) -> str | None:
+        if not self._is_small:
+            return None
+        with warnings.catch_warnings(action="ignore"):
+            # By its public name, since the pictures come far later in the flow of data.
+            return str(sys.modules["mpdag"].plot(self).render().decode())
+
+    def _repr_html_(self) -> str:
+        # A notebook prefers HTML to SVG.
+        if (svg := self._repr_svg_()) is None:
+            return super()._repr_html_()
+        return html_image(svg.encode(), str(self)) + html_lines([self._headline(), *self._notes()])
+
+
+def html_image(svg: bytes, description: str) -> str:
+    import base64
+
+    data = base64.b64encode(svg).decode()
+    return f'<img alt="{html.escape(description)}" src="data:image/svg+xml;base64,{data}">'
 
 
 def headline_of(result: Result) -> str:

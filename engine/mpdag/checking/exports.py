@@ -3,13 +3,16 @@
 import json
 from pathlib import Path
 
+from ..ancestral.knowledge import check_kinds
 from ..base.types import Nodes
 from ..interop.incoming import as_graph
-from ..model.graph import view_of
 from ..model.inputs import GraphLike, KnowledgeLike
+from ..model.pag import PagView, any_view_of
 from ..model.statements import located
 from ..orientation.binding import bind
-from ..orientation.closure import class_of
+from ..orientation.closure import any_class_of
+from ..orientation.dag_class import DagClass
+from ..solving.mag_tasks import mag_dimacs, mag_problem
 from ..solving.problems import problem_of
 from ..solving.tasks import asp_facts, dimacs_text, encodings_folder
 
@@ -57,18 +60,24 @@ def to_asp(
         >>> "given(0,1)." in to_asp(parse("A -> B"))
         True
     """
-    view = view_of(as_graph(graph))
+    view = any_view_of(as_graph(graph))
     drawn, nodes = view.redrawn(view.native), view.nodes
-    statements = (bind(knowledge, view) + bind(view.constraints, view)).statements_on(view.native)
+    bound = bind(knowledge, view) + bind(view.constraints, view)
+    statements = bound.statements_on(view.native)
     xs, ys, zs = (nodes.numbers(v, role, True) for v, role in ((x, "x"), (y, "y"), (z, "z")))
     nodes.check_disjoint(x=xs, y=ys, z=zs)
+    if isinstance(view, PagView):
+        check_kinds(bound)
+        names = [f"% node {v}: {str(name)!a}" for v, name in enumerate(nodes.names)]
+        facts_of_pag = mag_problem(view, [bound]).facts(cause=xs, outcome=ys, adjusted=zs)
+        return "\n".join([*names, *facts_of_pag, ""])
     lines = (f"% statement {k}: {located(s.statement)!a}\n" for k, s in enumerate(statements))
     facts = asp_facts(problem_of(drawn, statements), nodes, cause=xs, outcome=ys, adjusted=zs)
     return "".join(lines) + facts
 
 
 def to_cnf(graph: GraphLike, knowledge: KnowledgeLike | None = None) -> str:
-    """DIMACS whose models, on the edge variables, are the DAGs of the class.
+    """DIMACS whose models, on the edge variables, are the DAGs or MAGs of the class.
 
     A comment `c edge 1 ["A", "B"]` says that variable 1 is true for A -> B, and false for B -> A.
     `c arrow` lists the arrows that all DAGs share.
@@ -88,7 +97,10 @@ def to_cnf(graph: GraphLike, knowledge: KnowledgeLike | None = None) -> str:
         >>> to_cnf(parse("A -- B")).splitlines()[0]
         'c edge 1 ["A", "B"]'
     """
-    mpdag = class_of(graph, knowledge)
+    if not isinstance(mpdag := any_class_of(graph, knowledge), DagClass):
+        arcs = enumerate(mpdag.named_arcs(range(len(mpdag.mark_at))), 1)
+        names = [f"arrow {number} {json.dumps(pair, default=str)}" for number, pair in arcs]
+        return mag_dimacs(mpdag.problem, names)
     comments = [f"edge {i} {json.dumps(e, default=str)}" for i, e in enumerate(mpdag.undirected, 1)]
     comments += [f"arrow {json.dumps(arrow, default=str)}" for arrow in mpdag.directed]
     return dimacs_text(problem_of(mpdag), comments)

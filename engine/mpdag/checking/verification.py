@@ -1,5 +1,6 @@
 """Cross-checks the native answers against the solvers, on the user's own graph."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -7,17 +8,21 @@ from itertools import islice
 from typing import Any
 
 from ..base.arguments import whole_number
-from ..base.errors import InputError, LimitExceeded
+from ..base.errors import InputError, LimitExceeded, MpdagWarning
 from ..base.names import NodeSet, show_all, show_arrows
 from ..base.progress import track
 from ..base.results import Result, Row, fields_of, plural
 from ..base.types import Backend, Nodes
-from ..members.dags import count_dags, dag_batches
+from ..identification.cases import all_parts
+from ..identification.formulas import readable_formula
+from ..members.dags import count_dags, dag_batches, dags
 from ..members.rows import dag_from_row
 from ..model.bound import rules_among
+from ..model.estimands import NotIdentified
 from ..model.graph import PDAG, view_of
 from ..model.inputs import GraphLike, KnowledgeLike
-from ..orientation.closure import class_of
+from ..model.pag import AnyGraph
+from ..orientation.closure import any_class_of
 from ..orientation.dag_class import DagClass
 from ..orientation.explanation import statements_behind
 from ..queries.adjustment import KINDS, adjustment_set
@@ -28,9 +33,12 @@ from ..solving.class_solver import ClassSolver
 from ..solving.clock import clock_for
 from ..solving.problems import problem_of
 from ..solving.tasks import solve_for_adjustment, solve_for_descendants
+from .formula_check import formula_error
+from .pag_comparisons import pag_plan
 
 SECONDS_PER_SOLVE = 20
 _NODES_CHECKED = 20
+_DAGS_CHECKED = 3  # in each case
 # What was compared, and a counterexample if the two sides differ.
 Finding = tuple[str, Any]
 
@@ -160,25 +168,40 @@ class _Comparisons:
         found = self.view.nodes.named_set(theirs) if theirs is not None else ours
         return f"only one side accepts {{{show_all(found or ())}}}", found
 
-    def verdicts(self, x: list[Any], y: list[Any]) -> Finding:
-        others = [node for node in self.graph.nodes if node not in (*x, *y)]
-        found = [adjustment_set(self.graph, x, y, kind) or NodeSet() for kind in KINDS]
-        one_node_off = [
-            NodeSet(v for v in others if (v in found[0]) != (v == toggled))
-            for toggled in others[:_NODES_CHECKED]
-        ]
-        sets = dict.fromkeys([NodeSet(), *found, *one_node_off])
-        for z in sets:
-            theirs = check_adjustment(
-                self.graph, x, y, z, backend="asp", time_limit=self.time_limit
-            )
-            if bool(theirs) != bool(check_adjustment(self.graph, x, y, z)):
-                return f"only one side accepts {{{show_all(z)}}}", theirs.witness or z
-        return plural(len(sets), "set"), None
+    def formula(self, x: list[int], y: list[int], given: list[int]) -> Finding:
+        parts, checked = all_parts(self.view, x, y, self.most, given), 0
+        for part in parts[:_NODES_CHECKED]:
+            if isinstance(found := readable_formula(part.graph, x, y, given), NotIdentified):
+                continue
+            checked += 1
+            for dag in islice(dags(part.graph.graph), _DAGS_CHECKED):
+                native = view_of(dag).native
+                gap = formula_error(native, found.expression, x, y, given, self.view.selected)
+                if not gap < 1e-9:
+                    return f"the formula is off by {gap:.2g} in {dag}", dag
+        if not checked:
+            raise LimitExceeded("there is no formula")
+        return f"those of {checked} of {plural(len(parts), 'case')}", None
+
+
+def _verdicts(graph: AnyGraph, x: list[Any], y: list[Any], time_limit: float | None) -> Finding:
+    others = [node for node in graph.nodes if node not in (*x, *y)]
+    with warnings.catch_warnings(action="ignore", category=MpdagWarning):
+        found = [adjustment_set(graph, x, y, kind) or NodeSet() for kind in KINDS]
+    one_node_off = [
+        NodeSet(v for v in others if (v in found[0]) != (v == toggled))
+        for toggled in others[:_NODES_CHECKED]
+    ]
+    sets = dict.fromkeys([NodeSet(), *found, *one_node_off])
+    for z in sets:
+        theirs = check_adjustment(graph, x, y, z, backend="asp", time_limit=time_limit)
+        if bool(theirs) != bool(check_adjustment(graph, x, y, z)):
+            return f"only one side accepts {{{show_all(z)}}}", theirs.witness or z
+    return plural(len(sets), "set"), None
 
 
 def _plan(
-    compared: _Comparisons, x: Any, y: Any
+    compared: _Comparisons, x: Any, y: Any, conditional_on: Any
 ) -> Iterator[tuple[str, str, Callable[[], Finding]]]:
     graph, nodes = compared.graph, compared.view.nodes
     xs = [] if x is None else nodes.numbers(x, "x")
@@ -194,8 +217,15 @@ def _plan(
         yield "descendants", "asp", partial(compared.descendants, xs)
     if y is not None:
         causes, outcomes = (list(nodes.named(v)) for v in nodes.cause_and_outcome(x, y))
-        yield "adjustment verdicts", "asp", partial(compared.verdicts, causes, outcomes)
+        yield (
+            "adjustment verdicts",
+            "asp",
+            partial(_verdicts, graph, causes, outcomes, compared.time_limit),
+        )
         yield "adjustment set exists", "asp", partial(compared.existence, causes, outcomes)
+        ys = nodes.numbers(y, "y")
+        given = nodes.conditions(conditional_on, xs, ys)
+        yield "formula", "a random model", partial(compared.formula, xs, ys, given)
 
 
 def verify(
@@ -206,6 +236,7 @@ def verify(
     max_listed: int = 20_000,
     time_limit: float | None = SECONDS_PER_SOLVE,
     knowledge: KnowledgeLike | None = None,
+    conditional_on: Nodes = (),
 ) -> Verification:
     """Compares the native answers with those of the solvers, which follow the definitions.
 
@@ -220,6 +251,7 @@ def verify(
         max_listed: A comparison of more DAGs or parent sets than this is skipped.
         time_limit: A comparison is skipped when one solve passes this many seconds.
         knowledge: What to add to the graph first.
+        conditional_on: The conditions of the formula, which is checked on a random binary model.
 
     Returns:
         The comparisons. It is true if none disagreed.
@@ -235,17 +267,30 @@ def verify(
     if x is None and y is not None:
         raise InputError("verify needs x as well as y.")
     clock_for(time_limit)
-    compared = _Comparisons(
-        class_of(graph, knowledge, time_limit),
+    found, most = (
+        any_class_of(graph, knowledge, time_limit),
         whole_number(max_listed, "max_listed", 1),
-        time_limit,
     )
+    if isinstance(found, DagClass):
+        plan = list(_plan(_Comparisons(found, most, time_limit), x, y, conditional_on))
+    else:
+        plan = list(pag_plan(found, most, time_limit))
+        if y is not None:
+            causes, outcomes = (
+                list(found.nodes.named(v)) for v in found.nodes.cause_and_outcome(x, y)
+            )
+            plan.append(
+                (
+                    "adjustment verdicts",
+                    "asp",
+                    partial(_verdicts, found.graph, causes, outcomes, time_limit),
+                )
+            )
     checks: list[Check] = []
-    plan = list(_plan(compared, x, y))
     for name, backend, compare in track(plan, "Verifying", len(plan)):
         if checks and checks[0].status == "disagreed":
             checks.append(Check(name, backend, "skipped", "it builds on the closure"))
-        elif backend == "sat" and rules_among(compared.view.bound_constraints):
+        elif backend == "sat" and rules_among(found.bound_constraints):
             checks.append(Check(name, backend, "skipped", "rules are ASP"))
         else:
             checks.append(_run(name, backend, compare))

@@ -8,6 +8,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Callable
+from contextvars import copy_context
 from dataclasses import dataclass, is_dataclass
 from typing import Annotated, Any, Literal, NoReturn, get_args, get_origin
 
@@ -20,6 +21,8 @@ from ..base.errors import (
     MpdagError,
     MpdagWarning,
     NotExtendable,
+    Subcommand,
+    running_subcommand,
 )
 from ..base.names import warn_unused
 from ..base.progress import show_progress
@@ -111,10 +114,11 @@ def command(name: str, panel: str, example: str) -> Callable[[Callable[..., None
         @functools.wraps(function)
         def run(**values: Any) -> None:
             def work() -> None:
+                running_subcommand.set(Subcommand(name, "repair_flag" in values))
                 with solver_time_limit(values.get("time_limit")):
                     _call(function, values)
 
-            _guarded(work, values["as_json"])
+            copy_context().run(_guarded, work, values["as_json"])
 
         parameters = _flattened(function)
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -176,6 +180,7 @@ def _fail(error: MpdagError, as_json: bool) -> NoReturn:
     code = OVER_LIMIT if isinstance(error, LimitExceeded) else BAD_INPUT
     if isinstance(error, InconsistentKnowledge):
         code, details["conflict"] = CONTRADICTION, [s.to_dict() for s in error.conflict]
+        details["clashes"] = [[s.to_dict() for s in clash] for clash in error.clashes]
     elif isinstance(error, NotExtendable):
         code, details["cycle"], details["nodes"] = CONTRADICTION, error.cycle, error.nodes
     if as_json:

@@ -2,17 +2,14 @@
 
 import shlex
 import sys
-from functools import partial
 from itertools import repeat
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any
 
 from typer import Option
 
-from ..base.arguments import one_of
 from ..base.errors import InputError
 from ..base.results import headline_of, notes_of, shown_rows_of, text_table
-from ..base.types import Keep
 from ..effects.analysis import analyze
 from ..effects.effect import effect
 from ..effects.ida import IdaMethod, ida
@@ -22,11 +19,12 @@ from ..formats.cells import csv_text
 from ..formats.files import replacing
 from ..formats.graph_files import parse
 from ..formats.knowledge_text import parse_knowledge
+from ..model.pag import AnyGraph
 from ..views.charts import forest_plot
 from ..views.report import write_report
 from .app import Output, command, unused
 from .effect_options import AnalysisOptions, EstimatorOptions
-from .flags import OutputPath
+from .flags import OutputPath, RepairFlag, kept_by
 from .options import ClassOptions, DataOptions, QueryOptions, WorkerOptions, holds_table
 
 _PANEL = "Effects"
@@ -65,14 +63,7 @@ def _effect(
     output: Output,
     workers: WorkerOptions,
     analysis: AnalysisOptions,
-    keep: Annotated[
-        str | None,
-        Option(
-            "--repair",
-            metavar="knowledge|graph",
-            help="On a contradiction, KEEP this one and change the other.",
-        ),
-    ] = None,
+    repair_flag: RepairFlag = None,
     report: Annotated[Path | None, Option(help="Write a self-contained HTML page.")] = None,
     forest: Annotated[Path | None, Option(help="Draw the cases, as .svg, .png or .pdf.")] = None,
 ) -> None:
@@ -80,16 +71,17 @@ def _effect(
 
     With a table in place of GRAPH, it learns the graph, and its interval counts that doubt too.
     """
-    kept = keep and one_of(keep.removeprefix("keep-"), "--repair", get_args(Keep))
+    kept = kept_by(repair_flag)
     estimation, learning = analysis.estimation, given.graph.learning
     options: dict[str, Any] = {}
+    graph: AnyGraph | None
     if learning.learner is None and (data.is_given or not holds_table(given.graph.source)):
         named = graph = given.graph.read()
         sample = data.read(labels=estimation.labels)
     else:
         if data.is_given:
             raise InputError("With --learn, give the table alone, in place of the graph.")
-        unused("With --learn", rename=given.graph.rename, **{"from": given.graph.format})
+        given.graph.warn_of_flags_for_a_file()
         table = data.reading.read(given.graph.source, estimation.labels)
         named = learning.search.nodes_of(table, [estimation.cluster, estimation.weights])
         graph, sample = None, {"data": table}
@@ -100,7 +92,7 @@ def _effect(
         }
         if learning.learner not in (None, "discover"):
             undecided = given.graph.undecided or bool(kept)
-            options["learner"] = partial(learning.by_causal_learn, undecided=undecided)
+            options["learner"] = learning.causal_learner(undecided)
     x, y = query.needed(named)
     with workers.executor() as executor:
         result = analyze(
@@ -109,7 +101,7 @@ def _effect(
             y,
             graph,
             given.knowledge.read(),
-            keep=kept or None,
+            keep=kept,
             seed=learning.search.seed,
             executor=executor,
             n=data.n,

@@ -10,7 +10,7 @@ from ..base.errors import InputError
 from ..base.names import show
 from ..base.results import fields_of
 from ..estimators.table import ESTIMATORS
-from ..model.graph import PDAG
+from ..model.pag import AnyGraph
 from .flags import Categorical, Numeric, Texts, data_flag, find_nodes, split
 
 
@@ -26,7 +26,7 @@ class ColumnOptions:
         None
     )
 
-    def keywords(self, graph: PDAG) -> dict[str, Any]:
+    def keywords(self, graph: AnyGraph) -> dict[str, Any]:
         baselines = {}
         for text in self.baseline or ():
             name, _, level = text.partition("=")
@@ -58,6 +58,7 @@ class EstimatorOptions:
     conditional_on: Annotated[
         Texts, _flag("Give the effect within levels of these.", metavar="NODES")
     ] = None
+    instruments: Annotated[Texts, _flag("For 2sls. Default: the graph's.", metavar="NODES")] = None
     weights: Annotated[str | None, _flag("The column of sampling weights.", metavar="COLUMN")] = (
         None
     )
@@ -72,7 +73,7 @@ class EstimatorOptions:
     def labels(self) -> list[str]:
         return [self.cluster] if self.cluster else []
 
-    def keywords(self, graph: PDAG) -> dict[str, Any]:
+    def keywords(self, graph: AnyGraph) -> dict[str, Any]:
         found = fields_of(
             self, "estimator", "outcome_model", "treatment_model", "weights", "cov_type"
         )
@@ -84,6 +85,8 @@ class EstimatorOptions:
             found["values"] = list(zip(*pairs))
         if self.conditional_on:
             found["conditional_on"] = find_nodes(graph, self.conditional_on, "--conditional-on")
+        if self.instruments:
+            found["instruments"] = find_nodes(graph, self.instruments, "--instruments")
         if self.cluster is not None:
             found |= {"cov_type": "cluster", "cov_kwds": {"groups": self.cluster}}
         return found
@@ -101,6 +104,6 @@ class AnalysisOptions:
     ] = None
     max_cases: Annotated[int, _flag("Refuse more cases than this.", min=1)] = limits.CASES
 
-    def keywords(self, graph: PDAG) -> dict[str, Any]:
+    def keywords(self, graph: AnyGraph) -> dict[str, Any]:
         found = self.estimation.keywords(graph) | fields_of(self, "alpha", "max_cases", "resamples")
         return found | ({"adjust": find_nodes(graph, self.adjust, "-z")} if self.adjust else {})

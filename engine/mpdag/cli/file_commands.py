@@ -7,16 +7,17 @@ from typer import Argument, Option
 
 from ..base.errors import InconsistentKnowledge, InputError, NotExtendable
 from ..base.names import show
-from ..base.types import Keep
 from ..checking.exports import encodings_path, to_asp, to_cnf
 from ..formats.files import write_file
 from ..formats.graph_files import format_for, graph_text
+from ..identification.identify import identify
+from ..model.graph import MPDAG
 from ..orientation.closure import orient
 from ..orientation.repairs import repair
 from ..queries.adjustment import adjustment_set
 from ..views.drawing import plot
 from .app import Output, command, note, unused
-from .flags import OutputPath, TargetFormat, Texts, find_nodes
+from .flags import OutputPath, RepairFlag, TargetFormat, Texts, find_nodes, kept_by
 from .options import ClassOptions, GraphOptions, QueryOptions
 
 _PANEL = "Files and pictures"
@@ -81,10 +82,7 @@ def _plot(
     z: Annotated[
         Texts, Option("--adjust", "-z", metavar="NODES", help="Default: the optimal set.")
     ] = None,
-    keep: Annotated[
-        Keep | None,
-        Option("--repair", metavar="knowledge|graph", help="Draw the repair that keeps this."),
-    ] = None,
+    repair_flag: RepairFlag = None,
     max_nodes: Annotated[int, Option(min=1, help="Cut a larger graph down to this many.")] = 40,
 ) -> None:
     """Draw a graph with where each arrow came from. A contradiction is drawn too, with exit 3."""
@@ -93,17 +91,27 @@ def _plot(
     marks: dict[str, Any] = {
         "x": x,
         "y": y,
-        "adjust": find_nodes(graph, z, "--adjust"),
+        "adjust": None if z is None else find_nodes(graph, z, "--adjust"),
         "max_nodes": max_nodes,
     }
     try:
-        mended = repair(graph, knowledge, keep=keep) if keep else None
+        mended = repair(graph, knowledge, keep=keep) if (keep := kept_by(repair_flag)) else None
         oriented = mended.graph if mended else orient(graph, knowledge)
     except (InconsistentKnowledge, NotExtendable):
         plot(graph, path, knowledge=knowledge, **marks)
         note(f"Drew the contradiction in {show(path)}.")
         raise
+    subject: Any = mended or oriented
     if x and y and z is None:
-        marks["adjust"] = adjustment_set(oriented, x, y, "optimal")
-    plot(mended or oriented, path, **marks)
+        marks["adjust"] = graph.annotations.marked("adjusted") or adjustment_set(
+            oriented, x, y, "optimal"
+        )
+        if (
+            marks["adjust"] is None
+            and not mended
+            and isinstance(oriented, MPDAG)
+            and oriented.latent
+        ):
+            subject = found if (found := identify(oriented, x, y)).hedge else subject
+    plot(subject, path, **marks)
     output.show({"file": path}, f"Wrote {show(path)}.")

@@ -3,15 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, Any, cast, get_args
 
 from typer import Option
 
+from ..base.arguments import one_of
 from ..base.names import LooseNames
-from ..base.types import Backend, Node
+from ..base.types import Backend, Keep, Node
 from ..formats.graph_files import GraphFormat
 from ..formats.tables import read_data
-from ..model.graph import PDAG, view_of
+from ..model.pag import AnyGraph, any_view_of
 
 Texts = list[str] | None
 OutputPath = Annotated[Path | None, Option("--output", "-o", help="Write to this file.")]
@@ -22,6 +23,29 @@ TargetFormat = Annotated[
 BackendFlag = Annotated[Backend | None, Option(help="native, asp or sat.")]
 Seed = Annotated[int | None, Option(min=0, help="Makes the result repeatable.")]
 Limit = Annotated[int | None, Option(min=0, help="Stop after this many.")]
+
+
+Conditions = Annotated[
+    Texts,
+    Option("--conditional-on", metavar="NODES", help="Take the effect within levels of these."),
+]
+RepairFlag = Annotated[
+    str | None,
+    Option(
+        "--repair",
+        metavar="KEEP",
+        help="On a contradiction: keep-knowledge changes the graph, keep-graph drops statements.",
+    ),
+]
+
+
+def kept_by(flag: str | None) -> Keep | None:
+    """The bare words are released spellings."""
+    if flag in get_args(Keep) or flag is None:
+        return cast(Keep | None, flag)
+    return cast(
+        Keep, one_of(flag, "--repair", ("keep-knowledge", "keep-graph")).removeprefix("keep-")
+    )
 
 
 def data_flag(metavar: str, text: str, *names: str) -> Any:
@@ -45,12 +69,12 @@ Categorical = Annotated[Texts, data_flag("COLUMNS", "Take these numbers as level
 Numeric = Annotated[Texts, data_flag("COLUMNS", "Take these levels as numbers.")]
 
 
-def find_nodes(graph: PDAG, texts: Texts, role: str) -> list[Node]:
+def find_nodes(graph: AnyGraph, texts: Texts, role: str) -> list[Node]:
     """A flag holds one name, or several between commas. R's spelling of a name finds it too."""
     spellings = LooseNames(graph.nodes, "the graph") if texts else None
 
     def find(text: str) -> Node | None:
-        if text in view_of(graph).nodes or spellings is None:
+        if text in any_view_of(graph).nodes or spellings is None:
             return text
         return spellings.match(text, f"{role}: ", ignore_case=False)
 
@@ -60,5 +84,7 @@ def find_nodes(graph: PDAG, texts: Texts, role: str) -> list[Node]:
         parts = [text] if whole is not None else list(filter(None, map(str.strip, text.split(","))))
         found += [part if (node := find(part)) is None else node for part in parts]
     return list(
-        view_of(graph).nodes.named(view_of(graph).nodes.numbers(found, role, allow_empty=True))
+        any_view_of(graph).nodes.named(
+            any_view_of(graph).nodes.numbers(found, role, allow_empty=True)
+        )
     )

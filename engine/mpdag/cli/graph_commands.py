@@ -5,6 +5,8 @@ from typing import Annotated, Any, cast
 
 from typer import Argument, Option
 
+from ..ancestral.classes import pag
+from ..ancestral.explanation import mark_origins
 from ..base.errors import InconsistentKnowledge, InputError, NotExtendable
 from ..base.names import quoted, show_all
 from ..base.results import headline_of
@@ -12,8 +14,11 @@ from ..base.types import Keep
 from ..formats.graph_files import graph_text, write_graph
 from ..formats.json_graph import document_of
 from ..formats.knowledge_text import knowledge_in
-from ..model.graph import MPDAG, view_of
-from ..orientation.closure import class_of, cpdag
+from ..model.arcs import edge_of
+from ..model.graph import MPDAG
+from ..model.pag import PAG
+from ..orientation.closure import any_class_of, cpdag
+from ..orientation.dag_class import DagClass
 from ..orientation.entailment import entails
 from ..orientation.explanation import arrow_origins, why
 from ..orientation.repairs import repair
@@ -24,26 +29,25 @@ from .options import ClassOptions, GraphOptions
 _PANEL = "Graphs and knowledge"
 
 
-def graph_report(graph: MPDAG) -> str:
+def graph_report(graph: MPDAG | PAG) -> str:
     """Arrow text, so that it can be read back, with the rest as comments."""
-    known = arrow_origins(class_of(graph))
-    origins = [known.get(arc) for arc in view_of(graph).native.arrows()]
-    lines = view_of(graph).edge_lines()
+    view, heading = any_class_of(graph), headline_of(graph)
+    if isinstance(view, DagClass):
+        known = arrow_origins(view)
+    else:
+        known, heading = mark_origins(view), f"A PAG: {heading}"
+    origins = {edge_of(arc): origin for arc, origin in known.items()}
+    lines = view.edge_lines()
     width = min(max(map(len, lines), default=0), 50)
-    for i, origin in enumerate(origins):
-        lines[i] = f"{lines[i]:{width}}  # {origin}" if origin else lines[i]
-    lines += [f"{quoted(node)};" for node in view_of(graph).isolated()]
-    lines += view_of(graph).role_lines()
-    return "\n".join(
-        [
-            f"# {headline_of(graph)}",
-            *lines,
-            *(f"# Constraint: {statement}" for statement in graph.constraints),
-        ]
-    )
+    for i, (a, _, b) in enumerate(view.drawn_edges() if origins else ()):
+        if origin := origins.get(edge_of(view.arc(a, b))):
+            lines[i] = f"{lines[i]:{width}}  # {origin}"
+    lines += [f"{quoted(node)};" for node in view.isolated()]
+    constraints = (f"# Constraint: {statement}" for statement in graph.constraints)
+    return "\n".join([f"# {heading}", *lines, *view.role_lines(), *constraints])
 
 
-def _show_graph(graph: MPDAG, output: Output, path: Any, to: Any) -> None:
+def _show_graph(graph: MPDAG | PAG, output: Output, path: Any, to: Any) -> None:
     if path is not None:
         write_graph(graph, path, to)
         output.show(document_of(graph), f"Wrote {show_all([path])}: {headline_of(graph)}.")
@@ -62,7 +66,7 @@ def _orient(
     to: TargetFormat = None,
 ) -> None:
     """Add knowledge to a graph, and show every arrow that follows."""
-    _show_graph(given.read(), output, path, to)
+    _show_graph(given.read_any(), output, path, to)
 
 
 @command("cpdag", _PANEL, "'A -> B -> C' --intervene C")
@@ -79,6 +83,14 @@ def _cpdag(
     _show_graph(cpdag(dag, targets), output, path, to)
 
 
+@command("pag", _PANEL, "'A -> B <- U -> C <- D' --latent U")
+def _pag(
+    graph: GraphOptions, output: Output, path: OutputPath = None, to: TargetFormat = None
+) -> None:
+    """Show what data on the measured nodes can tell of a DAG or a MAG."""
+    _show_graph(pag(graph.read()), output, path, to)
+
+
 @command("why", _PANEL, "'A -> B -- C' B C")
 def _why(
     given: ClassOptions,
@@ -87,7 +99,7 @@ def _why(
     output: Output,
 ) -> None:
     """Show the steps that force an arrow."""
-    graph = given.read()
+    graph = given.read_any()
     if len(ends := find_nodes(graph, [tail, head], "the arrow")) != 2:
         raise InputError("An arrow has one tail and one head.")
     output.show(why(graph, *ends))

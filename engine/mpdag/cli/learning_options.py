@@ -9,13 +9,14 @@ from typer import Option
 
 from ..base.arguments import one_of
 from ..base.errors import InputError, warn
-from ..discovery.causal_learn import LEARNERS, LearnerName, learn
+from ..discovery.causal_learn import LEARNERS, CausalLearner, LearnerName
 from ..discovery.discover import Discovery, discover
 from ..discovery.scores import source_of
 from ..formats.graph_files import write_graph
 from ..model.covariance import Covariance
 from ..model.graph import PDAG
 from ..model.knowledge import Knowledge
+from ..model.pag import AnyGraph
 from .app import unused
 from .flags import Categorical, Numeric, Seed, TableOptions, Texts, find_nodes, split
 
@@ -60,16 +61,18 @@ class DiscoveryOptions:
 class LearningOptions:
     search: DiscoveryOptions
     learner: Annotated[
-        str | None, _flag("NAME", "discover, pc or ges. GRAPH is then the table.", "--learn")
+        str | None, _flag("NAME", "discover, pc, ges or fci. GRAPH is then the table.", "--learn")
     ] = None
-    pc_alpha: Annotated[float | None, _flag("LEVEL", "For PC's tests. Default: 0.05.")] = None
+    pc_alpha: Annotated[
+        float | None, _flag("LEVEL", "For the tests of PC and FCI. Default: 0.05.")
+    ] = None
     save_graph: Annotated[Path | None, _flag("FILE", "Write the learned graph to this file.")] = (
         None
     )
 
     def __post_init__(self) -> None:
-        if self.pc_alpha is not None and self.learner != "pc":
-            raise InputError("--pc-alpha goes with --learn pc.")
+        if self.pc_alpha is not None and self.learner not in ("pc", "fci"):
+            raise InputError("--pc-alpha goes with --learn pc or --learn fci.")
         if self.learner is not None:
             one_of(self.learner, "--learn", ("discover", *LEARNERS))
 
@@ -82,9 +85,9 @@ class LearningOptions:
             save_graph=self.save_graph,
         )
 
-    def by_causal_learn(self, table: Any, undecided: bool) -> PDAG:
-        level = {} if self.pc_alpha is None else {"alpha": self.pc_alpha}
-        return learn(table, cast(LearnerName, self.learner), undecided=undecided, **level)
+    def causal_learner(self, undecided: bool) -> CausalLearner:
+        level = 0.05 if self.pc_alpha is None else self.pc_alpha
+        return CausalLearner(cast(LearnerName, self.learner), level, undecided)
 
     def learn(
         self,
@@ -92,7 +95,7 @@ class LearningOptions:
         knowledge: Knowledge | None,
         undecided: bool,
         without: Iterable[str | None] = (),
-    ) -> PDAG:
+    ) -> AnyGraph:
         table, search = self.search.reading.read(path), self.search
         columns = list(search.nodes_of(table, without).nodes)
         if self.learner == "discover":
@@ -102,12 +105,12 @@ class LearningOptions:
             return self.saved(found.graph)
         unused(f"With --learn {self.learner}", penalty=search.penalty)
         return self.saved(
-            self.by_causal_learn(
-                table if isinstance(table, Covariance) else table[columns], undecided
+            self.causal_learner(undecided)(
+                table if isinstance(table, Covariance) else table[columns]
             )
         )
 
-    def saved(self, graph: PDAG) -> PDAG:
+    def saved(self, graph: AnyGraph) -> AnyGraph:
         if self.save_graph is not None:
             write_graph(graph, self.save_graph)
         return graph

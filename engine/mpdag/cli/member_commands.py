@@ -6,6 +6,7 @@ import stat
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,17 +24,19 @@ from ..formats.files import make_folder
 from ..formats.graph_files import write_graph
 from ..members.dags import count_dags, dag_batches
 from ..members.estimates import estimate_count
+from ..members.mags import count_mags, mags
 from ..members.rows import Rows, class_and_columns, handy_batch_size
 from ..members.sampling import SamplerName, sample_batches
 from ..members.shares import edge_shares
 from ..members.splitting import split
 from ..model.graph import MPDAG
+from ..model.pag import PAG, edge_text
 from .app import Output, command, unused
 from .flags import BackendFlag, Limit, OutputPath, Seed
 from .options import ClassOptions
-from .streams import json_chunks, writer
+from .streams import json_chunks, stream, writer
 
-_PANEL = "The DAGs of a class"
+_PANEL = "The members of a class"
 _MOST_TO_A_FILE_UNASKED = 1_000_000
 Budget = Annotated[int, Option(min=0, help="Steps allowed for a bucket's linear extensions.")]
 AsCsv = Annotated[bool, Option("--csv", help="A row of 0 and 1 for each DAG. The fastest.")]
@@ -55,8 +58,12 @@ def _count(
     tolerance: Annotated[float | None, Option(help="Of the estimate. Default: 0.03.")] = None,
     seed: Seed = None,
 ) -> None:
-    """Count the DAGs exactly, or estimate their number."""
-    graph = given.read()
+    """Count the DAGs exactly, or estimate their number. For a PAG, count the MAGs."""
+    if isinstance(graph := given.read_any(), PAG):
+        flags = {"shares": shares, "limit": limit, "backend": backend, "estimate": estimate}
+        unused("For a PAG", tolerance=tolerance, **flags)
+        output.show({"mags": (number := count_mags(graph, budget=budget))}, str(number))
+        return
     if estimate:
         unused("With --estimate", shares=shares, limit=limit, backend=backend)
         options: dict[str, Any] = {} if tolerance is None else {"tolerance": tolerance}
@@ -173,6 +180,21 @@ def _dags(
     size = min(limit or 1024, handy_batch_size(8 * len(graph.undirected), 1024))
     batches = dag_batches(graph, size, backend=backend)
     _write_dags(graph, _first_rows(batches, limit), total, output, as_csv, path)
+
+
+@command("mags", _PANEL, "'A o-o B o-o C' --limit 10")
+def _mags(
+    given: ClassOptions, output: Output, limit: Limit = None, backend: BackendFlag = None
+) -> None:
+    """List the MAGs of a PAG, one a line."""
+    graph = given.read_any()
+    found = islice(mags(graph, backend=backend), limit)
+    edges = (
+        mag.edges for mag in (found if sys.stdout.isatty() else track(found, "Writing MAGs", limit))
+    )
+    stream(
+        output, {"nodes": graph.nodes}, "mags", edges, lambda own: "; ".join(map(edge_text, own))
+    )
 
 
 @command("sample", _PANEL, "'A -- B -- C' -n 5 --seed 1")

@@ -23,13 +23,17 @@ from ..formats.knowledge_text import knowledge_in, read_knowledge
 from ..formats.recognition import recognise
 from ..formats.tables import read_data
 from ..formats.workbooks import read_text
-from ..interop.incoming import as_graph
+from ..interop.incoming import as_graph, as_pdag
+from ..model.annotations import with_role
+from ..model.builder import GraphKind
 from ..model.covariance import Covariance
-from ..model.graph import MPDAG, PDAG
+from ..model.graph import MPDAG, graph_of, view_of
 from ..model.knowledge import Knowledge, knowledge_of, statements_in
 from ..model.knowledge_tables import KnowledgeFormat
+from ..model.pag import PAG, AnyGraph
 from ..model.statements import Statement
-from ..orientation.closure import orient
+from ..model.view import GraphView
+from ..orientation.closure import any_class_of, orient
 from .app import unused
 from .flags import TableOptions, Texts, data_flag, find_nodes
 from .learning_options import LearningOptions
@@ -122,17 +126,19 @@ def _arrows(text: str, flag: str, also: str = "") -> list[Statement]:
     return statements
 
 
-def graph_from(source: str, format: str | None, undecided: bool) -> PDAG:
+def graph_from(
+    source: str, format: str | None, undecided: bool, kind: GraphKind | None = None
+) -> AnyGraph:
     if source == "-":
         text = decode(sys.stdin.buffer.read(), "standard input")
-        return graph_in(text, "standard input", format, undecided)
+        return graph_in(text, "standard input", format, undecided, kind)
     is_text = re.search(
         r"[\n{<\u2190\u2192]|^\[|^graph\s*\[|->|<-|\so-|--(?![^.]*\.[a-z]+$)", source
     )
     if is_text and not os.path.exists(source):
-        return parse(source, cast(GraphFormat, format), undecided=undecided)
+        return parse(source, cast(GraphFormat, format), undecided=undecided, kind=kind)
     try:
-        return read_graph(source, cast(GraphFormat, format), undecided=undecided)
+        return read_graph(source, cast(GraphFormat, format), undecided=undecided, kind=kind)
     except InputError:
         if not holds_table(source):
             raise
@@ -174,21 +180,45 @@ class GraphOptions:
         bool, Option("--undecided", help="Read a learner's <-> conflicts as undirected edges.")
     ] = False
 
+    read_as: Annotated[
+        GraphKind | None,
+        Option(
+            metavar="dag|pag", help="What the graph is. In a dag, <-> is a hidden common cause."
+        ),
+    ] = None
+    latent: Annotated[Texts, Option(metavar="NODES", help="These are not measured.")] = None
     rename: Annotated[Texts, Option(metavar="OLD=NEW", help="Give a node another name.")] = None
 
-    def read(self, knowledge: Knowledge | None = None, without: Iterable[str | None] = ()) -> PDAG:
+    def read(
+        self, knowledge: Knowledge | None = None, without: Iterable[str | None] = ()
+    ) -> AnyGraph:
         """A learner obeys the knowledge if it can, and leaves out the columns in `without`."""
         if self.learning.learner is not None:
-            unused("With --learn", rename=self.rename, **{"from": self.format})
+            self.warn_of_flags_for_a_file()
             return self.learning.learn(self.source, knowledge, self.undecided, without)
         self.learning.warn_if_idle()
-        graph, names = graph_from(self.source, self.format, self.undecided), {}
+        graph, names = graph_from(self.source, self.format, self.undecided, self.read_as), {}
         for text in self.rename or ():
             old, _, new = text.partition("=")
             if not new or len(nodes := find_nodes(graph, [old], "--rename")) != 1:
                 raise InputError(f"--rename takes OLD=NEW, not {show(text)}.")
             names[nodes[0]] = new
-        return as_graph(graph, nodes=names or None)
+        graph = as_graph(graph, nodes=names or None)
+        if not self.latent:
+            return graph
+        if isinstance(graph, PAG):
+            raise InputError(
+                "A PAG has only measured nodes. To keep one out of a set, use --exclude."
+            )
+        view = view_of(graph)
+        notes = with_role(view.annotations, "latent", find_nodes(graph, self.latent, "--latent"))
+        return graph_of(
+            GraphView(view.nodes, notes, view.native).redrawn(view.native, view.constraints)
+        )
+
+    def warn_of_flags_for_a_file(self) -> None:
+        flags = {"from": self.format, "rename": self.rename, "read_as": self.read_as}
+        unused("With --learn", latent=self.latent, **flags)
 
 
 @dataclass(frozen=True)
@@ -200,12 +230,16 @@ class ClassOptions:
         float | None, Option(metavar="SECONDS", help="Give up on the solvers after this.")
     ] = None
 
-    def apart(self, without: Iterable[str | None] = ()) -> tuple[PDAG, Knowledge]:
+    def apart(self, without: Iterable[str | None] = ()) -> tuple[AnyGraph, Knowledge]:
         knowledge = self.knowledge.read()
         return self.graph.read(knowledge, without), knowledge
 
     def read(self, without: Iterable[str | None] = ()) -> MPDAG:
-        return orient(*self.apart(without))
+        graph, knowledge = self.apart(without)
+        return orient(as_pdag(graph), knowledge)
+
+    def read_any(self) -> MPDAG | PAG:
+        return any_class_of(*self.apart()).graph
 
 
 @dataclass(frozen=True)
@@ -215,13 +249,13 @@ class QueryOptions:
     )
     y: Annotated[Texts, Option("--outcome", "-y", metavar="NODE", help="The outcome.")] = None
 
-    def given(self, graph: PDAG) -> tuple[list[Node], list[Node]]:
+    def given(self, graph: AnyGraph) -> tuple[list[Node], list[Node]]:
         """The flags, or else the graph's own marks."""
         marked = graph.annotations.marked
         x, y = find_nodes(graph, self.x, "-x"), find_nodes(graph, self.y, "-y")
         return x or marked("exposure"), y or marked("outcome")
 
-    def needed(self, graph: PDAG) -> tuple[Any, Any]:
+    def needed(self, graph: AnyGraph) -> tuple[Any, Any]:
         """A single node comes bare, so that results have no axis for it."""
         x, y = self.given(graph)
         if not x or not y:

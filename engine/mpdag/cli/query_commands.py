@@ -6,24 +6,27 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from ..base.errors import InputError
-from ..base.names import show_all
-from ..base.results import cell_text
+from ..base.names import NodeSet, show_all
+from ..base.progress import track
+from ..base.results import cell_text, fields_of, wrapped
 from ..base.types import Node
 from ..checking.verification import SECONDS_PER_SOLVE, verify
 from ..identification.identify import identify
-from ..model.graph import MPDAG
-from ..orientation.closure import class_of
+from ..identification.instruments import instruments
+from ..model.pag import AnyGraph
+from ..orientation.closure import any_class_of
 from ..queries import adjustment, ancestry
 from ..queries.adjustment import SetKind
 from ..queries.criterion import check_adjustment, forbidden_set, is_amenable
 from ..queries.parents import parent_sets
-from .app import DISAGREEMENT, Output, command, unused
-from .flags import BackendFlag, Limit, Texts, find_nodes
+from ..queries.paths import paths
+from .app import DISAGREEMENT, Output, command, note, unused
+from .flags import BackendFlag, Conditions, Limit, Texts, find_nodes
 from .options import ClassOptions, QueryOptions
 from .streams import stream
 
 _PANEL = "Questions for the graph"
-_NOT_OPTIMAL = " The optimal one is ruled out, or an outcome does not descend from the cause."
+_MANY_SETS = 20
 NodeArguments = Annotated[
     list[str], Argument(metavar="NODE...", help="One node, or several together.")
 ]
@@ -31,13 +34,14 @@ NodeArguments = Annotated[
 
 @command("ancestry", _PANEL, "'A -- B -- C; C -> A' A")
 def _ancestry(given: ClassOptions, nodes: NodeArguments, output: Output) -> None:
-    """Show the possible and definite descendants of nodes, and their possible ancestors."""
-    graph = given.read()
+    """Show the possible and definite descendants and ancestors of nodes."""
+    graph = given.read_any()
     x = find_nodes(graph, nodes, "NODE")
     queries = (
         ancestry.possible_descendants,
         ancestry.definite_descendants,
         ancestry.possible_ancestors,
+        ancestry.definite_ancestors,
     )
     found = {query.__name__: query(graph, x) for query in queries}
     lines = (f"{name.replace('_', ' ')}: {show_all(v, most=len(v))}" for name, v in found.items())
@@ -69,18 +73,26 @@ def _verify(
     query: QueryOptions,
     output: Output,
     max_listed: Annotated[int, Option(min=1, help="Skip a comparison of more answers.")] = 20_000,
+    conditional_on: Conditions = None,
 ) -> None:
     """Cross-check this graph's answers against the solvers. By default a solve may take 20 s."""
-    graph = given.read()
+    graph = given.read_any()
     x, y = query.given(graph)
     seconds = given.time_limit or SECONDS_PER_SOLVE
-    result = verify(graph, x or None, y or None, max_listed=max_listed, time_limit=seconds)
+    result = verify(
+        graph,
+        x or None,
+        y or None,
+        max_listed=max_listed,
+        time_limit=seconds,
+        conditional_on=find_nodes(graph, conditional_on, "--conditional-on"),
+    )
     output.show(result)
     if not result:
         raise Exit(DISAGREEMENT)
 
 
-def _costs(graph: MPDAG, texts: Texts) -> dict[Node, float] | None:
+def _costs(graph: AnyGraph, texts: Texts) -> dict[Node, float] | None:
     costs: dict[Node, float] = {}
     for text in texts or ():
         name, _, value = text.rpartition("=")
@@ -101,9 +113,11 @@ def _adjust(
         Texts, Option("--check", "-z", metavar="NODES", help="Test this set; '' is empty.")
     ] = None,
     kind: Annotated[SetKind, Option(help="canonical, optimal, minimal or minimum.")] = "optimal",
-    every: Annotated[
-        bool, Option("--all", help="List all sets, or with --kind minimal all minimal ones.")
+    every: Annotated[bool, Option("--all", help="List every valid set, however many.")] = False,
+    minimal: Annotated[
+        bool, Option("--minimal", help="List the sets with no node to spare.")
     ] = False,
+    conditional_on: Conditions = None,
     include: Annotated[Texts, Option(metavar="NODES", help="The set must hold these.")] = None,
     exclude: Annotated[Texts, Option(metavar="NODES", help="It must not hold these.")] = None,
     cost: Annotated[Texts, Option(metavar="NODE=COST", help="For --kind minimum.")] = None,
@@ -111,11 +125,13 @@ def _adjust(
     backend: BackendFlag = None,
 ) -> None:
     """Find, list or test adjustment sets."""
-    graph = given.read()
+    graph = given.read_any()
     x, y = query.needed(graph)
+    conditions = find_nodes(graph, conditional_on, "--conditional-on")
     if z is not None:
         unused(
             "With --check",
+            minimal=minimal,
             all=every,
             include=include,
             exclude=exclude,
@@ -124,10 +140,14 @@ def _adjust(
             kind=kind != "optimal",
         )
         nodes = find_nodes(graph, z, "--check")
-        output.show(check_adjustment(graph, x, y, nodes, backend=backend))
+        output.show(
+            check_adjustment(graph, x, y, nodes, backend=backend, conditional_on=conditions)
+        )
         return
     if backend is not None:
         raise InputError("--backend goes with --check.")
+    if minimal:
+        every, kind = True, "minimal"
     if every:
         unused("With --all", cost=cost, kind=kind not in ("optimal", "minimal"))
     else:
@@ -135,41 +155,91 @@ def _adjust(
     bounds: dict[str, Any] = {
         "include": find_nodes(graph, include, "--include"),
         "exclude": find_nodes(graph, exclude, "--exclude"),
+        "conditional_on": conditions,
     }
-    found = adjustment.adjustment_set(graph, x, y, kind, costs=_costs(graph, cost), **bounds)
-    reason = adjustment.why_no_adjustment(graph, x, y, **bounds)
+    search = adjustment.search_of(any_class_of(graph), x, y, **bounds)
+    best = search.best() if kind == "optimal" else None
+    if best is not None and not cost:
+        found: NodeSet | None = search.graph.nodes.named_set(best.nodes)
+    else:
+        found = adjustment.adjustment_set(graph, x, y, kind, costs=_costs(graph, cost), **bounds)
+    reason = search.obstacle()
     amenable = is_amenable(graph, x, y)
     fields = {"x": x, "y": y, "amenable": amenable, "reason": reason}
     refusal = f"There is no adjustment set. {reason}\nSee `mpdag effect` for each possible value."
     if every and (found is not None or output.as_json):
         sets = adjustment.adjustment_sets(graph, x, y, kind == "minimal", **bounds)
         stream(output, fields, "adjustment_sets", islice(sets, limit), _set_text)
+        if kind != "minimal" and limit is None and not output.as_json:
+            few = len(list(islice(search.minimal_sets(), 1001)))
+            if few < len(list(islice(search.all_sets(), _MANY_SETS + 1))) > _MANY_SETS:
+                note(
+                    f"Most of these have nodes to spare. --minimal lists the {few:,} that have "
+                    f"none."
+                )
         return
     forbidden = forbidden_set(graph, x, y) if amenable else None
-    remark = ""
-    search = adjustment.SetSearch.of(class_of(graph), x, y, **bounds)
-    if kind == "optimal" and found is not None and search.optimal() is None:
-        kind, remark = "canonical", _NOT_OPTIMAL
-    fields |= {"kind": kind, "adjustment_set": found, "forbidden": forbidden}
+    label, remark = (best.kind, best.remark) if best else (kind, None)
+    fields |= {"kind": label, "remark": remark, "adjustment_set": found, "forbidden": forbidden}
     if found is None:
-        output.show(fields, refusal)
+        output.show(fields, wrapped([refusal]))
     else:
         names = show_all(found, most=len(found)) or "nothing"
+        which = "a good" if label == "good" else f"the {label}"
         output.show(
             fields,
-            f"Adjust for {names}. This is the {kind} set.{remark}\n"
-            f"Never adjust for: {cell_text(forbidden)}.",
+            wrapped(
+                [
+                    f"Adjust for {names}. This is {which} set. {remark or ''}".strip(),
+                    f"Never adjust for: {cell_text(forbidden)}.",
+                ]
+            ),
         )
 
 
-@command("identify", _PANEL, "'X <- Z -> Y; X -> Y' -x X -y Y")
+@command("identify", _PANEL, "'X -> M -> Y <-> X' -x X -y Y")
 def _identify(
     given: ClassOptions,
     query: QueryOptions,
     output: Output,
+    conditional_on: Conditions = None,
     latex: Annotated[bool, Option("--latex", help="Print the formula as LaTeX.")] = False,
 ) -> None:
-    """Give the formula for P(y | do(x)), or two DAGs that disagree."""
+    """Give the formula for P(y | do(x)), or the reason that there is none."""
     graph = given.read()
-    result = identify(graph, *query.needed(graph))
+    result = identify(
+        graph, *query.needed(graph), find_nodes(graph, conditional_on, "--conditional-on")
+    )
     output.show(result, result.latex if latex else None)
+
+
+@command("instruments", _PANEL, "'Z -> X -> Y <-> X' -x X -y Y")
+def _instruments(given: ClassOptions, query: QueryOptions, output: Output) -> None:
+    """List the instruments that hold in every DAG, each with what it must be given."""
+    x, y = query.needed(graph := given.read())
+    found = instruments(graph, x, y)
+    fields = {"x": x, "y": y, "instruments": [fields_of(one, "node", "given") for one in found]}
+    output.show(fields, wrapped(map(str, found)) or "There is no instrument.")
+
+
+@command("paths", _PANEL, "'X <- Z -> Y; X -> Y' -x X -y Y -z Z")
+def _paths(
+    given: ClassOptions,
+    query: QueryOptions,
+    output: Output,
+    z: Annotated[Texts, Option("--adjust", "-z", metavar="NODES", help="These are given.")] = None,
+    limit: Annotated[int, Option(min=0, help="Stop after this many.")] = 100,
+) -> None:
+    """List the paths from x to y, the shortest first, each causal or not and open or blocked."""
+    x, y = query.needed(graph := given.read_any())
+    nodes = graph.annotations.marked("adjusted") if z is None else find_nodes(graph, z, "--adjust")
+    found = list(track(islice(paths(graph, x, y, nodes), limit + 1), "Finding paths", limit + 1))
+    listed = [fields_of(path, "nodes", "text", "is_causal", "is_open") for path in found[:limit]]
+    lines = [f"Given {show_all(nodes)}:"] * bool(nodes) + list(map(str, found[:limit]))
+    lines += (
+        ["There are more. Raise --limit."]
+        if len(found) > limit
+        else ["There is no path."] * (not found)
+    )
+    fields = {"x": x, "y": y, "z": nodes, "paths": listed, "is_complete": len(found) <= limit}
+    output.show(fields, wrapped(lines))

@@ -1,6 +1,7 @@
 """Matches a table or a covariance to the graph, and checks the columns that are used."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from typing import Any
@@ -9,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.arguments import whole_number
-from ..base.errors import InputError, caution, warn
+from ..base.errors import InputError, MpdagWarning, caution, warn
 from ..base.names import (
     LooseNames,
+    nearest_name,
     numbering_of,
     show,
     show_all,
@@ -32,6 +34,8 @@ _STRAY = (
     "Recode it, or blank it if it is missing. If the column holds levels, name it as categorical."
 )
 _NOTABLE_LOSS = 0.2
+_NEAR_MISS = 0.65  # the share of letters in common
+_NAMES_COMPARED = 200
 
 
 def _numeric_columns(frame: Any, names: Sequence[Node]) -> Floats:
@@ -64,7 +68,9 @@ def _is_symmetric(table: Any) -> bool:
 
 
 class Source:
-    def __init__(self, nodes: NodeTable, data: Any, cov: Any, n: Any = None) -> None:
+    def __init__(
+        self, nodes: NodeTable, data: Any, cov: Any, n: Any = None, latent: Collection[int] = ()
+    ) -> None:
         if (data is None) == (cov is None):
             raise InputError("Give either a table as `data` or a covariance as `cov`.")
         if isinstance(data, Covariance):
@@ -80,6 +86,10 @@ class Source:
         elif is_frame(self.table):
             self._labels = self.table.columns.tolist()
         width = self.cov.shape[1] if self.table is None else self.table.shape[1]
+        if self._labels is None and latent and width == len(nodes.names) - len(latent):
+            hidden = set(latent)
+            self._labels = [name for v, name in enumerate(nodes.names) if v not in hidden]
+            warn_of_numbers_out_of_order(self._labels, "An array")
         if self._labels is None and width != len(nodes.names):
             raise InputError(
                 f"The array has {width} columns, and the graph has {len(nodes.names)} nodes. "
@@ -132,6 +142,23 @@ class Source:
 
     def has_column(self, v: int) -> bool:
         return self._labels is None or self.nodes.names[v] in self._label_set
+
+    def absent(self, numbers: Iterable[int]) -> list[int]:
+        """Those without a column, in any spelling."""
+        names = self.nodes.names
+        with warnings.catch_warnings(action="ignore", category=MpdagWarning):
+            unmatched = (v for v in numbers if not self.has_column(v))
+            return sorted(v for v in unmatched if self._spellings.match(names[v]) is None)
+
+    def refuse_near_misses(self, numbers: Sequence[int]) -> None:
+        """A name that is nearly that of a spare column is more likely a slip than a latent node."""
+        spare = [label for label in self._labels or () if label not in self.nodes]
+        for name in self.nodes.named(numbers[:_NAMES_COMPARED]):
+            if (close := nearest_name(name, spare, _NEAR_MISS)) is not None:
+                raise InputError(
+                    f"The table has no column for the node {show(name)}. Did you mean "
+                    f"{show(close)}? If it is not measured, mark it as latent."
+                )
 
     @cached_property
     def _label_set(self) -> frozenset[Node]:

@@ -1,5 +1,8 @@
 """Learns a graph from a table, with causal-learn."""
 
+import io
+from contextlib import redirect_stdout
+from dataclasses import dataclass
 from typing import Literal, get_args
 
 from ..base.arguments import one_of, optional_module, significance
@@ -11,17 +14,17 @@ from ..data.tables import Table, as_table
 from ..interop.incoming import as_graph
 from ..interop.outgoing import CAUSAL_LEARN
 from ..model.covariance import Covariance
-from ..model.graph import PDAG
 from ..model.nodes import NodeTable
+from ..model.pag import AnyGraph
 
-LearnerName = Literal["pc", "ges"]
+LearnerName = Literal["pc", "ges", "fci"]
 LEARNERS: tuple[LearnerName, ...] = get_args(LearnerName)
 
 
 def learn(
     data: Table, method: LearnerName = "pc", *, alpha: float = 0.05, undecided: bool = False
-) -> PDAG:
-    """The graph that PC (Fisher's z) or GES (BIC) learns from all columns of a table.
+) -> AnyGraph:
+    """The graph that PC or FCI (Fisher's z), or GES (BIC), learns from all columns of a table.
 
     The learner is not told the knowledge. It would bend to it silently, and not always fully.
     `orient` adds the knowledge afterwards, and so shows where the data disagree.
@@ -47,7 +50,8 @@ def learn(
     References:
         Spirtes, Glymour and Scheines (2000); Chickering (2002).
     """
-    path = {"pc": "ConstraintBased.PC", "ges": "ScoreBased.GES"}[one_of(method, "method", LEARNERS)]
+    paths = {"pc": "ConstraintBased.PC", "fci": "ConstraintBased.FCI", "ges": "ScoreBased.GES"}
+    path = paths[one_of(method, "method", LEARNERS)]
     module = optional_module(f"causallearn.search.{path}", CAUSAL_LEARN, "Learning a graph")
     if isinstance(data, Covariance):
         raise InputError("Learning a graph needs a table, not a covariance.")
@@ -67,8 +71,35 @@ def learn(
         warn(f"For learning: {note}")
     rows = moments.columns(everything)
     rows /= rows.std(axis=0)
-    found = module.pc(rows, alpha, show_progress=False) if method == "pc" else module.ges(rows)
-    general = found.G if method == "pc" else found["G"]
+    if method == "fci":
+        with redirect_stdout(io.StringIO()):  # it prints its visible edges, whatever it is told
+            general = module.fci(rows, "fisherz", alpha, show_progress=False)[0]
+    else:
+        general = (
+            module.pc(rows, alpha, show_progress=False).G
+            if method == "pc"
+            else module.ges(rows)["G"]
+        )
     for node, name in zip(general.get_nodes(), names):
         node.set_name(name)
-    return as_graph(general, undecided=undecided)
+    return (
+        as_graph(general, kind="pag") if method == "fci" else as_graph(general, undecided=undecided)
+    )
+
+
+@dataclass(frozen=True)
+class CausalLearner:
+    """`learn` with its settings. It can be sent to a worker, and can say what it is."""
+
+    method: LearnerName
+    alpha: float = 0.05
+    undecided: bool = False
+
+    def __call__(self, table: Table) -> AnyGraph:
+        return learn(table, self.method, alpha=self.alpha, undecided=self.undecided)
+
+    def __str__(self) -> str:
+        settings = (
+            "with BIC" if self.method == "ges" else f"with Fisher's z at the level {self.alpha:g}"
+        )
+        return f"causal-learn's {self.method.upper()}, {settings}"

@@ -8,8 +8,8 @@ from ..base.names import quoted, show_all
 from ..base.results import Result, Row, fields_of, plural
 from ..base.types import Node, Pair
 from ..interop.incoming import as_graph
-from ..model.graph import PDAG
 from ..model.inputs import GraphLike
+from ..model.pag import PAG, AnyGraph
 
 Marked = dict[frozenset[Node], tuple[Node, str, Node]]
 
@@ -62,11 +62,12 @@ class GraphDifference(Result):
         return fields_of(self, "distance", "shared") | {"differences": rows}
 
 
-def _marked(graph: PDAG) -> Marked:
-    edges = [
-        *((a, "->", b) for a, b in graph.directed),
-        *((a, "--", b) for a, b in graph.undirected),
-    ]
+def _marked(graph: AnyGraph) -> Marked:
+    if isinstance(graph, PAG):
+        edges = [(a, "->" if mark == "-->" else mark, b) for a, mark, b in graph.edges]
+    else:
+        edges = [(a, "->", b) for a, b in graph.directed]
+        edges += [(a, "--", b) for a, b in graph.undirected]
     return {frozenset((a, b)): (a, mark, b) for a, mark, b in edges}
 
 

@@ -18,7 +18,8 @@ from ..estimators.table import EstimatorName
 from ..model.covariance import Covariance
 from ..model.graph import MPDAG
 from ..model.inputs import GraphLike, KnowledgeLike
-from ..orientation.closure import class_of
+from ..model.pag import PAG
+from ..orientation.closure import any_class_of
 from ..orientation.repairs import Repair
 from .learning import LearnerLike, Settled, learning_for
 from .resampling import Bootstrap, resample
@@ -40,12 +41,14 @@ class Analysis(Effect):
         bootstrap: The resamples, if there were any.
         discovery: What `discover` found, if it learned the graph.
         is_learned: Whether the graph was learned from these data.
+        learner: What learned it, in words.
     """
 
     repair: Repair | None = None
     bootstrap: Bootstrap | None = None
     discovery: Discovery | None = None
     is_learned: bool = False
+    learner: str | None = None
 
     @property
     def _relearned(self) -> Bootstrap | None:
@@ -76,6 +79,9 @@ class Analysis(Effect):
             return "a learner that suits the data. The table's intervals take the graph as given"
         return "that the learned graph is right" if self.is_learned else super()._premise()
 
+    def _notes(self) -> list[str]:
+        return [f"The graph was learned by {self.learner}."] * bool(self.learner) + super()._notes()
+
     def _zero_claim(self, number: int) -> str:
         claim = super()._zero_claim(number)
         return (
@@ -85,7 +91,9 @@ class Analysis(Effect):
         )
 
     def _fields(self) -> Row:
-        return super()._fields() | fields_of(self, "repair", "bootstrap", "discovery", "is_learned")
+        return super()._fields() | fields_of(
+            self, "repair", "bootstrap", "discovery", "is_learned", "learner"
+        )
 
     def __str__(self) -> str:
         learned = self.discovery and wrapped(
@@ -176,8 +184,8 @@ def analyze(
             else Settled(*job.settle(cast(GraphLike, graph)))
         )
 
-        def estimate(of: MPDAG) -> Effect:
-            return job.effect(class_of(of), data, cov, n)
+        def estimate(of: MPDAG | PAG) -> Effect:
+            return job.effect(any_class_of(of), data, cov, n)
 
         result = estimate(settled.graph.graph)
         for line in _of_learning(settled, learning is not None and not resamples):
@@ -193,6 +201,7 @@ def analyze(
         bootstrap=again,
         discovery=settled.discovery,
         is_learned=learning is not None,
+        learner=learning.description if learning else None,
     )
 
 

@@ -39,6 +39,7 @@ def effect(
     categorical: Nodes = (),
     numeric: Nodes = (),
     baseline: Mapping[Node, Any] | None = None,
+    instruments: Nodes = (),
 ) -> Effect:
     """Whether the total effect of x on y is identified, and each value that it can take.
 
@@ -49,13 +50,15 @@ def effect(
         graph: The learned graph.
         x: The cause, or a list of causes that are set together.
         y: The outcome.
-        data: A table, matched by column name, or an array in the order of `graph.nodes`.
+        data: A table, matched by column name, or an array in the order of `graph.nodes`. A node
+            without a column is taken as latent.
         cov: A covariance instead.
         n: The sample size behind `cov`, for standard errors.
         knowledge: What to add to the graph first.
         estimator: "adjustment" regresses on x and the optimal set, and falls back on recursive
-            regression where no set exists. "efficient" uses recursive regression everywhere.
-            "standardization", "ipw", "aipw" and "formula" need no linear model.
+            regression or a linear formula where no set exists. "efficient" uses recursive
+            regression wherever it can. "standardization", "ipw", "aipw" and "formula" need no
+            linear model. "2sls" uses instruments.
         cov_type: Passed to statsmodels, such as "HC3" or "cluster".
         cov_kwds: Passed to statsmodels. "groups" may be the name of a column.
         alpha: Intervals have the level 1 - alpha.
@@ -65,11 +68,13 @@ def effect(
         values: The two values of x to compare, the baseline first. For several causes, two lists.
         scale: "difference", "ratio" or "odds_ratio".
         adjust: A set to use in place of the optimal one. It warns if the set is not valid.
-        conditional_on: Nodes within whose levels the effect is taken.
+        conditional_on: Nodes within whose levels the effect is taken. A category gives an estimate
+            for each level. In a linear model, a number is held fixed.
         weights: Sampling weights, or the name of their column.
         categorical: Columns of numbers to take as levels.
         numeric: Columns of levels to take as numbers.
         baseline: For some columns, the level to compare the others with.
+        instruments: For "2sls", the nodes to use. By default it takes those that the graph has.
 
     Returns:
         The cases, each with its set and its estimate.
@@ -101,6 +106,7 @@ def effect(
         categorical,
         numeric,
         baseline,
+        instruments,
     )
     job = Job(x, y, knowledge, None, estimator, settings, max_cases)
     return job.effect(job.settle(graph)[0], data, cov, n)

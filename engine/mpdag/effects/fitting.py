@@ -12,6 +12,7 @@ from ..data.dataset import Dataset
 from ..estimators.base import Estimator, Fit
 from ..estimators.inference import Estimate
 from ..estimators.settings import Settings
+from ..estimators.strata import estimator_for
 from ..estimators.table import estimator_named
 from ..model.estimands import Estimand, Query, Zero
 
@@ -29,7 +30,7 @@ class Fitting:
         if self.dataset is None:
             return None
         dataset = self.dataset if picks is None else self.dataset.resampled(picks)
-        return estimator_named(self.estimator)(self.query, dataset, self.settings)
+        return estimator_for(estimator_named(self.estimator), self.query, dataset, self.settings)
 
     def _acts(self, estimator: Estimator, acting: list[bool]) -> list[bool]:
         """For each contrast, whether it changes a cause that reaches y past the others."""
@@ -43,7 +44,7 @@ class Fitting:
         found, known = [], {}
         for estimand, acting in self.estimands:
             if (key := repr(estimand)) not in known:
-                is_fit = isinstance(estimand, estimator.estimands)
+                is_fit = estimator.takes(estimand)
                 known[key] = estimator.point(estimand) if is_fit else np.nan
             found.append(
                 np.where(self._acts(estimator, acting), known[key], self.settings.no_effect)
@@ -59,7 +60,7 @@ class Fitting:
             acts = acting if estimator is None else self._acts(estimator, acting)
             if isinstance(estimand, Zero):
                 yield Fit(Estimate(*np.tile(nothing, len(acts))))
-            elif estimator is None or not isinstance(estimand, estimator.estimands):
+            elif estimator is None or not estimator.takes(estimand):
                 yield None
             elif estimator.dataset.n is None:
                 value = np.where(acts, estimator.point(estimand), none)

@@ -25,7 +25,7 @@ from ..model.graph import MPDAG, view_of
 from ..model.inputs import GraphLike, KnowledgeLike
 from ..orientation.closure import class_of
 from ..orientation.dag_class import DagClass
-from ..queries.adjustment import SetSearch
+from ..queries.set_search import SetSearch
 from ..solving.class_solver import Choice
 
 IdaMethod = Literal["local", "optimal", "global", "rrc", "mcd"]
@@ -194,9 +194,9 @@ def _by_optimal_sets(
         for column, outcome in enumerate(y):
             if outcome in below:
                 search = SetSearch(part, [x], [outcome], [], [])
-                if (z := search.best()) is None:
+                if (best := search.best()) is None:
                     raise InputError(f"The effect needs a latent node. {search.obstacle()}")
-                regressions.append((row, column, sorted(z)))
+                regressions.append((row, column, sorted(best.nodes)))
     moments = source.moments([x, *y, *(v for _, _, z in regressions for v in z)])
     values = np.zeros((len(found), 1, len(y)))
     for row, column, adjusted in regressions:

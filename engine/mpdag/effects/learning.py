@@ -8,25 +8,24 @@ import numpy as np
 
 from ..base.arguments import in_stable_order, one_of
 from ..base.errors import InputError
-from ..base.names import warn_unused
+from ..base.names import show, warn_unused
 from ..base.types import Node, Nodes
 from ..data.tables import as_table
-from ..discovery.causal_learn import LEARNERS, learn
+from ..discovery.causal_learn import LEARNERS, CausalLearner, learn
 from ..discovery.discover import Discovery, discover
 from ..discovery.scores import source_of
 from ..interop.incoming import as_graph
 from ..model.inputs import GraphLike
-from ..orientation.closure import class_of
-from ..orientation.dag_class import DagClass
+from ..orientation.closure import AnyClass, class_of
 from ..orientation.repairs import Repair
 from .sequence import Job
 
 Learner = Callable[[Any], GraphLike]
-LearnerLike = Literal["discover", "pc", "ges"] | Learner
+LearnerLike = Literal["discover", "pc", "ges", "fci"] | Learner
 
 
 class Settled(NamedTuple):
-    graph: DagClass
+    graph: AnyClass
     repair: Repair | None = None
     discovery: Discovery | None = None
 
@@ -72,6 +71,13 @@ class Learning:
         return cls(
             learner, list(source_of(data, None, None, columns, labels).nodes.names), seed, penalty
         )
+
+    @property
+    def description(self) -> str:
+        if isinstance(self.learner, str):
+            return "discover" if self.learner == "discover" else str(CausalLearner(self.learner))
+        named = isinstance(self.learner, CausalLearner)
+        return str(self.learner) if named else show(getattr(self.learner, "__name__", "a function"))
 
     def settle(self, job: Job, data: Any, cov: Any = None, n: int | None = None) -> Settled:
         settings = job.settings

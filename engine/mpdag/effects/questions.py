@@ -8,16 +8,18 @@ import numpy as np
 
 from ..base import limits
 from ..base.errors import InputError, LimitExceeded
-from ..base.names import show, show_all, show_arrows
+from ..base.names import NodeSet, show, show_all, show_arrows
 from ..base.results import Result, Row, cell_text, fields_of, plural
 from ..base.types import Node, Nodes, Pair
 from ..data.tables import CovarianceLike, Table
 from ..estimators.settings import EstimationOptions, Settings
 from ..estimators.table import EstimatorName
+from ..identification.measuring import sets_to_measure
+from ..identification.plans import query_of
+from ..interop.incoming import as_pdag
 from ..members.dags import dag_batches
 from ..members.parent_choices import all_choices
 from ..model.arcs import downward, edge_ends, edge_of, open_flags, reverse, upward, upward_flags
-from ..model.graph import view_of
 from ..model.inputs import GraphLike, KnowledgeLike
 from ..orientation.blocks import Block
 from ..orientation.closure import class_of
@@ -72,21 +74,22 @@ class Questions(Result):
             at worst come first, and ties go to the fewest after both answers together.
         settling_edges: A smallest set of edges whose directions leave one case, whatever they are.
         experiments: The nodes such that an intervention on one of them alone leaves one case.
+        measurements: Minimal sets of latent nodes. To measure one identifies every case.
     """
 
     effect: Effect
     ranked: tuple[Question, ...]
     settling_edges: tuple[Pair, ...]
     experiments: tuple[Node, ...]
+    measurements: tuple[NodeSet, ...] = ()
 
     def __iter__(self) -> Iterator[Question]:
         return iter(self.ranked)
 
     def _headline(self) -> str:
         if not self.ranked:
-            return (
-                f"The {subject_of(self.effect)} is the same in all DAGs. There is nothing to ask."
-            )
+            then = "It needs more measurements" if self.measurements else "There is nothing to ask"
+            return f"The {subject_of(self.effect)} is the same in all DAGs. {then}."
         a, b = map(show, self.ranked[0].edge)
         cases = plural(len(self.effect.cases), "case")
         return f"The {subject_of(self.effect)} has {cases}. Ask first which way {a} -- {b} points."
@@ -102,14 +105,18 @@ class Questions(Result):
         ]
 
     def _notes(self) -> list[str]:
+        choices = show_all((show_all(nodes, " and ") for nodes in self.measurements), "; or ", 8)
+        goal = "each case" if self.ranked else "it"
+        measure = [f"To identify {goal}, measure {choices}."] if choices else []
         if not self.ranked:
-            return []
+            return measure
         edges = show_all(f"{a} -- {b}" for a, b in self.settling_edges)
         return [
             f"To settle it whatever the answers are, direct {edges}.",
             f"One experiment settles it, on {show_all(self.experiments, ' or ')}."
             if self.experiments
             else "No experiment on a single node is sure to settle it.",
+            *measure,
         ]
 
     def _fields(self) -> Row:
@@ -121,9 +128,9 @@ class Questions(Result):
             }
             for q in self.ranked
         ]
-        return fields_of(self, "effect", "ranked", "settling_edges", "experiments") | {
-            "ranked": ranked
-        }
+        return fields_of(
+            self, "effect", "ranked", "settling_edges", "experiments", "measurements"
+        ) | {"ranked": ranked}
 
 
 def questions(
@@ -171,14 +178,18 @@ def questions(
     if options.get("adjust") is not None:
         raise InputError("A fixed set has one estimate in every case, so there is nothing to ask.")
     job = Job(x, y, knowledge, None, estimator, Settings.of(0.05, options))
-    return questions_about(job.effect(job.settle(graph)[0], data, cov, n))
+    return questions_about(job.effect(job.settle(as_pdag(graph))[0], data, cov, n))
 
 
 def questions_about(found: Effect) -> Questions:
     graph = class_of(found.graph)
+    query = query_of(graph, list(found.x), [found.y], list(found.conditional_on))
+    x, parts = query.x, [class_of(case.graph) for case in found.cases]
+    measurements = tuple(
+        map(graph.nodes.named_set, sets_to_measure(parts, x, [query.y], query.given))
+    )
     if len(found.cases) == 1:
-        return Questions(found, (), (), ())
-    x = graph.nodes.numbers(list(found.x), "x")
+        return Questions(found, (), (), (), measurements)
     block = graph.block_around(x)
     edges = [block.edges[edge] for edge in block.native.open_edges()]
     asked = (
@@ -198,29 +209,29 @@ def questions_about(found: Effect) -> Questions:
             set.intersection(*({*graph.native.arc_ends(upward(e))} for e in settling))
         )
     named = graph.named_arcs([upward(edge) for edge in settling])
-    return Questions(found, ranked, named, graph.nodes.named(experiments))
+    return Questions(found, ranked, named, graph.nodes.named(experiments), measurements)
 
 
 def _answer(found: Effect, arc: int) -> Answer:
     left = [
         i
         for i, case in enumerate(found.cases)
-        if not view_of(case.graph).native.is_arrow(reverse(arc))
+        if not class_of(case.graph).native.is_arrow(reverse(arc))
     ]
     values: list[Any] = [found.cases[i].estimate for i in left]
     is_known = all(value is not None and np.size(value) == 1 for value in values)
     bounds = (float(np.min(values)), float(np.max(values))) if is_known else None
-    return Answer(view_of(found.graph).named_arc(arc), tuple(left), bounds)
+    return Answer(class_of(found.graph).named_arc(arc), tuple(left), bounds)
 
 
 def _decisive_edges(found: Effect, x: list[int]) -> list[int]:
     """The edges in which alone two parent sets of different cases differ."""
     # Each such edge must be asked. They are also enough: two DAGs are joined by single reversals of
     # edges on which they differ (Chickering 1995), and the effect changes only with x's parents.
-    native = view_of(found.graph).native
+    native = class_of(found.graph).native
     case_of: dict[frozenset[int], int] = {}
     for position, case in enumerate(found.cases):
-        decided = [set(view_of(case.graph).native.parents(v)) - set(native.parents(v)) for v in x]
+        decided = [set(class_of(case.graph).native.parents(v)) - set(native.parents(v)) for v in x]
         for choice in all_choices(class_of(case.graph), x):
             inwards = (
                 native.find_arc(p, v) for v, a, b in zip(x, decided, choice) for p in (*a, *b)
@@ -251,7 +262,7 @@ def _settle_by_listing(found: Effect, block: Block) -> tuple[list[int], list[int
             return None
         return np.flatnonzero(differences[differences.sum(axis=1).argmin()]).tolist()
 
-    ends = edge_ends(view_of(found.graph).native)[edges]
+    ends = edge_ends(class_of(found.graph).native)[edges]
     at = {int(v): np.flatnonzero((ends == v).any(axis=1)).tolist() for v in np.unique(ends)}
     experiments = [v for v, columns in at.items() if confused(columns) is None]
     return edges[next(hitting_sets(confused))].tolist(), experiments
@@ -272,7 +283,7 @@ def _orientations_by_case(found: Effect, block: Block) -> tuple[Any, Any]:
         )
     labels = np.zeros(len(rows), int)
     for position, case in enumerate(found.cases):
-        part, columns = view_of(case.graph).native, native.open_edges()
+        part, columns = class_of(case.graph).native, native.open_edges()
         is_set, is_upward = ~open_flags(part)[columns], upward_flags(part)[columns]
         labels[(rows[:, is_set] == is_upward[is_set]).all(axis=1)] = position
     return rows, labels

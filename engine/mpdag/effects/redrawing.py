@@ -31,7 +31,7 @@ from ..estimators.inference import Inference
 from ..estimators.settings import Settings
 from ..model.estimands import Zero
 from ..model.nodes import NodeTable
-from ..orientation.dag_class import DagClass
+from ..orientation.closure import AnyClass
 from .fitting import Fitting
 from .learning import Learning
 from .sequence import Job
@@ -109,7 +109,7 @@ class Refitting(Redrawing):
     fitting: Fitting
 
     @classmethod
-    def of(cls, job: Job, graph: DagClass, data: Table) -> Self:
+    def of(cls, job: Job, graph: AnyClass, data: Table) -> Self:
         fitting = job.prepare(graph, data).fitting
         estimator, query, nodes = fitting.made(), fitting.query, graph.nodes
         assert estimator is not None
@@ -152,10 +152,7 @@ class Relearning(Redrawing):
         prepared = job.prepare(graph, table)
         estimator = prepared.fitting.made()
         assert estimator is not None
-        edges = [
-            *((a, "->", b) for a, b in graph.directed),
-            *((a, "--", b) for a, b in graph.undirected),
-        ]
+        edges = graph.drawn_edges()
         acting = [plan for plan in prepared.plans if not isinstance(plan.estimand, Zero)]
         sets = {
             None if p.adjusted is None else graph.nodes.named_set(p.adjusted): 0 for p in acting

@@ -10,6 +10,7 @@ from ..base.errors import MpdagError
 from ..base.results import cell_text
 from ..effects.total import Effect
 from ..model.graph import MPDAG
+from ..model.pag import PAG
 from ..orientation.repairs import Repair
 from .wording import adjustment_text
 
@@ -36,7 +37,7 @@ def _answer_text(result: Effect) -> str:
 
 
 def warnings_of_rivals(
-    best: Repair, result: Effect, estimate: Callable[[MPDAG], Effect]
+    best: Repair, result: Effect, estimate: Callable[[MPDAG | PAG], Effect]
 ) -> list[str]:
     others = list(islice(best.alternatives(), _OTHER_REPAIRS_TRIED + 1))
     for number, other in enumerate(others[:_OTHER_REPAIRS_TRIED], 1):

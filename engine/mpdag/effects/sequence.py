@@ -1,31 +1,33 @@
 """The one sequence from inputs to an effect: a graph, its class, the plans, the data, the fits."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import get_args
 
 import numpy as np
 
 from ..base import limits
 from ..base.arguments import one_of
-from ..base.errors import InputError, collecting_cautions
+from ..base.errors import InputError, caution, collecting_cautions
 from ..base.names import warn_unused
 from ..base.types import Keep, Node, Nodes
 from ..data.sources import Source
 from ..data.tables import CovarianceLike, Table
-from ..estimators.base import Fit
+from ..estimators.base import Estimator, Fit
 from ..estimators.settings import Settings
 from ..estimators.table import estimator_named
-from ..identification.cases import defining_arcs
 from ..identification.plans import Plan, plan_for_set, plans_for, query_of
 from ..model.estimands import (
     Adjustment,
-    Factorization,
+    Formula,
+    Instrumented,
     NotIdentified,
+    Query,
     Zero,
     nodes_in,
 )
 from ..model.inputs import GraphLike, KnowledgeLike
-from ..orientation.closure import class_of
+from ..orientation.closure import AnyClass, any_class_of
 from ..orientation.dag_class import DagClass
 from ..orientation.repairs import Repair, repair
 from ..queries.criterion import Verdict
@@ -70,31 +72,39 @@ class Job:
         idle = [
             m for m in settings.given("outcome_model", "treatment_model") if m not in kind.models
         ]
+        idle += [] if Instrumented in kind.estimands else settings.given("instruments")
         warn_unused("option", idle, f"With the estimator {kind.name}, ")
 
-    def settle(self, graph: GraphLike) -> tuple[DagClass, Repair | None]:
+    def settle(self, graph: GraphLike) -> tuple[AnyClass, Repair | None]:
         """The class with the knowledge added, and the repair if one was asked for."""
         if self.keep is None:
-            return class_of(graph, self.knowledge), None
+            return any_class_of(graph, self.knowledge), None
         mended = repair(graph, self.knowledge, keep=self.keep)
-        return class_of(mended.graph), mended
+        return any_class_of(mended.graph), mended
 
     def prepare(
         self,
-        graph: DagClass,
+        graph: AnyClass,
         data: Table | None,
         cov: CovarianceLike | None = None,
         n: int | None = None,
     ) -> "Prepared":
         settings, kind = self.settings, estimator_named(self.estimator)
-        query = query_of(graph, self.x, self.y, settings.conditional_on)
-        source = None if data is None and cov is None else Source(graph.nodes, data, cov, n)
+        query = query_of(graph, self.x, self.y, settings.conditional_on, settings.instruments)
+        source = (
+            None
+            if data is None and cov is None
+            else Source(graph.nodes, data, cov, n, graph.latent)
+        )
         if source is None:
             idle = ["n"] * (n is not None) + settings.given(*_NEED_DATA)
             warn_unused("option", idle, "Without data, ")
         verdict = None
         if settings.adjust is None:
             plans = plans_for(graph, query, kind.estimands, self.max_cases)
+            if source and (absent := _without_column(graph, query, plans, source)):
+                graph = graph.with_latent(absent)
+                plans = plans_for(graph, query, kind.estimands, self.max_cases)
         elif Adjustment not in kind.estimands:
             raise InputError(f"The estimator {kind.name} takes no set to adjust for.")
         else:
@@ -110,7 +120,7 @@ class Job:
 
     def effect(
         self,
-        graph: DagClass,
+        graph: AnyClass,
         data: Table | None,
         cov: CovarianceLike | None = None,
         n: int | None = None,
@@ -119,13 +129,33 @@ class Job:
             prepared = self.prepare(graph, data, cov, n)
             result = prepared.effect()
             if prepared.source and any(isinstance(plan.estimand, Zero) for plan in prepared.plans):
-                doubt_zero(graph, prepared.fitting.query, prepared.source, self.settings)
+                doubt_zero(prepared.graph, prepared.fitting.query, prepared.source, self.settings)
         return replace(result, warnings=tuple(said))
+
+
+def _without_column(graph: AnyClass, query: Query, plans: list[Plan], source: Source) -> list[int]:
+    """The nodes to take as latent. None if the plans have all their columns."""
+    asked = [*query.x, query.y, *query.given, *query.instruments]
+    source.positions(asked)
+    if not source.absent({v for plan in plans for v in nodes_in(plan.estimand)}):
+        return []
+    absent = source.absent(
+        set(range(len(graph.nodes.names))).difference(graph.latent, graph.selected)
+    )
+    above = (
+        graph.native.possible_ancestors(asked)
+        if isinstance(graph, DagClass)
+        else graph.ancestors(asked)
+    )
+    near = sorted(set(above).intersection(absent)) or absent
+    source.refuse_near_misses(near)
+    caution(f"The table has no column for {graph.nodes.listed(near)}, which is taken as latent.")
+    return absent
 
 
 @dataclass(frozen=True)
 class Prepared:
-    graph: DagClass
+    graph: AnyClass
     plans: list[Plan]
     fitting: Fitting
     as_arrays: bool
@@ -139,7 +169,7 @@ class Prepared:
             nodes.named(query.x),
             nodes.names[query.y],
             self.graph.graph,
-            tuple(map(self._case, self.plans, fitting.fits(estimator))),
+            tuple(map(partial(self._case, estimator), self.plans, fitting.fits(estimator))),
             alpha=fitting.settings.alpha,
             estimator=fitting.estimator,
             scale=fitting.settings.scale,
@@ -158,25 +188,33 @@ class Prepared:
             is_weighted=dataset.weights is not None,
         )
 
-    def _method_and_reason(self, plan: Plan) -> tuple[str, str | None]:
+    def _method_and_reason(self, estimator: Estimator | None, plan: Plan) -> tuple[str, str | None]:
         estimand, kind = plan.estimand, estimator_named(self.fitting.estimator)
         if isinstance(estimand, Zero | NotIdentified):
             return "zero" if isinstance(estimand, Zero) else "unmeasured", estimand.reason
-        if not isinstance(estimand, kind.estimands):
+        if not (estimator.takes(estimand) if estimator else isinstance(estimand, kind.estimands)):
             return "formula", "no set exists; use the estimator formula"
         if isinstance(estimand, Adjustment):
             return kind.method(estimand), None
-        how = "recursive regression" if isinstance(estimand, Factorization) else "by formula"
+        if isinstance(estimand, Instrumented):
+            listed = self.graph.nodes.listed
+            given = f" given {listed(estimand.given)}" if estimand.given else ""
+            return kind.method(estimand), f"the instrument {listed(estimand.instruments)}{given}"
+        how = "recursive regression"
+        if isinstance(estimand, Formula):
+            how = "by the front door" if estimand.kind == "front door" else "by formula"
         return kind.method(estimand), how + (": no set exists" if plan.adjusted is None else "")
 
-    def _case(self, plan: Plan, fit: Fit | None) -> Case:
-        graph, (method, reason) = self.graph, self._method_and_reason(plan)
+    def _case(self, estimator: Estimator | None, plan: Plan, fit: Fit | None) -> Case:
+        graph, (method, reason) = self.graph, self._method_and_reason(estimator, plan)
         case = Case(
-            graph.named_arcs(defining_arcs(graph, plan.part.arcs)),
-            plan.part.graph.graph,
+            graph.named_arcs(plan.arrows),
+            plan.graph.graph,
             method,
             None if plan.adjusted is None else graph.nodes.named_set(plan.adjusted),
             reason,
+            remark=plan.remark,
+            ruled_out=graph.named_arcs(plan.ruled_out),
         )
         if fit is None:
             return case
@@ -191,4 +229,5 @@ class Prepared:
             interval=None if lower is None else (lower, upper),
             models=fit.models,
             diagnostics=fit.diagnostics,
+            first_stage_f=fit.first_stage_f,
         )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..base.bounded import if_countable
-from ..base.names import NodeSet, show_all, show_arrows
+from ..base.names import NodeSet, show
 from ..base.results import (
     Result,
     Row,
@@ -26,9 +26,19 @@ from ..estimators.diagnostics import Diagnostics
 from ..estimators.table import estimator_named
 from ..members.dags import count_dags
 from ..model.graph import MPDAG
+from ..model.pag import PAG, repair_behind
 from ..orientation.closure import extension
 from ..queries.criterion import Verdict
-from .wording import adjustment_text, answer_lines, contrast_text, contrasts_of, subject_of
+from .wording import (
+    adjustment_text,
+    answer_lines,
+    condition_text,
+    contrast_text,
+    contrasts_of,
+    lines_without_number,
+    subject_of,
+    why_zero,
+)
 
 _CASES_IN_DETAIL = 5
 
@@ -45,18 +55,21 @@ class Case:
         graph: Its MPDAG.
         method: The estimator's name, "zero" where y cannot descend from x, or "unmeasured" where
             latent nodes leave the effect unidentified.
-        adjustment_set: The optimal set, or the canonical one if that needs a latent node. None if
-            the effect is zero or no set exists.
+        adjustment_set: The optimal set, or a good one if none is optimal. None if the effect is
+            zero or no set exists.
         reason: Why the estimate is not a regression on that set, if it is not.
         estimate: None without data, unless the effect is exactly 0.
         std_error: None without data or without `n`.
         interval: The confidence interval as (lower, upper), or None.
         models: The outcome model and the treatment model that were fitted, if any.
         diagnostics: Overlap and balance, where the treatment has levels and the estimator models.
+        remark: Why the set is not called optimal, if it is not.
+        first_stage_f: With instruments, their F statistic. Below 10 they are weak.
+        ruled_out: In a PAG, the arrows whose absence defines the case too.
     """
 
     given: tuple[Pair, ...]
-    graph: MPDAG
+    graph: MPDAG | PAG
     method: str
     adjustment_set: NodeSet | None
     reason: str | None
@@ -65,10 +78,17 @@ class Case:
     interval: tuple[Any, Any] | None = None
     models: Mapping[str, str] | None = None
     diagnostics: Diagnostics | None = None
+    remark: str | None = None
+    first_stage_f: float | None = None
+    ruled_out: tuple[Pair, ...] = ()
 
     @cached_property
     def dags(self) -> int:
-        """The number of DAGs in the case, counted on first use."""
+        """The number of DAGs in the case, or of MAGs in a PAG, counted on first use."""
+        if isinstance(self.graph, PAG):
+            from ..members.mags import count_mags
+
+            return count_mags(self.graph)
         return count_dags(self.graph)
 
     @cached_property
@@ -111,7 +131,7 @@ class Effect(Result):
 
     x: tuple[Node, ...]
     y: Node
-    graph: MPDAG
+    graph: MPDAG | PAG
     cases: tuple[Case, ...]
     n: int | None = None
     dropped_rows: int = 0
@@ -150,7 +170,10 @@ class Effect(Result):
     @property
     def assumptions(self) -> str:
         """What the estimates rest on, in words."""
-        hidden = "no hidden confounder" + " but the latent nodes" * bool(self.graph.latent)
+        if isinstance(self.graph, PAG):
+            hidden = "no selection of the rows"
+        else:
+            hidden = "no hidden confounder" + " but the latent nodes" * bool(self.graph.latent)
         return (
             f"Assumes {hidden}, {estimator_named(self.estimator).assumes}, and {self._premise()}."
         )
@@ -159,19 +182,25 @@ class Effect(Result):
     def _total(self) -> int | None:
         return self.dags if all(count_of(case) for case in self.cases) else None
 
+    @property
+    def _member(self) -> str:
+        return "MAG" if isinstance(self.graph, PAG) else "DAG"
+
     def _premise(self) -> str:
         return "the graph taken as given"
 
     def _status(self) -> str:
         total = self._total
-        among = "a class too hard to count" if total is None else plural(total, "DAG")
+        among = "a class too hard to count" if total is None else plural(total, self._member)
         if self.identified:
-            return f"is identified in {among}"
+            premise = ", by an instrument in a linear model" * (self.cases[0].method == "2sls")
+            return f"is identified in {among}{premise}"
         if self.verdict is not None:
             return "is not identified by the given set"
+        verdict = "is not identified" + " by adjustment" * isinstance(self.graph, PAG)
         if len(self.cases) == 1:
-            return f"is the same in {among}, but it is not identified"
-        return f"is not identified: {len(self.cases)} cases in {among}"
+            return verdict + f" in {among}" * (total != 1)
+        return f"{verdict}: {len(self.cases)} cases in {among}"
 
     def _headline(self) -> str:
         return f"The {subject_of(self)} {self._status()}."
@@ -182,6 +211,9 @@ class Effect(Result):
     def _lead(self) -> list[str]:
         answer = self._answer()
         lead = [*answer, f"The effect {self._status()}."] if answer else [self._headline()]
+        lead += lines_without_number(self)
+        if repair := repair_behind(self.graph):
+            lead.append(f"The graph is repaired. {repair}")
         return lead + [f"Warning: {line.removeprefix('Warning: ')}" for line in self.warnings]
 
     def _rows(self) -> list[Row]:
@@ -192,6 +224,7 @@ class Effect(Result):
                 cause = contrast.causes[0] if len(contrast.causes) == 1 else contrast.causes
                 row = {"case": number, "cause": cause, "dags": count_of(case)}
                 row |= {"given": case.given, "method": case.method}
+                row |= {"ruled_out": case.ruled_out} if isinstance(self.graph, PAG) else {}
                 row["adjustment_set"] = case.adjustment_set
                 for name, value in zip(("estimate", "std_error", "lower", "upper"), numbers):
                     row[name] = None if value is None else float(np.ravel(value)[i])
@@ -208,12 +241,12 @@ class Effect(Result):
                 {
                     "Case": row["case"] if len(self.cases) > 1 else None,
                     "Of": row["contrast"] if len(rows) > len(self.cases) else None,
-                    "DAGs": row["dags"],
+                    f"{self._member}s": row["dags"],
                     "Adjust for": adjustment_text(case),
                     "Estimate": row["estimate"],
                     "Std. error": row["std_error"] if has_error else None,
                     f"{100 * (1 - self.alpha):g}% interval": interval if has_error else None,
-                    "Given": show_arrows(case.given) or None,
+                    "Given": condition_text(case) or None,
                 }
             )
         used = [name for name in shown[0] if any(row[name] is not None for row in shown)]
@@ -221,16 +254,18 @@ class Effect(Result):
 
     def _notes(self) -> list[str]:
         notes = [
-            f"{self._zero_claim(number)}, because {show_all([self.y])} cannot descend from "
-            f"{show_all(self.x, ' or ')} there."
+            f"{self._zero_claim(number)}, because {why_zero(self)}."
             for number, case in enumerate(self.cases, 1)
             if case.method == "zero"
         ]
         for number, case in enumerate(self.cases[:_CASES_IN_DETAIL], 1):
             details = [
-                f"{role.capitalize()} model: {text}" for role, text in (case.models or {}).items()
+                f"{role[0].upper()}{show(role[1:])} model: {show(text)}"
+                for role, text in (case.models or {}).items()
             ]
             details += [headline_of(case.diagnostics)] if case.diagnostics else []
+            details += [str(case.reason)] * (case.method == "unmeasured" and len(self.cases) > 1)
+            details += [case.remark] if case.remark and case.reason is None else []
             notes += [f"Case {number}. " * (len(self.cases) > 1) + line for line in details]
         notes += column_notes(self.columns)
         if self.n and any(c.estimate is not None and c.method != "zero" for c in self.cases):
@@ -263,4 +298,5 @@ class Effect(Result):
 def _fields_of_case(case: Case) -> Row:
     fields = fields_of(case, "given", "method", "adjustment_set", "reason")
     fields |= fields_of(case, "estimate", "std_error", "interval", "models", "diagnostics")
+    fields |= fields_of(case, "remark", "first_stage_f", "ruled_out")
     return fields | {"dags": count_of(case)}

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from ..base.names import show, show_all
+from ..base.names import show, show_all, show_arrows
 from ..base.results import cell_text
 from ..base.types import Floats
 from ..estimators.contrasts import Contrast
@@ -24,7 +24,14 @@ def subject_of(effect: "Effect") -> str:
 
 
 def adjustment_text(case: "Case") -> str:
+    if case.method == "unmeasured":
+        return "(not identified)"
     return f"({case.reason})" if case.reason else cell_text(case.adjustment_set)
+
+
+def condition_text(case: "Case") -> str:
+    lacking = [f"not {show_arrows([pair])}" for pair in case.ruled_out]
+    return ", ".join(filter(None, [show_arrows(case.given), *lacking]))
 
 
 def contrasts_of(effect: "Effect") -> tuple[Contrast, ...]:
@@ -61,10 +68,12 @@ def meaning_of(effect: "Effect") -> str:
             "for each unit of "
             f"{show(effect.x[0]) if len(effect.x) == 1 else 'one cause, with the others held'}"
         )
-    elif others:
+    elif any(c.values != first.values for c in others):
         when = "when one setting replaces the other"
     else:
         when = f"when one sets {_change(effect, first, 'instead of')}"
+    if effect.conditional_on:
+        when += f", at the same {show_all(effect.conditional_on)}"
     return f"{'Each' if others else 'That'} is {how} {measure} {when}."
 
 
@@ -114,3 +123,19 @@ def answer_lines(
             f"Method: {case.reason}." if case.reason else f"Adjusted for {adjustment_text(case)}."
         )
     return lines
+
+
+def why_zero(effect: "Effect") -> str:
+    causes, y = show_all(effect.x, " or "), show(effect.y)
+    if effect.conditional_on:
+        return f"{causes} cannot reach {y} there, given {show_all(effect.conditional_on)}"
+    return f"{y} cannot descend from {causes} there"
+
+
+def lines_without_number(effect: "Effect") -> list[str]:
+    """What a reader must know of the cases that are not identified."""
+    blank = [at for at, case in enumerate(effect.cases, 1) if case.method == "unmeasured"]
+    if len(effect.cases) == 1 or not blank:
+        return [str(effect.cases[0].reason)] * len(blank)
+    which = f"Case {blank[0]} has" if len(blank) == 1 else f"Cases {show_all(blank, most=8)} have"
+    return [f"{which} no estimate, so the effect can lie outside the values of the others."]

@@ -8,20 +8,23 @@ from ..discovery.independence import dependence, separator_of
 from ..estimators.settings import Settings
 from ..model.arcs import ABSENT
 from ..model.estimands import Query
+from ..orientation.closure import AnyClass
 from ..orientation.dag_class import DagClass
 
 _LEVEL = 0.001
 _MOST_ANCESTORS = 5_000
 
 
-def doubt_zero(graph: DagClass, query: Query, source: Source, settings: Settings) -> None:
+def doubt_zero(graph: AnyClass, query: Query, source: Source, settings: Settings) -> None:
     """Cautions for each cause that has no edge with y, and yet depends on it."""
-    y, nodes = query.y, graph.nodes
+    y, nodes, unmeasured = query.y, graph.nodes, set(graph.latent)
+    graph = graph if isinstance(graph, DagClass) else graph.member_as_dag
+    unmeasured.update(graph.latent)
     for x in query.x:
         near = graph.member.ancestors([x, y])
         if graph.native.find_arc(x, y) != ABSENT or len(near) > _MOST_ANCESTORS:
             continue
-        measured = {v for v in near if source.has_column(v)}.difference(graph.latent)
+        measured = {v for v in near if v not in unmeasured and source.has_column(v)}
         if (given := separator_of(graph, x, y, measured)) is None:
             continue
         try:

@@ -1,9 +1,12 @@
 """What an estimator is."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar
+
+import numpy as np
 
 from ..base.errors import InputError
 from ..base.types import Floats
@@ -22,6 +25,7 @@ class Fit:
     estimate: Estimate
     models: dict[str, str] = field(default_factory=dict)
     diagnostics: "Diagnostics | None" = None
+    first_stage_f: float | None = None
 
 
 class Estimator(ABC):
@@ -48,6 +52,22 @@ class Estimator(ABC):
     def contrasts(self) -> tuple[Contrast, ...]:
         """What each entry of an estimate means."""
         return tuple(comparison.contrast for comparison in self.comparisons)
+
+    def takes(self, estimand: Estimand) -> bool:
+        return isinstance(estimand, self.estimands)
+
+    @classmethod
+    def in_stratum(
+        cls, query: Query, dataset: Dataset, settings: Settings, levels: Mapping[int, int]
+    ) -> "Estimator":
+        """For the rows at these positions among the levels of some conditions."""
+        rows = np.all([dataset.level_codes(v) == at for v, at in levels.items()], axis=0)
+        needed = {*query.x, query.y}
+        constant = [
+            v for v, own in dataset.values.items() if v not in needed and not np.ptp(own[rows])
+        ]
+        given = [v for v in query.given if v not in constant]
+        return cls(replace(query, given=given), dataset.within(rows, constant), settings)
 
     @classmethod
     def method(cls, estimand: Estimand) -> str:

@@ -13,10 +13,11 @@ from ..base.names import show, show_all
 from ..base.types import Floats
 from ..data.columns import level_position
 from ..data.dataset import Dataset
-from ..model.estimands import Adjustment, Estimand, Formula
+from ..model.estimands import Adjustment, Estimand, Formula, Query
 from ..model.formulas import adjustment_formula, leaves
 from .contrasts import Setting
 from .means import ByMeans, Mean, Means
+from .settings import Settings
 from .tensors import Axes, Tensor, check_cells, derivatives, evaluate
 
 
@@ -81,6 +82,15 @@ class ByFormula(ByMeans):
     estimands = (Adjustment, Formula)
     assumes = "that each cell of the formula has a chance"
     condition: Mapping[int, int] = MappingProxyType({})  # the level of each node of `query.given`
+
+    @classmethod
+    def in_stratum(
+        cls, query: Query, dataset: Dataset, settings: Settings, levels: Mapping[int, int]
+    ) -> "ByFormula":
+        """A formula may need the rows of the other levels too."""
+        self = cls(query, dataset, settings)
+        self.condition = levels
+        return self
 
     def means(self, estimand: Estimand) -> Means:
         x, y, given, columns = self.query.x, self.query.y, self.query.given, self.dataset.columns

@@ -8,9 +8,11 @@ import numpy as np
 
 from ..base.types import Floats
 from ..data.moments import Moments
-from ..model.estimands import Adjustment, Estimand, Factorization
+from ..model.estimands import Adjustment, Estimand, Factorization, Formula
+from ..model.formulas import renamed_formula
 from .base import Estimator, Fit
 from .contrasts import Setting
+from .gaussian_formula import GaussianFormula
 from .inference import Estimate, Inference
 from .recursive_regression import RecursiveRegression
 from .regression import Regression
@@ -51,17 +53,21 @@ class Linear(Estimator):
 
 class ByAdjustment(Linear):
     name = "adjustment"
-    estimands: ClassVar[tuple[type, ...]] = (Adjustment, Factorization)
+    estimands: ClassVar[tuple[type, ...]] = (Adjustment, Factorization, Formula)
     assumes = "a linear model"
 
     @classmethod
     def method(cls, estimand: Estimand) -> str:
-        return "adjustment" if isinstance(estimand, Adjustment) else "efficient"
+        names: dict[type, str] = {Adjustment: "adjustment", Factorization: "efficient"}
+        return names.get(type(estimand), "linear formula")
 
     def fitter(self, estimand: Estimand, x: list[int], y: int, mix: Floats) -> LinearFitter:
         expanded = self.dataset.expanded
         if isinstance(estimand, Adjustment):
             return Regression(x, y, expanded([*estimand.z, *self.query.given]), mix)
+        if isinstance(estimand, Formula):
+            expression = renamed_formula(estimand.expression, lambda nodes: tuple(expanded(nodes)))
+            return GaussianFormula(x, y, expanded([self.query.y]), expression, mix)
         assert isinstance(estimand, Factorization)
         buckets = [(expanded(members), expanded(parents)) for members, parents in estimand.buckets]
         return RecursiveRegression(x, y, buckets, mix)
@@ -69,4 +75,4 @@ class ByAdjustment(Linear):
 
 class Efficient(ByAdjustment):
     name = "efficient"
-    estimands = (Factorization, Adjustment)
+    estimands = (Factorization, Adjustment, Formula)

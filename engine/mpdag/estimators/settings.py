@@ -40,6 +40,7 @@ class EstimationOptions(TypedDict, total=False):
     categorical: Nodes
     numeric: Nodes
     baseline: Mapping[Node, Any] | None
+    instruments: Nodes
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ class Settings:
     categorical: Nodes = ()
     numeric: Nodes = ()
     baseline: Mapping[Node, Any] | None = None
+    instruments: Nodes = ()
 
     def __post_init__(self) -> None:
         significance(self.alpha)

@@ -6,7 +6,9 @@ from typing import Literal, cast
 from ..base.arguments import one_of
 from .base import Estimator
 
-EstimatorName = Literal["adjustment", "efficient", "standardization", "ipw", "aipw", "formula"]
+EstimatorName = Literal[
+    "adjustment", "efficient", "standardization", "ipw", "aipw", "formula", "2sls"
+]
 
 # The module and the class. Each is imported when it is asked for.
 ESTIMATORS: dict[str, tuple[str, str]] = {
@@ -16,6 +18,7 @@ ESTIMATORS: dict[str, tuple[str, str]] = {
     "ipw": ("ipw", "InverseWeighting"),
     "aipw": ("aipw", "DoublyRobust"),
     "formula": ("formula", "ByFormula"),
+    "2sls": ("two_stage", "TwoStageLeastSquares"),
 }
 
 

@@ -9,7 +9,7 @@ from ..base.names import quoted, show, show_all
 from ..model.annotations import ROLES
 from ..model.attributes import is_styling, read_edge, read_node
 from ..model.builder import GraphBuilder
-from ..model.graph import PDAG, view_of
+from ..model.pag import PAG, AnyGraph, any_view_of
 from ..model.statements import place_prefix
 from .tokens import COMMA, SEMICOLON, Token, chain_of, members_of, name_of, split_at, tokenize
 
@@ -22,8 +22,16 @@ _ATTRIBUTE = re.compile(r'[\s,;]*(\w+)(?:\s*=\s*(?:"([^"]*)"|([^\s,;"]+)))?[\s,;
 _MERMAID_HEADING = re.compile(r"\s*(?:graph|flowchart) (?:TD|TB|BT|LR|RL);?\s*")
 
 
-def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
+# What our own text says of itself, so that its bidirected edges need no question.
+_PAG_HEADING = re.compile(r"^# A PAG\b", re.M)
+_OWN_HEADING = re.compile(r"^# A PAG\b|;  # the nodes, in order$", re.M)
+
+
+def read(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
     inner_names: dict[str, str] = {}
+    builder.author = "person"
+    if _OWN_HEADING.search(text):
+        builder.declare_kind("pag" if _PAG_HEADING.search(text) else "dag")
     for number, line in enumerate(text.split("\n"), 1):
         place = place_prefix(file, number)
         tokens = [] if _MERMAID_HEADING.fullmatch(line) else list(tokenize(line, place))
@@ -93,7 +101,9 @@ def _not_attributes(brackets: str, place: str) -> InputError:
     )
 
 
-def write(graph: PDAG) -> str:
+def write(graph: AnyGraph) -> str:
     """The nodes come first, so that they keep their order."""
-    nodes = f"{'; '.join(map(quoted, graph.nodes))};  # the nodes, in order"
-    return "\n".join([nodes, *view_of(graph).role_lines(), *view_of(graph).edge_lines()]) + "\n"
+    view = any_view_of(graph)
+    nodes = f"{'; '.join(map(quoted, view.drawn_nodes))};  # the nodes, in order"
+    heading = ["# A PAG"] * isinstance(graph, PAG)
+    return "\n".join([*heading, nodes, *view.role_lines(), *view.edge_lines()]) + "\n"

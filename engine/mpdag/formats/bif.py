@@ -5,7 +5,7 @@ import re
 from ..base.errors import InputError, warn
 from ..base.names import show, show_all
 from ..model.builder import GraphBuilder
-from ..model.graph import PDAG
+from ..model.pag import AnyGraph
 from ..model.statements import place_prefix
 
 _VARIABLE = re.compile(r'\bvariable\s+("[^"]*"|[^\s{]+)\s*\{')
@@ -13,7 +13,7 @@ _FAMILY = re.compile(r"\bprobability\s*\(([^()]*)\)\s*\{")
 _NAME = re.compile(r'"[^"]*"|[^\s,|]+')
 
 
-def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
+def read(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
     text = re.sub(
         r"//[^\n]*|/\*.*?\*/", lambda found: "\n" * found[0].count("\n"), text, flags=re.S
     )

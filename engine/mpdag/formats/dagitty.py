@@ -8,13 +8,14 @@ from ..base.names import show, show_all
 from ..model.annotations import ROLES
 from ..model.attributes import is_styling
 from ..model.builder import GraphBuilder
-from ..model.graph import PDAG
+from ..model.pag import PAG, AnyGraph, any_view_of
 from ..model.statements import place_prefix
 from .braces import Parser
 
 _SHORT_FORMS = {"e": "exposure", "source": "exposure", "o": "outcome", "target": "outcome"}
 _SHORT_FORMS |= {"l": "latent", "u": "latent", "unobserved": "latent", "a": "adjusted"}
 _SHORT_FORMS |= {"s": "selected"}
+_OWN_MARKS = {"-->": "->", "o->": "@->", "o-o": "@-@"}
 _OLD_NODE = re.compile(r"(\S+)\s+([1EOUAS]+)(?:\s+@(-?[0-9.]+,-?[0-9.]+))?")
 # Its keywords, and the members of every JavaScript object.
 _UNLOADABLE = re.compile(
@@ -23,15 +24,15 @@ _UNLOADABLE = re.compile(
 )
 
 
-def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
+def read(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
     if is_old_text(text):
         return _read_old_text(text, file, builder)
     document = Parser(text, file, is_dot=False).parse()
-    if document.kind not in ("dag", "pdag", "cpdag"):
-        raise InputError(
-            f"{place_prefix(file, None)}expected a dag or a pdag. A mag or a pag "
-            "allows hidden confounding, and mpdag assumes there is none."
-        )
+    if document.kind not in ("dag", "pdag", "cpdag", "mag", "pag"):
+        raise InputError(f"{place_prefix(file, None)}expected a dag, a pdag, a mag or a pag.")
+    builder.author = "person"
+    if document.kind in ("mag", "pag"):
+        builder.declare_kind("pag")
     builder.attributes |= document.attributes
     for node, attributes in document.nodes.items():
         spelled = {_SHORT_FORMS.get(key, key): value for key, value in attributes.items()}
@@ -57,7 +58,7 @@ def is_old_text(text: str) -> bool:
     return bool(gap) and all(rows) and any(row and (row[2] != "1" or row[3]) for row in rows)
 
 
-def _read_old_text(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
+def _read_old_text(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
     from urllib.parse import unquote
 
     is_past_nodes = False
@@ -90,15 +91,16 @@ def _bracketed(attributes: Mapping[str, str]) -> str:
     return f" [{','.join(parts)}]" if parts else ""
 
 
-def write(graph: PDAG) -> str:
-    notes = graph.annotations
+def write(graph: AnyGraph) -> str:
+    notes, view = graph.annotations, any_view_of(graph)
     if odd := [node for node in graph.nodes if _UNLOADABLE.fullmatch(str(node))]:
         warn(f"dagitty itself cannot load a node called {show_all(odd, ' or ')}. Rename it first.")
-    lines = ["pdag {" if graph.undirected else "dag {"]
+    edges = [(a, _OWN_MARKS.get(mark, mark), b) for a, mark, b in view.drawn_edges()]
+    is_open = any(mark in ("--", "@->", "@-@") for _, mark, _ in edges)
+    lines = [(("mag", "pag") if isinstance(graph, PAG) else ("dag", "pdag"))[is_open] + " {"]
     lines += [f"{_name(key)}={_quoted(value)}" for key, value in notes.graph.items()]
-    lines += [_name(node) + _bracketed(notes.nodes.get(node, {})) for node in graph.nodes]
-    for mark, pairs in (("->", graph.directed), ("--", graph.undirected)):
-        lines += [
-            f"{_name(a)} {mark} {_name(b)}{_bracketed(notes.of_edge(a, b))}" for a, b in pairs
-        ]
+    lines += [_name(node) + _bracketed(notes.nodes.get(node, {})) for node in view.drawn_nodes]
+    lines += [
+        f"{_name(a)} {mark} {_name(b)}{_bracketed(notes.of_edge(a, b))}" for a, mark, b in edges
+    ]
     return "\n".join([*lines, "}\n"])

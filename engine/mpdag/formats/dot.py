@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from ..model.annotations import roles_of
 from ..model.builder import GraphBuilder
 from ..model.graph import PDAG
+from ..model.pag import AnyGraph
 from .braces import Edge, Parser, quoted_id
 
 
@@ -17,7 +18,7 @@ def _names(nodes: Mapping[str, Mapping[str, str]]) -> dict[str, str]:
     return {node: node for node in nodes}
 
 
-def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
+def read(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
     document = Parser(text, file, is_dot=True).parse()
     name = _names(document.nodes)
     for node, attributes in document.nodes.items():

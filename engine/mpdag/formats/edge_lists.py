@@ -14,6 +14,7 @@ from ..model.builder import GraphBuilder
 from ..model.graph import PDAG, view_of
 from ..model.knowledge_tables import HEADS, TAILS, column_among
 from ..model.marks import MARKS
+from ..model.pag import AnyGraph
 from ..model.statements import place_prefix
 from .cells import CellRow, as_lines, beyond_titles, csv_text, from_cell, grid_of
 
@@ -58,7 +59,7 @@ def _bare_edge(cells: list[str]) -> tuple[str, str, str] | None:
     return (cells[0], "->", cells[1]) if len(cells) == 2 or has_weight else None
 
 
-def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
+def read(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
     """A pair that is listed both ways is an undirected edge, as in bnlearn."""
     rows = edge_rows(text)
     if (header := _header(rows)) is None:
@@ -161,7 +162,7 @@ def model_string_in(text: str) -> str | None:
     return found[1] if found else None
 
 
-def read_model_string(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
+def read_model_string(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
     place, model = place_prefix(file, None), model_string_in(text)
     if model is None or (rest := _FAMILY.sub("", model).strip()):
         near = f" It goes wrong at {show(rest[:40])}." if model else ""

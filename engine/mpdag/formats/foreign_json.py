@@ -3,14 +3,14 @@
 from typing import Any
 
 from ..model.builder import GraphBuilder
-from ..model.graph import PDAG
 from ..model.marks import mark_of_endpoints
+from ..model.pag import AnyGraph
 
 _ENDPOINTS = {"TAIL": -1, "ARROW": 1, "CIRCLE": 2}
 _BY_ORDINAL = list(_ENDPOINTS)
 
 
-def read(document: dict[str, Any], builder: GraphBuilder) -> PDAG | None:
+def read(document: dict[str, Any], builder: GraphBuilder) -> AnyGraph | None:
     if "edgesSet" in document:
         return _from_tetrad(document, builder)
     edges = document.get("links", document.get("edges"))
@@ -29,7 +29,8 @@ def _endpoint(value: Any) -> int:
     return _ENDPOINTS[_BY_ORDINAL[value["ordinal"]] if isinstance(value, dict) else value]
 
 
-def _from_tetrad(document: dict[str, Any], builder: GraphBuilder) -> PDAG:
+def _from_tetrad(document: dict[str, Any], builder: GraphBuilder) -> AnyGraph:
+    builder.author = "learner"
     for node in document["nodes"]:
         kind = node.get("nodeType", "MEASURED")
         kind = ("MEASURED", "LATENT")[kind["ordinal"]] if isinstance(kind, dict) else kind

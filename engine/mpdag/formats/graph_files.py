@@ -3,17 +3,18 @@
 import warnings
 from collections.abc import Callable
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ..base.arguments import one_of
 from ..base.errors import InputError, MpdagError, warn
 from ..base.names import show
 from ..base.types import FilePath, Node
-from ..interop.incoming import as_graph
+from ..interop.incoming import as_graph, of_kind
 from ..interop.outgoing import refuse_opposite_arrows, warn_of_lost_constraints, warn_of_lost_roles
-from ..model.builder import GraphBuilder
+from ..model.builder import GraphBuilder, GraphKind
 from ..model.graph import PDAG, graph_of, view_of
 from ..model.inputs import GraphLike
+from ..model.pag import PAG, AnyGraph, with_constraints
 from ..model.statements import place_prefix
 from . import arrow_text, bif, dagitty, dot, edge_lists, json_graph, markup, matrices, tetrad_graph
 from .cells import grid_of
@@ -23,8 +24,8 @@ from .workbooks import read_text
 
 
 class Format(NamedTuple):
-    read: Callable[[str, str | None, GraphBuilder], PDAG]
-    write: Callable[[PDAG], str]
+    read: Callable[[str, str | None, GraphBuilder], AnyGraph]
+    write: Callable[[Any], str]
     suffixes: tuple[str, ...] = ()
 
 
@@ -40,6 +41,7 @@ GraphFormat = Literal[
     "gml",
     "graphml",
     "pcalg",
+    "pcalg-pag",
     "adjacency",
     "causal-learn",
     "edges",
@@ -58,6 +60,7 @@ FORMATS = {
     "gml": Format(markup.read_gml, markup.write_gml, (".gml",)),
     "graphml": Format(markup.read_graphml, markup.write_graphml, (".graphml",)),
     "pcalg": _matrix("pcalg", ".pcalg.csv"),
+    "pcalg-pag": _matrix("pcalg-pag"),
     "adjacency": _matrix("adjacency"),
     "causal-learn": _matrix("causal-learn"),
     "edges": Format(edge_lists.read, edge_lists.write_edges, (".csv",)),
@@ -67,12 +70,21 @@ FORMATS = {
 }
 
 
-def graph_in(text: str, file: str | None, format: str | None, undecided: bool = False) -> PDAG:
+_FOR_PAGS = ("json", "tetrad", "dagitty", "pcalg", "pcalg-pag", "text")
+
+
+def graph_in(
+    text: str,
+    file: str | None,
+    format: str | None,
+    undecided: bool = False,
+    kind: GraphKind | None = None,
+) -> AnyGraph:
     readers = {name: entry.read for name, entry in FORMATS.items()} | {"bif": bif.read}
     name = recognise(text, file) if format is None else one_of(format, "format", readers)
     if name is None:
         raise _unrecognised(text, place_prefix(file, None))
-    return readers[name](text, file, GraphBuilder(undecided, file))
+    return of_kind(readers[name](text, file, GraphBuilder(undecided, file, kind)), kind)
 
 
 def _unrecognised(text: str, place: str) -> InputError:
@@ -83,7 +95,13 @@ def _unrecognised(text: str, place: str) -> InputError:
     )
 
 
-def parse(text: str, format: GraphFormat | None = None, *, undecided: bool = False) -> PDAG:
+def parse(
+    text: str,
+    format: GraphFormat | None = None,
+    *,
+    undecided: bool = False,
+    kind: GraphKind | None = None,
+) -> AnyGraph:
     """A graph from text, in any format that `read_graph` takes.
 
     In arrow text, edges are `->`, `<-` and `--`, and may form chains. Semicolons, commas and
@@ -93,7 +111,9 @@ def parse(text: str, format: GraphFormat | None = None, *, undecided: bool = Fal
     Args:
         text: The graph.
         format: As for `read_graph`.
-        undecided: Read `<->` as an undirected edge, instead of refusing it.
+        undecided: Read a learner's bidirected edges as undirected.
+        kind: What the graph is, where it could be either. In a "dag", a bidirected edge is a
+            hidden common cause. A "pag" may lack circles.
 
     Returns:
         The graph as it is written.
@@ -117,12 +137,16 @@ def parse(text: str, format: GraphFormat | None = None, *, undecided: bool = Fal
             warn(
                 'The text is read as a list of nodes. If each line is an edge, pass format="edges".'
             )
-    return graph_in(text, None, name or "text", undecided)
+    return graph_in(text, None, name or "text", undecided, kind)
 
 
 def read_graph(
-    path: FilePath, format: GraphFormat | None = None, *, undecided: bool = False
-) -> PDAG:
+    path: FilePath,
+    format: GraphFormat | None = None,
+    *,
+    undecided: bool = False,
+    kind: GraphKind | None = None,
+) -> AnyGraph:
     """The graph in a file, as it is given there.
 
     Args:
@@ -130,7 +154,9 @@ def read_graph(
         format: One of json, text, tetrad, dagitty, dot, gml, graphml, edges, arcs, modelstring,
             bif, adjacency, pcalg and causal-learn. By default the content decides. A matrix that
             can be read in two ways needs it.
-        undecided: Read a learner's bidirected edges as undirected, instead of refusing them.
+        undecided: Read a learner's bidirected edges as undirected.
+        kind: What the graph is, where it could be either. In a "dag", a bidirected edge is a
+            hidden common cause. A "pag" may lack circles.
 
     Returns:
         The graph.
@@ -143,7 +169,7 @@ def read_graph(
         >>> print(read_graph("graph.txt"))
         A -> B
     """
-    return graph_in(read_text(path), str(path), format, undecided)
+    return graph_in(read_text(path), str(path), format, undecided, kind)
 
 
 def format_for(path: FilePath) -> str:
@@ -173,13 +199,19 @@ def write_graph(graph: GraphLike, path: FilePath, format: GraphFormat | None = N
     write_file(path, graph_text(as_graph(graph), format or format_for(path)))
 
 
-def graph_text(graph: PDAG, format: str) -> str:
+def graph_text(graph: AnyGraph, format: str) -> str:
     if one_of(format, "format", FORMATS) == "json":
         return json_graph.write(graph)
     warn_of_lost_constraints(graph, f"The format {format}")
-    if format not in ("text", "tetrad", "dagitty", "modelstring"):
-        refuse_opposite_arrows(graph, f"The format {format}")
-    drawn = graph_of(view_of(graph).redrawn(view_of(graph).native))
+    drawn: AnyGraph
+    if isinstance(graph, PAG):
+        if format not in _FOR_PAGS:
+            raise InputError(f"The format {format} cannot hold a PAG. Use {', '.join(_FOR_PAGS)}.")
+        drawn = with_constraints(graph, ())
+    else:
+        if format not in ("text", "tetrad", "dagitty", "modelstring"):
+            refuse_opposite_arrows(graph, f"The format {format}")
+        drawn = graph_of(view_of(graph).redrawn(view_of(graph).native))
     text = FORMATS[format].write(drawn)
     if (again := _read_back(drawn, text)) is not None:
         warn_of_lost_roles(graph, again.annotations, f"The format {format}")
@@ -190,17 +222,21 @@ def graph_text(graph: PDAG, format: str) -> str:
     raise InputError(f"The format {format} cannot hold {what}. The format json can.")
 
 
-def _read_back(graph: PDAG, text: str) -> PDAG | None:
+def _read_back(graph: AnyGraph, text: str) -> AnyGraph | None:
     """None unless the text gives the same nodes and edges."""
+    expected: AnyGraph
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             again = graph_in(decode(text.encode(), ""), None, None)
-        arrows = [(str(a), str(b)) for a, b in graph.directed]
-        edges = [(str(a), str(b)) for a, b in graph.undirected]
-        expected = PDAG(
-            arrows, edges, map(str, graph.nodes), latent=again.latent, selected=again.selected
-        )
+        nodes = map(str, graph.nodes)
+        if isinstance(graph, PAG):
+            expected = PAG([(str(a), mark, str(b)) for a, mark, b in graph.edges], nodes)
+        else:
+            arrows = [(str(a), str(b)) for a, b in graph.directed]
+            edges = [(str(a), str(b)) for a, b in graph.undirected]
+            latent, selected = map(again.annotations.marked, ("latent", "selected"))
+            expected = PDAG(arrows, edges, nodes, latent=latent, selected=selected)
     except (MpdagError, UnicodeError):
         return None
     return again if again == expected and len(again.nodes) == len(graph.nodes) else None
@@ -208,6 +244,7 @@ def _read_back(graph: PDAG, text: str) -> PDAG | None:
 
 def _can_hold(node: Node, format: str) -> bool:
     probe = PDAG([("probe_tail", node), (node, "probe_head")])
+    format = format.removesuffix("-pag")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         return _read_back(probe, FORMATS[format].write(probe)) is not None

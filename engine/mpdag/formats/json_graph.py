@@ -14,12 +14,14 @@ from ..model.annotations import Annotations
 from ..model.builder import GraphBuilder
 from ..model.graph import PDAG, graph_of, view_of
 from ..model.knowledge import Knowledge
+from ..model.pag import PAG, AnyGraph, any_view_of, with_constraints
 from ..model.statements import PAIR_KINDS, Statement, place_prefix, renamed
 from . import foreign_json
 
 VERSION = 1
 _KEYS = {"format", "version", "nodes", "directed", "undirected", "latent", "selected"}
-_KEYS |= {"constraints", "annotations"}
+_KEYS |= {"constraints", "annotations", "bidirected", "edges"}
+_PAG_FORMAT = "mpdag-pag"
 
 
 def _encoded(node: Node) -> Any:
@@ -44,16 +46,13 @@ def _decoded(value: Any, depth: int = 0) -> Any:
     return frozenset(_decoded(value["frozenset"], depth + 1)) if isinstance(value, dict) else value
 
 
-def document_of(graph: PDAG) -> dict[str, Any]:
-    notes = graph.annotations
+def document_of(graph: AnyGraph) -> dict[str, Any]:
+    notes, is_pag = graph.annotations, isinstance(graph, PAG)
+    parts = ["edges"] if is_pag else ["directed", "undirected", "latent", "selected"]
     return {
-        "format": "mpdag",
+        "format": _PAG_FORMAT if is_pag else "mpdag",
         "version": VERSION,
-        "nodes": _encoded(graph.nodes),
-        "directed": _encoded(graph.directed),
-        "undirected": _encoded(graph.undirected),
-        "latent": _encoded(tuple(graph.latent)),
-        "selected": _encoded(tuple(graph.selected)),
+        **{part: _encoded(tuple(getattr(graph, part))) for part in ["nodes", *parts]},
         "constraints": [s.to_dict() | {"args": _encoded(s.args)} for s in graph.constraints],
         "annotations": {
             "nodes": [[_encoded(node), dict(found)] for node, found in notes.nodes.items()],
@@ -63,18 +62,18 @@ def document_of(graph: PDAG) -> dict[str, Any]:
     }
 
 
-def write(graph: PDAG) -> str:
+def write(graph: AnyGraph) -> str:
     entries = (f"  {json.dumps(key)}: {json.dumps(v)}" for key, v in document_of(graph).items())
     return "{\n" + ",\n".join(entries) + "\n}\n"
 
 
-def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
+def read(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
     place = place_prefix(file, None)
     try:
         document = json.loads(text)
         if "nodes" not in document and isinstance(document.get("graph"), dict):
             document = document["graph"]  # the result of a subcommand
-        if (foreign := foreign_json.read(document, builder)) is not None:
+        if not _is_pag(document) and (foreign := foreign_json.read(document, builder)) is not None:
             return foreign
         warn_unused("key", [key for key in document if key not in _KEYS], place)
         return _graph_of(document)
@@ -89,12 +88,22 @@ def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
         raise InputError(f"{place}this is not a graph in mpdag's JSON: {problem}.") from None
 
 
+def _is_pag(document: dict[str, Any]) -> bool:
+    """A result's graph has no format, and only ours have constraints."""
+    return bool(
+        document.get("format") == _PAG_FORMAT or {"edges", "constraints"} <= document.keys()
+    )
+
+
 def _texts(attributes: dict[str, Any]) -> dict[str, str]:
     return {key: str(value) for key, value in attributes.items()}
 
 
-def _graph_of(document: dict[str, Any]) -> PDAG:
-    if document.get("format", "mpdag") != "mpdag" or document.get("version", VERSION) != VERSION:
+def _graph_of(document: dict[str, Any]) -> AnyGraph:
+    if (
+        document.get("format", "mpdag") not in ("mpdag", _PAG_FORMAT)
+        or document.get("version", VERSION) != VERSION
+    ):
         raise InputError(
             f"this is version {show(repr(document.get('version')))} of the format "
             f"{show(document.get('format'))}, and this mpdag reads version {VERSION} of its own. "
@@ -105,21 +114,34 @@ def _graph_of(document: dict[str, Any]) -> PDAG:
         {_decoded(key): _texts(found) for key, found in notes.get(part, ())}
         for part in ("nodes", "edges")
     )
-    graph = PDAG(
-        *(_decoded(document[part]) for part in ("directed", "undirected", "nodes")),
-        annotations=Annotations(by_node, by_edge, _texts(notes.get("graph", {}))),
-        latent=list(_decoded(document.get("latent", []))),
-        selected=list(_decoded(document.get("selected", []))),
-    )
+    annotations = Annotations(by_node, by_edge, _texts(notes.get("graph", {})))
+    graph: AnyGraph
+    if _is_pag(document):
+        graph = PAG(
+            _decoded(document["edges"]), _decoded(document["nodes"]), annotations=annotations
+        )
+    else:
+        graph = PDAG(
+            *(_decoded(document[part]) for part in ("directed", "undirected", "nodes")),
+            annotations=annotations,
+            latent=list(_decoded(document.get("latent", []))),
+            selected=list(_decoded(document.get("selected", []))),
+        )
+        drawn = set(map(frozenset, graph.bidirected))
+        if any(frozenset(pair) not in drawn for pair in _decoded(document.get("bidirected", []))):
+            raise InputError("a bidirected edge lacks its latent node. Write such a graph as text.")
+        warn_unused("key", ["edges"] * ("edges" in document))
     if unlisted := graph.nodes[len(set(_decoded(document["nodes"]))) :]:
         raise InputError(f"an edge names {show(repr(unlisted[0]))}, which is not among the nodes.")
     for node in by_node:
-        view_of(graph).nodes.number(node, "annotations: ")
+        any_view_of(graph).nodes.number(node, "annotations: ")
     constraints = tuple(_statement_of(entry, graph) for entry in document.get("constraints", ()))
+    if isinstance(graph, PAG):
+        return with_constraints(graph, constraints)
     return graph_of(view_of(graph).redrawn(view_of(graph).native, constraints))
 
 
-def _statement_of(entry: dict[str, Any], graph: PDAG) -> Statement:
+def _statement_of(entry: dict[str, Any], graph: AnyGraph) -> Statement:
     """Building a `Knowledge` of the same statement checks its shape."""
     kind, args = entry["kind"], _decoded(entry["args"])
     if kind in PAIR_KINDS:
@@ -135,5 +157,5 @@ def _statement_of(entry: dict[str, Any], graph: PDAG) -> Statement:
         kind, tuple(args), file and str(file), line and int(line), text and str(text)
     )
     return renamed(
-        statement, lambda name: graph.nodes[view_of(graph).nodes.number(name, "constraints: ")]
+        statement, lambda name: graph.nodes[any_view_of(graph).nodes.number(name, "constraints: ")]
     )

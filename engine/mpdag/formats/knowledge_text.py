@@ -38,6 +38,14 @@ _RULE = re.compile(
 )
 _COLON, _BEFORE, _STAR = Token("sign", ":"), Token("sign", "<"), Token("word", "*")
 _ENDS = {"root": 0, "roots": 0, "sink": 1, "sinks": 1}
+# What the marks of a PAG say, and whether they say it of the right-hand node.
+_SINGLE_MARKS = {
+    "*->": [("non_causes", True)],
+    "<-*": [("non_causes", False)],
+    "<->": [("non_causes", False), ("non_causes", True)],
+    "--*": [("required", False)],
+    "*--": [("required", True)],
+}
 _VERBS = {
     ("causes",): "causes",
     ("does", "not", "cause"): "non_causes",
@@ -224,10 +232,17 @@ class _LineReader:
     def _edges(self, tokens: list[Token], kind: str) -> list[Statement]:
         operands, marks = chain_of(tokens)
         groups = [self._group(operand) for operand in operands]
-        if not marks or not (FORWARD | BACKWARD | UNDIRECTED).issuperset(marks):
+        known = {*FORWARD, *BACKWARD, *UNDIRECTED, *(_SINGLE_MARKS if kind == "required" else ())}
+        if not marks or not known.issuperset(marks):
             raise InputError(f"{self.place}expected an arrow, such as a -> b.")
         found = []
         for left, mark, right in zip(groups, marks, groups[1:]):
+            if mark in _SINGLE_MARKS:
+                for meaning, is_reversed in _SINGLE_MARKS[mark]:
+                    found += self._pairs(
+                        meaning, *((right, left) if is_reversed else (left, right))
+                    )
+                continue
             there = self._pairs(kind, *((right, left) if mark in BACKWARD else (left, right)))
             if mark not in UNDIRECTED:
                 found += there

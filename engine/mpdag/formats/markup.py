@@ -10,6 +10,7 @@ from ..interop.incoming import edges_from_networkx
 from ..interop.outgoing import to_networkx
 from ..model.builder import GraphBuilder
 from ..model.graph import PDAG
+from ..model.pag import AnyGraph
 from ..model.statements import place_prefix
 from . import tetrad_graph
 
@@ -34,7 +35,7 @@ def _as_drawn_by_yed(source: object, target: object) -> dict[str, str]:
     return {"dir": "both"} | dict(zip(("arrowtail", "arrowhead"), ends))
 
 
-def read_gml(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
+def read_gml(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
     import networkx as nx
 
     place = place_prefix(file, None)
@@ -50,7 +51,7 @@ def read_gml(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
     return edges_from_networkx(nx.relabel_nodes(graph, names), builder, place)
 
 
-def read_graphml(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
+def read_graphml(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
     """Not by networkx, which refuses a graph that has both kinds of edge."""
     from xml.etree import ElementTree
 

@@ -8,15 +8,22 @@ from numpy.typing import NDArray
 
 from ..base.errors import InputError
 from ..base.names import LooseNames, show, show_all
+from ..model.arcs import arc_ends
 from ..model.builder import GraphBuilder
 from ..model.graph import PDAG
 from ..model.marks import MARKS
 from ..model.matrices import convention_of, graph_of_marks, graph_of_matrix
+from ..model.pag import PAG, AnyGraph, inside_of
 from ..model.statements import place_prefix
 from .cells import CellRow, as_lines, beyond_titles, csv_text, from_cell, grid_of
 
 # What our own files carry in their corner, so that they need no question.
-CORNERS = {"adjacency": "from\\to", "pcalg": "to\\from", "causal-learn": "causal-learn"}
+CORNERS = {
+    "adjacency": "from\\to",
+    "pcalg": "to\\from",
+    "causal-learn": "causal-learn",
+    "pcalg-pag": "pcalg-pag",
+}
 
 
 class Matrix(NamedTuple):
@@ -118,7 +125,7 @@ def _not_a_matrix(rows: list[CellRow], file: str | None) -> InputError:
     )
 
 
-def read(convention: str, text: str, file: str | None, builder: GraphBuilder) -> PDAG:
+def read(convention: str, text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
     if holds_marks(rows := grid_of(text)):
         if any(len(row.cells) > len(rows) for row in rows):
             raise _not_a_matrix(rows, file)
@@ -127,6 +134,8 @@ def read(convention: str, text: str, file: str | None, builder: GraphBuilder) ->
         return graph_of_marks([row.cells[1:] for row in rows[1:]], names, builder, places)
     if (matrix := find_matrix(rows, file)) is None:
         raise _not_a_matrix(rows, file)
+    if (convention, matrix.corner) == ("pcalg", CORNERS["pcalg-pag"]):
+        convention = "pcalg-pag"
     if matrix.corner in CORNERS.values() and matrix.corner != CORNERS[convention]:
         raise InputError(
             f"{place_prefix(file, None)}its corner says {matrix.corner}, which is not {convention}."
@@ -136,12 +145,22 @@ def read(convention: str, text: str, file: str | None, builder: GraphBuilder) ->
     return graph_of_matrix(matrix.values, matrix.names, convention, builder, places)
 
 
-def write(convention: str, graph: PDAG) -> str:
+def _entries(convention: str, graph: AnyGraph) -> NDArray[np.int8]:
+    if isinstance(graph, PAG):
+        view = inside_of(graph)
+        values = PDAG(nodes=graph.nodes).to_adjacency().astype(np.int8)
+        tails, heads = arc_ends(view.native)
+        values[heads, tails] = np.array([1, 3, 2])[view.mark_at]  # circle, tail, arrowhead
+        return values
+    if convention == "pcalg-pag":
+        raise InputError("The format pcalg-pag holds a PAG. Use pcalg, or make one with pag().")
     values = graph.to_adjacency().astype(np.int8)
     if convention == "causal-learn":
-        values = np.where(values == 1, np.int8(-1), values.T)
-    rows = (values.T if convention == "pcalg" else values).tolist()
-    names = [str(node) for node in graph.nodes]
-    return csv_text(
-        [[CORNERS[convention], *names], *([name, *row] for name, row in zip(names, rows))]
-    )
+        return np.where(values == 1, np.int8(-1), values.T)
+    return values.T if convention == "pcalg" else values
+
+
+def write(convention: str, graph: AnyGraph) -> str:
+    corner = CORNERS["pcalg-pag" if isinstance(graph, PAG) else convention]
+    names, rows = [str(node) for node in graph.nodes], _entries(convention, graph).tolist()
+    return csv_text([[corner, *names], *([name, *row] for name, row in zip(names, rows))])

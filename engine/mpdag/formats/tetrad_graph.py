@@ -6,7 +6,7 @@ from typing import Any
 from ..base.errors import InputError, warn
 from ..base.names import show, suggestion
 from ..model.builder import GraphBuilder
-from ..model.graph import PDAG
+from ..model.pag import PAG, AnyGraph
 from ..model.statements import place_prefix
 from .cells import beyond_titles
 
@@ -19,6 +19,10 @@ _EDGE = re.compile(r"(?:[0-9]+\.\s+)?(\S.*?)\s+([<o-]-[>o-])\s+(.+)")
 _NUMBERED = re.compile(
     r"[0-9]+[.)]\s+([\w.:-]+)\s+([<o-]-[>o-]|->|<-|--)\s+([\w.:-]+)((?:\s+(?:dd|pd|nl|pl))*(?:\s+\[.*)?)"
 )
+
+
+# Without circles, a PAG would read back as a DAG.
+_PAG_ATTRIBUTE = "Kind: PAG"
 
 
 def recognises(text: str) -> bool:
@@ -36,7 +40,7 @@ def is_numbered_list(text: str) -> bool:
     return bool(edges) and all(len(line) < 1000 and _NUMBERED.fullmatch(line) for line in edges)
 
 
-def _read_numbered_list(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
+def _read_numbered_list(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
     for number, line in enumerate(text.split("\n"), 1):
         if match := _NUMBERED.fullmatch(line.strip()):
             a, mark, b, note = match.groups()
@@ -46,7 +50,8 @@ def _read_numbered_list(text: str, file: str | None, builder: GraphBuilder) -> P
     return builder.build()
 
 
-def read(text: str, file: str | None, builder: GraphBuilder) -> PDAG:
+def read(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
+    builder.author = "learner"
     if not recognises(text):
         if is_numbered_list(text):
             return _read_numbered_list(text, file, builder)
@@ -115,6 +120,9 @@ def _read_edge(line: str, place: str, builder: GraphBuilder) -> None:
 
 def _read_attribute(section: str, line: str, builder: GraphBuilder) -> None:
     key, _, value = (part.strip() for part in line.partition(":"))
+    if section == "attributes" and f"{key}: {value}" == _PAG_ATTRIBUTE:
+        builder.declare_kind("pag")
+        return
     if section == "attributes":
         builder.attributes[key] = value
         return
@@ -126,34 +134,37 @@ def _read_attribute(section: str, line: str, builder: GraphBuilder) -> None:
             builder.skip("node attribute", entry.strip())
 
 
-def write(graph: PDAG) -> str:
+def write(graph: AnyGraph) -> str:
     notes = graph.annotations
-    marked = {v: f"[{v}]" for v in graph.selected} | {v: f"({v})" for v in graph.latent}
+    marked = {v: f"[{v}]" for v in notes.marked("selected")}
+    marked |= {v: f"({v})" for v in notes.marked("latent")}
     nodes = ";".join(marked.get(node, str(node)) for node in graph.nodes)
-    edges = [(a, "-->", b) for a, b in graph.directed] + [
-        (a, "---", b) for a, b in graph.undirected
-    ]
+    attributes = [show(f"{key}: {value}") for key, value in notes.graph.items()]
+    if isinstance(graph, PAG):
+        edges = list(graph.edges)
+        attributes += [_PAG_ATTRIBUTE] * all("o" not in mark for _, mark, _ in edges)
+    else:
+        edges = [(a, "-->", b) for a, b in graph.directed]
+        edges += [(a, "---", b) for a, b in graph.undirected]
     lines = ["Graph Nodes:", nodes, "", "Graph Edges:"]
     for number, (a, mark, b) in enumerate(edges, 1):
         lines.append(
             f"{number}. {a} {mark} {b} {show(notes.of_edge(a, b).get('tetrad', ''))}".strip()
         )
-    if notes.graph:
-        lines += ["", "Graph Attributes:", *(show(f"{k}: {v}") for k, v in notes.graph.items())]
+    if attributes:
+        lines += ["", "Graph Attributes:", *attributes]
     scores: dict[str, list[str]] = {}
-    for node, attributes in notes.nodes.items():
-        for key in attributes.keys() - {
-            "latent" if marked.get(node, "").startswith("(") else "selected"
-        }:
-            scores.setdefault(key, []).append(f"{node}: {attributes[key]}")
+    for node, own in notes.nodes.items():
+        for key in own.keys() - {"latent" if marked.get(node, "").startswith("(") else "selected"}:
+            scores.setdefault(key, []).append(f"{node}: {own[key]}")
     if scores:
         lines += ["", "Graph Node Attributes:"]
         lines += [show(f"{key}: [{';'.join(scores[key])}]") for key in sorted(scores)]
     return "\n".join(lines) + "\n"
 
 
-def read_xml(root: Any, file: str | None, builder: GraphBuilder) -> PDAG:
-    place = place_prefix(file, None)
+def read_xml(root: Any, file: str | None, builder: GraphBuilder) -> AnyGraph:
+    place, builder.author = place_prefix(file, None), "learner"
     _read_nodes([variable.text or "" for variable in root.iter("variable")], place, builder)
     for edge in root.iter("edge"):
         _read_edge((edge.text or "").strip(), place, builder)

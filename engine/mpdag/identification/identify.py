@@ -1,35 +1,57 @@
-"""The formula for P(y | do(x)), where there is one (Perković 2020)."""
+"""The formula for P(y | do(x)), or the reason that there is none."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..base.errors import InputError
-from ..base.names import quoted, show, show_all
-from ..base.results import Result, Row, fields_of
+from ..base.names import show_all
+from ..base.results import Result, Row, fields_of, html_lines
 from ..base.types import Node, Nodes
-from ..model.graph import MPDAG
+from ..model.estimands import NotIdentified
+from ..model.formula_text import LATEX, TEXT, Notation
+from ..model.formulas import (
+    Expression,
+    Probability,
+    Product,
+    Sum,
+    formula_fields,
+    renamed_formula,
+)
+from ..model.graph import MPDAG, view_of
 from ..model.inputs import GraphLike, KnowledgeLike
 from ..orientation.closure import class_of
-from .cases import Part, split_on_offending_edge
-from .factorization import causal_buckets
+from ..orientation.dag_class import DagClass
+from .cases import Part, offending_arc
+from .factorization import measured_buckets
+from .formulas import readable_formula
+from .hedges import Hedge, hedge_in
 
-_LATEX_ESCAPES = str.maketrans(
-    {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
-    | {character: "\\" + character for character in "#$%&_{}"}
-)
+_EDGES_SPELLED_OUT = 40
+_KINDS_IN_WORDS = {
+    "no effect": "The graph allows no effect.",
+    "adjustment": "This is an adjustment formula.",
+    "front door": "This is the front-door formula.",
+    "general": "No adjustment set or front door exists, so this is a general formula.",
+}
 
 
 @dataclass(frozen=True, repr=False)
 class Identification(Result):
-    """True if P(y | do(x)) is the same in every DAG of the class.
+    """True if the measured nodes fix P(y | do(x)), and all DAGs of the class agree on it.
 
     Attributes:
         x: The causes.
         y: The outcomes.
-        factors: Pairs (nodes, parents). The formula is the product of P(nodes | parents).
+        factors: Pairs (nodes, parents). The effect is the product of P(nodes | parents). It is
+            empty where that product needs a latent node, and under conditions or selection.
         summed_over: The nodes that the product is summed or integrated over.
-        witnesses: If it is not identified, two DAGs of the class that disagree.
+        witnesses: Two DAGs of the class that disagree, if there are such.
+        conditional_on: The conditions.
+        formula: The most readable formula, as a tree of `Probability`, `Product`, `Sum` and
+            `Ratio`, or None.
+        kind: That of the formula: "no effect", "adjustment", "front door" or "general". Without
+            one it is "disagreement", "hedge", or "unknown" where selection leaves it open.
+        reason: Why there is no formula, in words.
+        hedge: Where latent nodes are the reason, the nodes at fault.
     """
 
     x: tuple[Node, ...]
@@ -37,98 +59,156 @@ class Identification(Result):
     factors: tuple[tuple[tuple[Node, ...], tuple[Node, ...]], ...] = ()
     summed_over: tuple[Node, ...] = ()
     witnesses: tuple[MPDAG, ...] = ()
+    conditional_on: tuple[Node, ...] = ()
+    formula: Expression | None = None
+    kind: str | None = None
+    reason: str | None = None
+    hedge: Hedge | None = None
 
     @property
     def identified(self) -> bool:
-        return not self.witnesses
+        """Whether there is a formula."""
+        return not self.witnesses and self.reason is None
 
     def __bool__(self) -> bool:
         return self.identified
 
     @property
+    def _product(self) -> Expression | None:
+        product = Product(tuple(Probability(*factor) for factor in self.factors))
+        summed = Sum(self.summed_over, product) if self.summed_over else product
+        return summed if self.factors else None
+
+    def _written(self, notation: Notation, formula: Expression | None) -> str | None:
+        if formula is None:
+            return None
+        return notation.equation(self.x, self.y, self.conditional_on, formula)
+
+    @property
     def text(self) -> str | None:
-        """The formula as text, or None."""
-        return self._formula(quoted, " | ", "do", "sum")
+        """The product of `factors` as text, or else `formula`, or None."""
+        return self._written(TEXT, self._product or self.formula)
 
     @property
     def latex(self) -> str | None:
-        """The formula for LaTeX's math mode with amsmath, or None."""
-        return self._formula(
-            lambda node: rf"\text{{{show(node).translate(_LATEX_ESCAPES)}}}",
-            r" \mid ",
-            r"\mathrm{do}",
-            r"\sum",
-        )
+        """The same for LaTeX's math mode with amsmath."""
+        return self._written(LATEX, self._product or self.formula)
 
-    def _formula(self, name: Callable[[Node], str], bar: str, do: str, total: str) -> str | None:
-        def listed(nodes: tuple[Node, ...]) -> str:
-            return ", ".join(map(name, nodes))
+    @property
+    def formula_text(self) -> str | None:
+        """`formula` as text, or None."""
+        return self._written(TEXT, self.formula or self._product)
 
-        if not self.identified:
-            return None
-        terms = [
-            f"P({listed(v)}{bar + listed(given) if given else ''})" for v, given in self.factors
-        ]
-        if self.summed_over:
-            terms.insert(0, f"{total}_{{{listed(self.summed_over)}}}")
-        return f"P({listed(self.y)}{bar}{do}({listed(self.x)})) = {' '.join(terms)}"
+    @property
+    def formula_latex(self) -> str | None:
+        """The same for LaTeX's math mode with amsmath."""
+        return self._written(LATEX, self.formula or self._product)
 
     def _headline(self) -> str:
-        return self.text or f"P({show_all(self.y)} | do({show_all(self.x)})) is not identified."
+        verdict = "may or may not be" if self.kind == "unknown" else "is not"
+        effect = TEXT.effect(self.x, self.y, self.conditional_on)
+        return self.formula_text or f"{effect} {verdict} identified."
+
+    def _lead(self) -> list[str]:
+        more = self.reason or _KINDS_IN_WORDS.get(self.kind or ""), self.hedge
+        return [self._headline(), *map(str, filter(None, more))]
 
     def _rows(self) -> list[Row]:
         rows: list[Row] = [{"nodes": nodes, "given": given} for nodes, given in self.factors]
-        return rows or self._shown_rows()
+        return rows or self._shown_rows() or [fields_of(self, "kind", "formula_text", "reason")]
 
     def _shown_rows(self) -> list[Row]:
+        if any(view_of(dag).native.edge_count > _EDGES_SPELLED_OUT for dag in self.witnesses):
+            return []
         return [{"these two DAGs disagree": str(dag)} for dag in self.witnesses]
 
     def _fields(self) -> Row:
-        return {"identified": self.identified, "text": self.text, "latex": self.latex} | fields_of(
-            self, "x", "y", "factors", "summed_over", "witnesses"
+        fields = fields_of(self, "identified", "text", "latex", "x", "y", "factors", "summed_over")
+        fields |= fields_of(self, "witnesses", "conditional_on", "kind", "reason")
+        return (
+            fields
+            | fields_of(self, "formula_text", "formula_latex")
+            | {
+                "formula": self.formula and formula_fields(self.formula),
+                "hedge": self.hedge and fields_of(self.hedge, "nodes", "inner", "latent", "arrows"),
+            }
         )
+
+    def _repr_latex_(self) -> str | None:
+        return self.formula_latex and f"$\\displaystyle {self.formula_latex}$"
+
+    def _repr_html_(self) -> str:
+        # A notebook prefers HTML to LaTeX, and typesets what stands between dollars in it.
+        latex = self._repr_latex_()
+        return html_lines([latex, *self._lead()[1:]]) if latex else super()._repr_html_()
+
+
+def _with_factors(
+    found: Identification, graph: DagClass, x: list[int], y: list[int]
+) -> Identification:
+    buckets, named = measured_buckets(graph, x, y), graph.nodes.named
+    factors = tuple((named(members), named(parents)) for members, parents in buckets)
+    summed = named(v for members, _ in buckets for v in members if v not in y)
+    return replace(found, factors=factors, summed_over=summed)
 
 
 def identify(
-    graph: GraphLike, x: Nodes, y: Nodes, *, knowledge: KnowledgeLike | None = None
+    graph: GraphLike,
+    x: Nodes,
+    y: Nodes,
+    conditional_on: Nodes = (),
+    *,
+    knowledge: KnowledgeLike | None = None,
 ) -> Identification:
-    """The formula for P(y | do(x)) from observational data, or two DAGs that disagree on it.
+    """The formula for P(y | do(x), conditional_on) from the measured nodes, if there is one.
+
+    Without selected nodes it is complete: no formula here means that none exists.
 
     Args:
-        graph: The class.
+        graph: The class. It may have latent nodes and bidirected edges.
         x: The cause, or several.
         y: The outcome, or several.
+        conditional_on: The effect is wanted within levels of these nodes, after x is set.
         knowledge: What to add to the graph first.
 
     Returns:
         The formula, or the reason that there is none.
 
     Raises:
-        InputError: A node is unknown, or has two roles.
+        InputError: A node is unknown, latent, or has two roles.
         InconsistentKnowledge: No DAG of the graph agrees with the knowledge.
+        LimitExceeded: The formula is too long.
 
     Examples:
         >>> identify(parse("X <- Z -> Y; X -> Y"), "X", "Y").text
         'P(Y | do(X)) = sum_{Z} P(Z) P(Y | X, Z)'
+        >>> identify(parse("X -> M -> Y <-> X"), "X", "Y").kind
+        'front door'
 
     References:
-        Perković (2020).
+        Perković (2020); Shpitser and Pearl (2006); LaPlante and Perković (2025).
     """
     mpdag = class_of(graph, knowledge)
-    named = mpdag.nodes.named
-    xs, ys = mpdag.nodes.cause_and_outcome(x, y)
-    if parts := split_on_offending_edge(Part(mpdag, []), xs, ys):
-        witnesses = tuple(part.graph.as_member(part.graph.member) for part in parts)
-        return Identification(named(xs), named(ys), witnesses=witnesses)
-    if mpdag.selected:
-        raise InputError("The graph has selected nodes. Only an adjustment set can serve then.")
-    buckets = causal_buckets(mpdag, xs, ys)
-    used = {v for members, parents in buckets for v in (*members, *parents)}
-    if hidden := sorted(used.intersection(mpdag.latent)):
-        raise InputError(
-            f"The formula needs {mpdag.nodes.listed(hidden)}, which the graph marks as latent. "
-            "mpdag seeks no formula around latent nodes, but an adjustment set may exist."
+    nodes, named = mpdag.nodes, mpdag.nodes.named
+    xs, ys = nodes.cause_and_outcome(x, y)
+    given = nodes.conditions(conditional_on, xs, ys)
+    found = Identification(named(xs), named(ys), conditional_on=named(given))
+    if (arc := offending_arc(mpdag, xs, ys, given)) is not None:
+        halves = Part(mpdag, []).halves(arc)
+        edge = show_all(mpdag.named_arc(arc), " -- ")
+        return replace(
+            found,
+            witnesses=tuple(half.graph.as_member(half.graph.member) for half in halves),
+            kind="disagreement",
+            reason=f"It depends on the direction of {edge}.",
         )
-    factors = tuple((named(members), named(parents)) for members, parents in buckets)
-    summed = named(v for members, _ in buckets for v in members if v not in ys)
-    return Identification(named(xs), named(ys), factors, summed)
+    if hidden := sorted({*xs, *ys, *given}.intersection(mpdag.latent)):
+        raise InputError(
+            f"The question is about {nodes.listed(hidden)}, which the graph marks as latent."
+        )
+    best = readable_formula(mpdag, xs, ys, given)
+    if isinstance(best, NotIdentified):
+        hedge = best.hedge and hedge_in(mpdag, *best.hedge)
+        return replace(found, kind="hedge" if hedge else "unknown", reason=best.reason, hedge=hedge)
+    found = replace(found, formula=renamed_formula(best.expression, named), kind=best.kind)
+    return found if given or mpdag.selected else _with_factors(found, mpdag, xs, ys)

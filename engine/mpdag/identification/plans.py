@@ -2,59 +2,80 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import islice
+from typing import TYPE_CHECKING
 
 from ..base.arguments import whole_number
-from ..base.errors import InputError, caution
+from ..base.errors import InputError, LimitExceeded, caution
+from ..base.progress import track
 from ..base.types import Nodes
 from ..model.estimands import (
     Adjustment,
     Estimand,
     Factorization,
     Formula,
-    NotIdentified,
+    Instrumented,
     Query,
     Zero,
 )
 from ..model.view import GraphView
+from ..orientation.closure import AnyClass
 from ..orientation.dag_class import DagClass
-from ..queries.adjustment import SetSearch, marked_adjusted
+from ..queries.adjustment import marked_adjusted
 from ..queries.criterion import Verdict, judge
-from .cases import Part, all_parts
+from ..queries.set_search import BestSet, SetSearch
+from .cases import Part, all_parts, defining_arcs
+from .do_calculus import acting_causes
 from .factorization import find_factorization, find_formula
+from .formulas import needs_no_set
+from .instruments import find_instruments
+
+if TYPE_CHECKING:
+    from ..ancestral.mag_class import MagClass
 
 
 @dataclass(frozen=True)
 class Plan:
-    part: Part
+    graph: AnyClass  # of the case
+    arrows: list[int]  # that define it
     estimand: Estimand
     acting: list[bool]  # for each cause, whether a path leads from it to y past the others
     adjusted: list[int] | None = None  # the best set, even where the estimand is another
+    remark: str | None = None  # on that set, if it is not the optimal one
+    ruled_out: Sequence[int] = ()  # in a PAG, the arrows whose absence defines the case
 
 
-def query_of(graph: GraphView, x: Nodes, y: Nodes, conditional_on: Nodes = ()) -> Query:
+def query_of(
+    graph: GraphView, x: Nodes, y: Nodes, conditional_on: Nodes = (), instruments: Nodes = ()
+) -> Query:
     xs, ys = graph.nodes.cause_and_outcome(x, y)
     if len(ys) > 1:
         raise InputError("This takes one outcome. Call it for each, or use ida for several.")
-    given = graph.nodes.numbers(conditional_on, "conditional_on", allow_empty=True)
-    graph.nodes.check_disjoint(x=xs, y=ys, conditional_on=given)
-    return Query(xs, ys[0], given)
+    given = graph.nodes.conditions(conditional_on, xs, ys)
+    return Query(xs, ys[0], given, graph.nodes.numbers(instruments, "instruments", True))
 
 
-def plan_for_set(graph: DagClass, query: Query, adjust: Nodes) -> tuple[Plan, Verdict]:
+def plan_for_set(graph: AnyClass, query: Query, adjust: Nodes) -> tuple[Plan, Verdict]:
     """The user's set gives one number for the whole class, whether or not it is the effect."""
     z = sorted(graph.nodes.number_set(adjust, "adjust").difference(query.given))
     graph.nodes.check_disjoint(x=query.x, y=[query.y], adjust=z)
-    if not (verdict := judge(graph, query.x, [query.y], {*z, *query.given})):
+    if not (verdict := judge(graph, query.x, [query.y], set(z), query.given)):
         caution(f"The given set is not valid, so the estimate may be biased. {verdict.reason}")
-    return Plan(Part(graph, []), Adjustment(z), [True] * len(query.x), z), verdict
+    return Plan(graph, [], Adjustment(z), [True] * len(query.x), z), verdict
 
 
-def plans_for(graph: DagClass, query: Query, accepted: Sequence[type], most: int) -> list[Plan]:
+def plans_for(graph: AnyClass, query: Query, accepted: Sequence[type], most: int) -> list[Plan]:
     """Each takes the first kind of `accepted` that it can. Zero leads, then the smallest sets."""
-    parts = all_parts(graph, query.x, [query.y], whole_number(most, "max_cases", 1))
-    include = marked_adjusted(graph, [*query.x, query.y])
+    most = whole_number(most, "max_cases", 1)
+    include = marked_adjusted(graph, [*query.x, query.y, *query.given])
+    if isinstance(graph, DagClass):
+        parts = all_parts(graph, query.x, [query.y], most, query.given)
+        defined = (Part(part.graph, defining_arcs(graph, part.arcs)) for part in parts)
+        plans = [_plan(part, query, accepted, include) for part in defined]
+    else:
+        plans = _plans_in_pag(graph, query, accepted, include, most)
     return sorted(
-        (_plan(part, query, accepted, include) for part in parts),
+        plans,
         key=lambda p: (
             not isinstance(p.estimand, Zero),
             p.adjusted is None,
@@ -64,29 +85,68 @@ def plans_for(graph: DagClass, query: Query, accepted: Sequence[type], most: int
     )
 
 
+def _plans_in_pag(
+    graph: "MagClass", query: Query, accepted: Sequence[type], include: list[int], most: int
+) -> list[Plan]:
+    from .pag_cases import mag_cases
+
+    if Adjustment not in accepted:
+        raise InputError("In a PAG, mpdag estimates only by adjustment. Use another estimator.")
+    cases = list(islice(track(mag_cases(graph, query, include), "Finding the cases"), most + 1))
+    if len(cases) > most:
+        raise LimitExceeded(
+            f"The effect has over {most:,} cases in this PAG. Add knowledge about the edges at "
+            f"{graph.nodes.listed(query.x)}, or raise `max_cases`."
+        )
+    return [
+        Plan(
+            part,
+            [one - 1 for one in literals if one > 0],
+            estimand,
+            acting,
+            estimand.z if isinstance(estimand, Adjustment) else None,
+            ruled_out=[-one - 1 for one in literals if one < 0],
+        )
+        for part, literals, estimand, acting in cases
+    ]
+
+
+def _zero_reason(graph: DagClass, query: Query) -> str:
+    if not set(query.x).isdisjoint(graph.member.ancestors([query.y])):
+        return "the conditions block it"
+    comes_first = set(query.x) <= set(graph.native.descendants([query.y]))
+    return f"{graph.nodes.listed([query.y])} comes first" if comes_first else "no causal path"
+
+
+def _best_set(graph: DagClass, query: Query, include: list[int]) -> BestSet | None:
+    x, y, given = query.x, [query.y], query.given
+    best = SetSearch(graph, x, y, include, [], given).best()
+    if best is None and given and not include and needs_no_set(graph, x, y, given):
+        return BestSet(set(), "optimal")
+    return best
+
+
 def _plan(part: Part, query: Query, accepted: Sequence[type], include: list[int]) -> Plan:
-    graph, native, x, y = part.graph, part.graph.native, query.x, query.y
-    feeding = {p for v in native.ancestors([y], x) for p in native.parents(v)}
-    acting = [v in feeding for v in x]
+    graph = part.graph
+    acting = acting_causes(graph.member, query.x, [query.y], query.given)
     if not any(acting):
-        comes_first = set(x) <= set(native.descendants([y]))
-        reason = f"{graph.nodes.listed([y])} comes first" if comes_first else "no causal path"
-        return Plan(part, Zero(reason), acting)
-    best = SetSearch(graph, x, [y], include, []).best()
-    z = None if best is None else sorted(best)
-    failure = NotIdentified("no set exists")
-    for kind in (*accepted, Formula):  # a formula shows that it is identified, even if unfit
-        if kind is not Adjustment:
+        return Plan(*part, Zero(_zero_reason(graph, query)), acting)
+    best = _best_set(graph, query, include)
+    z, remark = (None, None) if best is None else (sorted(best.nodes), best.remark)
+    remark = remark if best and best.kind == "good" else None
+    for kind in accepted:
+        if kind is Adjustment:
+            found: Estimand | None = None if z is None else Adjustment(z)
+        else:
             found = FINDERS[kind](graph, query)
-            if not isinstance(found, NotIdentified):
-                return Plan(part, found, acting, z)
-            failure = found
-        elif z is not None:
-            return Plan(part, Adjustment(z), acting, z)
-    return Plan(part, failure, acting, z)
+        if found is not None:
+            return Plan(*part, found, acting, z, remark)
+    # A formula shows that the effect is identified, even if the estimator cannot fit it.
+    return Plan(*part, find_formula(graph, query), acting, z, remark)
 
 
-FINDERS: dict[type, Callable[[DagClass, Query], Estimand]] = {
+FINDERS: dict[type, Callable[[DagClass, Query], Estimand | None]] = {
     Factorization: find_factorization,
     Formula: find_formula,
+    Instrumented: find_instruments,
 }

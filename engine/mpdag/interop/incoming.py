@@ -12,12 +12,14 @@ from ..base.errors import InputError, warn
 from ..base.names import show
 from ..base.types import Node
 from ..model.attributes import MARK_WORDS
-from ..model.builder import GraphBuilder
+from ..model.builder import GraphBuilder, GraphKind
 from ..model.graph import PDAG
 from ..model.inputs import GraphLike
 from ..model.marks import MARKS, mark_of_endpoints
 from ..model.matrices import Convention, convention_of, graph_of_marks, graph_of_matrix
+from ..model.pag import PAG, AnyGraph
 from ..model.renaming import renamed_graph
+from .not_for_pags import not_for_pags
 from .objects import is_a, square_matrix
 
 
@@ -27,8 +29,9 @@ def as_graph(
     nodes: Sequence[Node] | Mapping[Any, Node] | None = None,
     *,
     undecided: bool = False,
-) -> PDAG:
-    """Any graph as a `PDAG`. Every function calls this.
+    kind: GraphKind | None = None,
+) -> AnyGraph:
+    """Any graph as a `PDAG`, or as a `PAG` if it is one. Every function calls this.
 
     In networkx, a pair of opposite arrows is an undirected edge, as it is in pgmpy.
 
@@ -37,7 +40,9 @@ def as_graph(
             causal-learn, pgmpy, LiNGAM or gCastle returned; or a matrix.
         format: The convention of a matrix. One that can be read in two ways needs it.
         nodes: New names: one for each node in order, or a mapping from old names.
-        undecided: Read a learner's bidirected edges as undirected, instead of refusing them.
+        undecided: Read a learner's bidirected edges as undirected.
+        kind: What the graph is, where it could be either. In a "dag", a bidirected edge is a
+            hidden common cause. A "pag" may lack circles.
 
     Returns:
         The graph as it is given.
@@ -49,9 +54,9 @@ def as_graph(
         >>> print(as_graph([[0, 0], [1, 0]], "pcalg", nodes=["A", "B"]))
         A -> B
     """
-    if isinstance(graph, PDAG) and format is None and nodes is None:
+    if isinstance(graph, AnyGraph) and format is None and nodes is None and kind is None:
         return graph
-    builder = GraphBuilder(undecided)
+    builder = GraphBuilder(undecided, kind=kind)
     found = _from_library(graph, builder)
     if found is None:
         found = _from_matrix(
@@ -59,21 +64,39 @@ def as_graph(
         )
     elif format is not None:
         warn("format is the convention of a matrix, so it is not used for this graph.")
-    return found if nodes is None else renamed_graph(found, nodes)
+    return of_kind(found if nodes is None else renamed_graph(found, nodes), kind)
 
 
-def _from_library(graph: Any, builder: GraphBuilder) -> PDAG | None:
-    if isinstance(graph, Mapping) and is_a(graph.get("G"), "causallearn", "GeneralGraph"):
+def of_kind(graph: AnyGraph, kind: GraphKind | None) -> AnyGraph:
+    """For inputs that say what they are."""
+    if kind is not None and isinstance(graph, PAG) != (kind == "pag"):
+        advice = " For the PAG of a DAG, use pag()." * (kind == "pag")
+        raise InputError(f"The graph is not of the kind {kind}.{advice}")
+    return graph
+
+
+def as_pdag(graph: GraphLike, *, undecided: bool = False) -> PDAG:
+    """For the functions that are not defined for PAGs."""
+    if isinstance(found := as_graph(graph, undecided=undecided), PAG):
+        raise not_for_pags()
+    return found
+
+
+def _from_library(graph: Any, builder: GraphBuilder) -> AnyGraph | None:
+    if isinstance(graph, tuple) and graph and is_a(graph[0], "causallearn", "GeneralGraph"):
+        builder.declare_kind("pag")  # FCI returns its graph, and the edges again
+        graph = graph[0]
+    elif isinstance(graph, Mapping) and is_a(graph.get("G"), "causallearn", "GeneralGraph"):
         graph = graph["G"]
     elif is_a(graph, "causallearn", "CausalGraph"):
         graph = graph.G
     graph = getattr(graph, "causal_graph_", graph)  # a fitted learner of pgmpy
-    if isinstance(graph, PDAG):
+    if isinstance(graph, AnyGraph):
         return graph
     if is_a(graph, "causallearn", "GeneralGraph"):
         return _from_causallearn(graph, builder)
     if is_a(graph, "pgmpy", "ADMG", "AncestralBase"):
-        raise InputError("This pgmpy graph allows hidden confounding. mpdag assumes there is none.")
+        return _from_mixed_pgmpy(graph, builder)
     if is_a(graph, "pywhy_graphs", "MixedEdgeGraph"):
         return _from_pywhy(graph, builder)
     if is_a(graph, "networkx", "Graph"):
@@ -93,7 +116,7 @@ def _fitted(matrix: Any) -> Any:
     return matrix
 
 
-def _from_matrix(graph: Any, convention: str | None, builder: GraphBuilder) -> PDAG:
+def _from_matrix(graph: Any, convention: str | None, builder: GraphBuilder) -> AnyGraph:
     if not (isinstance(graph, list | tuple) or hasattr(graph, "shape")):
         hint = (
             " Use parse() for text, or read_graph() for a file."
@@ -131,13 +154,13 @@ def _from_matrix(graph: Any, convention: str | None, builder: GraphBuilder) -> P
     )
 
 
-def from_networkx(graph: Any, builder: GraphBuilder, place: str = "") -> PDAG:
+def from_networkx(graph: Any, builder: GraphBuilder, place: str = "") -> AnyGraph:
     for node, data in graph.nodes(data=True):
         builder.read_node(node, data)
     return edges_from_networkx(graph, builder, place)
 
 
-def edges_from_networkx(graph: Any, builder: GraphBuilder, place: str) -> PDAG:
+def edges_from_networkx(graph: Any, builder: GraphBuilder, place: str) -> AnyGraph:
     edges = list(graph.edges(data=True))
     weights = {(a, b): data.get("weight") for a, b, data in edges}
     pairs = {
@@ -150,6 +173,8 @@ def edges_from_networkx(graph: Any, builder: GraphBuilder, place: str) -> PDAG:
     is_coded = (
         len(pairs) == len(edges) and -1 in codes and all(w in (-1, 1, 2) for w in weights.values())
     )
+    if is_coded:
+        builder.author = "learner"
     for a, b, data in edges:
         mark = "->" if graph.is_directed() else "--"
         if is_coded:
@@ -163,18 +188,42 @@ def edges_from_networkx(graph: Any, builder: GraphBuilder, place: str) -> PDAG:
     return builder.build(both_ways_is_undirected=True)
 
 
-def _from_pywhy(graph: Any, builder: GraphBuilder) -> PDAG:
+def _from_mixed_pgmpy(graph: Any, builder: GraphBuilder) -> AnyGraph:
+    builder.declare_kind("dag" if is_a(graph, "pgmpy", "ADMG") else "pag")
     for node, data in graph.nodes(data=True):
         builder.read_node(node, data)
-    for kind, part in graph.get_graphs().items():
-        for a, b, data in part.edges(data=True):
-            builder.read_edge(a, (MARK_WORDS | {"circle": "--o"}).get(kind, kind), b, data)
+    for a, b, data in graph.edges(data=True):
+        if ends := data.get("marks"):
+            builder.add_edge(a, f"{ends[a].replace('>', '<')}-{ends[b]}", b)
+        else:
+            builder.add_edge(a, MARK_WORDS.get(kind := str(data.get("type")), kind), b)
     return builder.build()
 
 
-def _from_causallearn(graph: Any, builder: GraphBuilder) -> PDAG:
+def _from_pywhy(graph: Any, builder: GraphBuilder) -> AnyGraph:
+    """It keeps a graph for each kind of edge. One of the kind circle has that mark at its head."""
+    parts = dict(graph.get_graphs())
+    builder.author = "person" if is_a(graph, "pywhy_graphs", "ADMG") else "learner"
+    if "circle" in parts:
+        builder.declare_kind("pag")
+    circles = set(parts.pop("circle").edges) if "circle" in parts else set()
+    for node, data in graph.nodes(data=True):
+        builder.read_node(node, data)
+    for kind, part in parts.items():
+        for a, b, data in part.edges(data=True):
+            is_circled = kind == "directed" and (b, a) in circles
+            builder.read_edge(a, "o->" if is_circled else MARK_WORDS.get(kind, kind), b, data)
+    for a, b in (pair for pair in circles if not parts["directed"].has_edge(*pair[::-1])):
+        builder.add_edge(a, "o-o" if (b, a) in circles else "--o", b)
+    return builder.build()
+
+
+def _from_causallearn(graph: Any, builder: GraphBuilder) -> AnyGraph:
     names = [node.get_name() for node in graph.get_nodes()]
     builder.declare(names)
+    builder.author = "learner"
+    if getattr(graph, "pag", False):
+        builder.declare_kind("pag")
     for node in graph.get_nodes():
         builder.read_node(node.get_name(), {"type": node.get_node_type().name})
     builder.skip("ambiguous triple", *map(str, getattr(graph, "ambiguous_triples", ())))

@@ -14,6 +14,7 @@ from ..model.knowledge_tables import (
     knowledge_of_matrix,
     knowledge_of_rows,
 )
+from ..model.pag import any_view_of
 from ..model.statements import NamePattern, Statement, Tier, TierOrigin, tier_at
 from .incoming import as_graph
 from .objects import is_a, is_frame, square_matrix
@@ -89,8 +90,7 @@ def _from_expert_knowledge(source: Any, graph: Any) -> Knowledge:
     if len(source.search_space):
         if graph is None:
             raise InputError("An ExpertKnowledge with a search_space needs the graph as well.")
-        pdag = as_graph(graph)
-        edges = (*pdag.directed, *pdag.undirected)
+        edges = [(a, b) for a, _, b in any_view_of(as_graph(graph)).drawn_edges()]
         forbidden |= {*edges, *((b, a) for a, b in edges)} - set(source.search_space)
     tiers = [nodes for tier in source.temporal_order if (nodes := in_stable_order(tier, "a tier"))]
     return Knowledge(set(source.required_edges), forbidden, tiers)

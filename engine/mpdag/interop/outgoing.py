@@ -8,12 +8,13 @@ from ..base.names import show_all, show_arrows
 from ..model.annotations import ROLES, Annotations, with_role
 from ..model.graph import PDAG, view_of
 from ..model.inputs import GraphLike
-from .incoming import as_graph
+from ..model.pag import AnyGraph
+from .incoming import as_pdag
 
 CAUSAL_LEARN = "causal-learn"
 
 
-def warn_of_lost_constraints(graph: PDAG, target: str) -> None:
+def warn_of_lost_constraints(graph: AnyGraph, target: str) -> None:
     if graph.constraints:
         warn(
             f"{target} cannot hold the graph's constraints, so they are left out and it admits "
@@ -21,7 +22,7 @@ def warn_of_lost_constraints(graph: PDAG, target: str) -> None:
         )
 
 
-def warn_of_lost_roles(graph: PDAG, kept: Annotations, target: str) -> None:
+def warn_of_lost_roles(graph: AnyGraph, kept: Annotations, target: str) -> None:
     for role in ROLES:
         held = set(map(str, kept.marked(role)))
         if lost := [node for node in graph.annotations.marked(role) if str(node) not in held]:
@@ -38,7 +39,7 @@ def refuse_opposite_arrows(graph: PDAG, target: str) -> None:
 
 
 def _exported(graph: Any, target: str) -> PDAG:
-    pdag = as_graph(graph)
+    pdag = as_pdag(graph)
     warn_of_lost_constraints(pdag, target)
     refuse_opposite_arrows(pdag, target)
     return pdag

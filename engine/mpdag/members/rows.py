@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..base import limits
 from ..base.errors import InputError, LimitExceeded
-from ..interop.incoming import as_graph
+from ..interop.incoming import as_pdag
 from ..model.arcs import downward, upward
 from ..model.graph import MPDAG, members_like, view_of
 from ..model.inputs import GraphLike, KnowledgeLike
@@ -24,7 +24,7 @@ def class_and_columns(
     graph: GraphLike, knowledge: KnowledgeLike | None = None
 ) -> tuple[DagClass, list[int]]:
     """The columns are the undirected edges of the graph as it was given."""
-    pdag = as_graph(graph)
+    pdag = as_pdag(graph)
     return class_of(pdag, knowledge), view_of(pdag).native.open_edges()
 
 

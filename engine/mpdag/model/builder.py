@@ -1,15 +1,20 @@
 """Collects a graph edge by edge, for readers and converters."""
 
 from collections.abc import Iterable, Mapping
+from typing import Literal, get_args
 
-from ..base.errors import InputError
-from ..base.names import show, warn_unused
+from ..base.arguments import one_of
+from ..base.errors import InputError, warn
+from ..base.names import show, show_all, warn_unused
 from ..base.types import Node, Pair
 from .annotations import Annotations
 from .attributes import Attributes, read_edge, read_node
 from .graph import PDAG
-from .marks import BACKWARD, BIDIRECTED, CIRCLED, FORWARD, MARKS
+from .marks import BACKWARD, BIDIRECTED, CIRCLED, FORWARD, MARKS, UNDIRECTED
+from .pag import PAG, AnyGraph, MarkedEdge, usual_edge
 from .statements import place_prefix
+
+GraphKind = Literal["dag", "pag"]
 
 
 class GraphBuilder:
@@ -18,14 +23,23 @@ class GraphBuilder:
     With `undecided`, a bidirected edge is a learner's conflict, and is read as undirected.
     """
 
-    def __init__(self, undecided: bool = False, file: str | None = None) -> None:
+    def __init__(
+        self, undecided: bool = False, file: str | None = None, kind: GraphKind | None = None
+    ) -> None:
+        self._kind = kind and one_of(kind, "kind", get_args(GraphKind))
+        if undecided and kind is not None:
+            raise InputError("undecided and kind both say what <-> means. Give one of them.")
+        # Who writes this format, which a reader may know. It decides what <-> means.
+        self.author: Literal["person", "learner"] | None = None
+        self._has_long_arrows = False  # as learners print them
+        self._mixed: dict[MarkedEdge, str] = {}  # with a circle or two arrowheads, by its place
         self._file = file
         self._unused: dict[str, dict[str, None]] = {}
         self.nodes: dict[Node, dict[str, str]] = {}
         self.attributes: dict[str, str] = {}
         self._undecided = undecided
         self._directed: dict[Pair, None] = {}
-        self._undirected: dict[Pair, None] = {}
+        self._undirected: dict[Pair, str] = {}
         self._edge_attributes: dict[Pair, Mapping[str, str]] = {}
 
     def add_node(self, node: Node, attributes: Mapping[str, str] | None = None) -> None:
@@ -73,40 +87,84 @@ class GraphBuilder:
         self.add_node(a)
         self.add_node(b)
         pair = (b, a) if mark in BACKWARD else (a, b)
-        (self._directed if mark in FORWARD or mark in BACKWARD else self._undirected)[pair] = None
-        if mark in BIDIRECTED:
-            attributes = {**(attributes or {}), "conflict": ""}
+        if mark in CIRCLED or mark in BIDIRECTED:
+            self._mixed.setdefault((a, mark, b), place)
+        elif mark in UNDIRECTED:
+            self._undirected.setdefault(pair, place)
+        else:
+            self._directed[pair] = None
+            self._has_long_arrows |= mark in ("-->", "<--")
         if attributes:
             self._edge_attributes[pair] = attributes
 
     def _objection(self, a: Node, mark: str, b: Node) -> str | None:
-        if mark in CIRCLED:
-            return (
-                "has a circle mark. That makes the graph a PAG, which allows hidden confounding, "
-                "and mpdag assumes there is none. Learn the graph with PC or GES instead."
-            )
-        if mark in BIDIRECTED and not self._undecided:
-            return (
-                "is bidirected: the graph allows hidden confounding, or the learner met a "
-                "conflict. mpdag assumes no hidden confounder. If it is a conflict, pass "
-                "undecided=True, or run `mpdag repair --undecided`."
-            )
         if mark not in MARKS:
-            return "has an edge mark that mpdag does not know. Use ->, <- or --."
+            return "has an edge mark that mpdag does not know. Use ->, <-, -- or <->."
         if a == b:
             return "is a self-loop. An edge joins two different nodes."
+        if mark in CIRCLED:
+            return "has a circle, which only a PAG can have." if self._kind == "dag" else None
         others = self._undirected if mark in FORWARD or mark in BACKWARD else self._directed
-        if (a, b) in others or (b, a) in others:
+        if mark not in BIDIRECTED and ((a, b) in others or (b, a) in others):
             return "is given both as an arrow and as an undirected edge. Keep one."
         return None
 
-    def build(self, both_ways_is_undirected: bool = False) -> PDAG:
+    def _as_pag(self, annotations: Annotations) -> PAG:
+        edges = [(a, "-->", b) for a, b in self._directed]
+        undirected = {(a, "--", b): place for (a, b), place in self._undirected.items()}
+        edges += [usual_edge(*entry) for entry in (undirected | self._mixed).items()]
+        for role in ("latent", "selected"):
+            if marked := annotations.marked(role):
+                raise InputError(
+                    f"{place_prefix(self._file, None)}{show_all(marked)} is marked as {role}, but "
+                    "a PAG has only measured nodes, and no selection."
+                )
+        try:
+            return PAG(edges, self.nodes, annotations=annotations)
+        except InputError as error:
+            raise InputError(f"{place_prefix(self._file, None)}{error}") from None
+
+    def _take_conflicts(self) -> None:
+        for (a, _, b), place in self._mixed.items():
+            self.add_edge(
+                a, "--", b, place, {**self._edge_attributes.get((a, b), {}), "conflict": ""}
+            )
+        self._mixed = {}
+
+    def _check_confounders(self) -> None:
+        """A learner's conflict looks like a hidden common cause, and means something else."""
+        (a, _, b), place = next(iter(self._mixed.items()))
+        edge = f"{place}{show(a)} <-> {show(b)}"
+        conflict = "If it is a learner's conflict, pass undecided=True, or --undecided."
+        if self.author == "learner":
+            raise InputError(
+                f"{edge} is bidirected, which can mean three things. {conflict} If it is a hidden "
+                'common cause, pass kind="dag", or --read-as dag. If the graph is a PAG, pass '
+                'kind="pag", or --read-as pag.'
+            )
+        if self.author is None or self._undirected or self._has_long_arrows:
+            warn(f"{edge} is read as a hidden common cause, like each bidirected edge. {conflict}")
+
+    def declare_kind(self, kind: GraphKind) -> None:
+        """What the input says that it is, unless the user has said."""
+        self._kind = self._kind or kind
+
+    def build(self, both_ways_is_undirected: bool = False) -> AnyGraph:
         for kind, names in self._unused.items():
             warn_unused(kind, names, place_prefix(self._file, None))
+        marked = {node: attributes for node, attributes in self.nodes.items() if attributes}
+        annotations = Annotations(marked, self._edge_attributes, self.attributes)
+        if self._kind == "pag" or any(mark in CIRCLED for _, mark, _ in self._mixed):
+            return self._as_pag(annotations)
+        if self._undecided:
+            self._take_conflicts()
+        elif self._mixed and self._kind is None:
+            self._check_confounders()
         directed, undirected = list(self._directed), list(self._undirected)
         if both_ways_is_undirected:
             undirected += [(a, b) for a, b in directed if (b, a) in self._directed]
             directed = [(a, b) for a, b in directed if (b, a) not in self._directed]
-        marked = {node: attributes for node, attributes in self.nodes.items() if attributes}
-        annotations = Annotations(marked, self._edge_attributes, self.attributes)
-        return PDAG(directed, undirected, self.nodes, annotations=annotations)
+        confounded = [(a, b) for a, _, b in self._mixed]
+        return PDAG(
+            directed, undirected, self.nodes, annotations=annotations, bidirected=confounded
+        )

@@ -14,6 +14,7 @@ class Query:
     x: list[int]
     y: int
     given: list[int] = field(default_factory=list)  # within levels of these
+    instruments: list[int] = field(default_factory=list)  # to choose from, if not all
 
 
 @dataclass(frozen=True)
@@ -42,14 +43,25 @@ class Formula:
     """Any formula over the measured nodes."""
 
     expression: Expression
+    kind: str = "general"
+    holds_in_strata: bool = True  # on just the rows that have one level of the conditions
+
+
+@dataclass(frozen=True)
+class Instrumented:
+    """The slope of a linear model, by instruments that are valid given some other nodes."""
+
+    instruments: list[int]
+    given: list[int]
 
 
 @dataclass(frozen=True)
 class NotIdentified:
     reason: str
+    hedge: tuple[list[int], list[int]] | None = None  # its inner nodes, and all its nodes
 
 
-Estimand = Zero | Adjustment | Factorization | Formula | NotIdentified
+Estimand = Zero | Adjustment | Factorization | Formula | Instrumented | NotIdentified
 
 
 def nodes_in(estimand: Estimand) -> list[int]:
@@ -61,4 +73,6 @@ def nodes_in(estimand: Estimand) -> list[int]:
             return [v for members, parents in buckets for v in (*members, *parents)]
         case Formula(expression):
             return sorted(mentioned(expression))
+        case Instrumented(instruments, given):
+            return [*instruments, *given]
     return []

@@ -1,13 +1,18 @@
 """Formulas over an observed distribution, as trees. Nodes are numbers until a result names them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 
 @dataclass(frozen=True)
 class Probability:
-    """P(nodes | given)."""
+    """A leaf of a formula: P(nodes | given).
+
+    Attributes:
+        nodes: Those before the bar.
+        given: Those after it.
+    """
 
     nodes: tuple[Any, ...]
     given: tuple[Any, ...] = ()
@@ -15,12 +20,23 @@ class Probability:
 
 @dataclass(frozen=True)
 class Product:
+    """A product in a formula.
+
+    Attributes:
+        factors: Its parts.
+    """
+
     factors: tuple["Expression", ...]
 
 
 @dataclass(frozen=True)
 class Sum:
-    """Over all values of these nodes. Inside it, they hide any outer node of the same name."""
+    """A sum in a formula, or an integral.
+
+    Attributes:
+        over: The nodes whose values it runs over. Inside, they hide an outer node of that name.
+        term: What is summed.
+    """
 
     over: tuple[Any, ...]
     term: "Expression"
@@ -28,6 +44,13 @@ class Sum:
 
 @dataclass(frozen=True)
 class Ratio:
+    """A quotient in a formula.
+
+    Attributes:
+        numerator: Above the line.
+        denominator: Below it.
+    """
+
     numerator: "Expression"
     denominator: "Expression"
 
@@ -51,6 +74,44 @@ def leaves(expression: Expression) -> Iterator[Probability]:
 
 def mentioned(expression: Expression) -> set[Any]:
     return {v for leaf in leaves(expression) for v in (*leaf.nodes, *leaf.given)}
+
+
+def factors_of(expression: Expression) -> tuple[Expression, ...]:
+    return expression.factors if isinstance(expression, Product) else (expression,)
+
+
+def product_of(factors: Sequence[Expression]) -> Expression:
+    flat = tuple(part for factor in factors for part in factors_of(factor))
+    return flat[0] if len(flat) == 1 else Product(flat)
+
+
+def renamed_formula(
+    expression: Expression, names: Callable[[Sequence[Any]], tuple[Any, ...]]
+) -> Expression:
+    """`names` maps each list of nodes."""
+    match expression:
+        case Probability(nodes, given):
+            return Probability(names(nodes), names(given))
+        case Sum(over, term):
+            return Sum(names(over), renamed_formula(term, names))
+        case Product(factors):
+            return Product(tuple(renamed_formula(factor, names) for factor in factors))
+        case Ratio(above, below):
+            return Ratio(renamed_formula(above, names), renamed_formula(below, names))
+
+
+def formula_fields(expression: Expression) -> dict[str, Any]:
+    """For JSON."""
+    match expression:
+        case Probability(nodes, given):
+            return {"kind": "probability", "nodes": nodes, "given": given}
+        case Sum(over, term):
+            return {"kind": "sum", "over": over, "term": formula_fields(term)}
+        case Product(factors):
+            return {"kind": "product", "factors": list(map(formula_fields, factors))}
+        case Ratio(above, below):
+            parts = {"numerator": formula_fields(above), "denominator": formula_fields(below)}
+            return {"kind": "ratio"} | parts
 
 
 def adjustment_formula(

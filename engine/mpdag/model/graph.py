@@ -13,11 +13,12 @@ from ..base import limits
 from ..base.arguments import in_stable_order
 from ..base.errors import InputError, LimitExceeded
 from ..base.names import NodeSet, quoted, show, show_all
-from ..base.results import Result, Row, plural
+from ..base.results import Drawable, Row, plural
 from ..base.types import Node, Nodes, Pair
 from .annotations import Annotations, with_role
 from .arcs import downward_flags, edge_ends, from_marks, open_flags, to_marks, upward_flags
 from .bound import BoundKnowledge
+from .confounders import confounder_name
 from .knowledge import Knowledge
 from .nodes import NodeTable, as_pairs
 from .statements import Statement
@@ -26,7 +27,18 @@ from .view import GraphView, History
 _NO_ANNOTATIONS = Annotations()
 
 
-class PDAG(Result):
+def _confounding_arrows(table: NodeTable, pairs: tuple[Pair, ...]) -> tuple[Pair, ...]:
+    if not pairs:
+        return ()
+    table.admit(pairs)
+    arrows, taken = list[Pair](), set(table.names)
+    for a, b in {frozenset(pair): pair for pair in pairs}.values():
+        taken.add(name := confounder_name(a, b, taken))
+        arrows += [(name, a), (name, b)]
+    return tuple(arrows)
+
+
+class PDAG(Drawable):
     """A graph with arrows and undirected edges, as given: it need not represent any DAG.
 
     Nodes are any hashable values. They are ordered by `nodes`, then by first mention, and edges
@@ -40,6 +52,7 @@ class PDAG(Result):
         annotations: What a file would say beyond the edges.
         latent: The nodes that are not measured.
         selected: The nodes on which every row of the data is conditioned.
+        bidirected: Pairs with a hidden common cause. Each adds a latent node, such as U_a_b.
 
     Raises:
         InputError: For a self-loop, or a pair that is both an arrow and an undirected edge.
@@ -60,12 +73,16 @@ class PDAG(Result):
         annotations: Annotations | None = None,
         latent: Nodes = (),
         selected: Nodes = (),
+        bidirected: Iterable[Pair] = (),
     ) -> None:
         arrows = as_pairs(directed, "directed", caller_finds_loops=True)
         edges = as_pairs(undirected, "undirected", caller_finds_loops=True)
         try:
             table = NodeTable(nodes if isinstance(nodes, str) else in_stable_order(nodes, "nodes"))
             ends = table.admit(arrows, edges)
+            causes = _confounding_arrows(table, as_pairs(bidirected, "bidirected"))
+            if causes:
+                ends[0] = np.concatenate([ends[0], *table.admit(causes)])
         except TypeError as error:
             raise InputError(f"A node must be hashable: {error}.") from None
         try:
@@ -77,7 +94,7 @@ class PDAG(Result):
             raise InputError(
                 f"The edge {a} -- {b} is also an arrow. Give each pair once."
             ) from None
-        annotations = annotations or _NO_ANNOTATIONS
+        annotations = with_role(annotations or _NO_ANNOTATIONS, "latent", dict(causes))
         for role, given in (("latent", latent), ("selected", selected)):
             annotations = with_role(
                 annotations, role, table.named(table.numbers(given, role, True))
@@ -98,6 +115,11 @@ class PDAG(Result):
     def undirected(self) -> tuple[Pair, ...]:
         """The undirected edges, each with its earlier node first."""
         return self._view.undirected
+
+    @property
+    def bidirected(self) -> tuple[Pair, ...]:
+        """The pairs with a bidirected edge. Its latent node is also in `nodes` and `directed`."""
+        return self._view.bidirected
 
     @property
     def constraints(self) -> tuple[Statement, ...]:
@@ -147,6 +169,10 @@ class PDAG(Result):
         rest = self.nodes, self.constraints, self.latent, self.selected
         return frozenset(self.directed), edges, *map(frozenset, rest)
 
+    @property
+    def _is_small(self) -> bool:
+        return self._view.is_small
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, PDAG) and self._key() == other._key()
 
@@ -184,6 +210,7 @@ class PDAG(Result):
     def _fields(self) -> Row:
         fields = {"nodes": self.nodes, "directed": self.directed, "undirected": self.undirected}
         fields |= {"latent": tuple(self.latent), "selected": tuple(self.selected)}
+        fields["bidirected"] = self.bidirected
         return fields | {"constraints": [s.to_dict() for s in self._view.constraints]}
 
 

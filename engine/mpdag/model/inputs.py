@@ -5,6 +5,7 @@ from typing import Protocol
 
 from .graph import PDAG
 from .knowledge import Knowledge
+from .pag import PAG
 from .statements import Statement
 
 
@@ -62,7 +63,16 @@ class CastleKnowledge(Protocol):
 
 
 Learned = CausalLearnResult | Mapping[str, object] | Fitted | CastleLearner
-GraphLike = PDAG | NetworkxGraph | CausalLearnGraph | Learned | Shaped | Sequence[Sequence[float]]
+GraphLike = (
+    PDAG
+    | PAG
+    | tuple[CausalLearnGraph, object]
+    | NetworkxGraph
+    | CausalLearnGraph
+    | Learned
+    | Shaped
+    | Sequence[Sequence[float]]
+)
 KnowledgeLike = (
     Knowledge
     | BackgroundKnowledge

@@ -14,3 +14,23 @@ def mark_of_endpoints(at_first: float, at_second: float) -> str | None:
     if at_first in left and at_second in right:
         return f"{left[at_first]}-{right[at_second]}"
     return None
+
+
+# In a PAG: the usual mark, and whether this spelling has the two nodes the other way round.
+PAG_SPELLINGS = {
+    spelling: (usual, is_reversed)
+    for usual, is_reversed, spellings in (
+        ("-->", False, FORWARD),
+        ("-->", True, BACKWARD),
+        ("<->", False, BIDIRECTED),
+        ("o->", False, ("o->", "@->")),
+        ("o->", True, ("<-o", "<-@")),
+        ("o-o", False, ("o-o", "@-@")),
+    )
+    for spelling in spellings
+}
+SELECTION = MARKS.difference(PAG_SPELLINGS)
+SELECTION_REFUSED = (
+    "has a tail without an arrowhead, which in a PAG means that the rows were selected. mpdag's "
+    "PAGs assume no selection, since a tail then no longer means a cause."
+)

@@ -9,15 +9,29 @@ from ..base.errors import InputError
 from ..base.names import show
 from ..base.types import Floats, Node
 from .builder import GraphBuilder
-from .graph import PDAG
 from .marks import mark_of_endpoints
+from .pag import AnyGraph
 
-Convention = Literal["adjacency", "pcalg", "causal-learn"]
+Convention = Literal["adjacency", "pcalg", "pcalg-pag", "causal-learn"]
+
+
+def _is_pcalg_pag(values: Floats) -> bool:
+    """A matrix of only circles is also one of undirected edges, and two 2s are also a conflict."""
+    is_coded = np.isin(values, (0, 1, 2, 3)).all() and ((values == 0) == (values.T == 0)).all()
+    return bool(is_coded and (values != values.T).any())
+
+
+def _mark_of_pcalg_pag(there: float, back: float) -> str | None:
+    """An entry has the mark at its column's node: 1 a circle, 2 an arrowhead, 3 a tail."""
+    codes = {1.0: 2, 2.0: 1, 3.0: -1}
+    return mark_of_endpoints(codes.get(back, 0), codes.get(there, 0))
 
 
 def convention_of(values: Floats, names: Sequence[Node], place: str) -> Convention:
     """The one convention that fits, where they do not disagree."""
     one_way = np.argwhere((values != 0) & (values.T == 0))
+    if _is_pcalg_pag(values):
+        return "pcalg-pag"
     if not len(one_way):
         return "causal-learn" if (values == -1).any() else "adjacency"
     row, column = (show(names[i]) for i in one_way[0])
@@ -43,11 +57,16 @@ def graph_of_matrix(
     convention: str,
     builder: GraphBuilder,
     places: Sequence[str],
-) -> PDAG:
+) -> AnyGraph:
     """`places` has the place of each row."""
+    builder.author = "learner"
+    if convention == "pcalg-pag" or (convention == "pcalg" and _is_pcalg_pag(values)):
+        convention = "pcalg-pag"
+        builder.declare_kind("pag")
     values = values.T if convention == "pcalg" else values
     builder.declare(names, places[0] if places else "")
-    mark_of = mark_of_endpoints if convention == "causal-learn" else _mark_of_entries
+    readers = {"causal-learn": mark_of_endpoints, "pcalg-pag": _mark_of_pcalg_pag}
+    mark_of = readers.get(convention, _mark_of_entries)
     for i, j in np.argwhere(np.triu((values != 0) | (values.T != 0))).tolist():
         a, b, there, back = names[i], names[j], values[i, j], values[j, i]
         mark = mark_of(there, back)
@@ -55,7 +74,7 @@ def graph_of_matrix(
             raise InputError(
                 f"{places[i]}the entries {there:g} and {back:g} for {show(a)} and {show(b)} "
                 f"are no edge in the format {convention}. pcalg's 2 and 3 mark a conflict, or a "
-                "PAG, which allows hidden confounding."
+                "PAG, whose format is pcalg-pag."
             )
         builder.add_edge(a, mark or "--", b, places[i])  # which refuses a self-loop
     return builder.build()
@@ -66,9 +85,10 @@ def graph_of_marks(
     names: Sequence[Node],
     builder: GraphBuilder,
     places: Sequence[str],
-) -> PDAG:
+) -> AnyGraph:
     """A matrix with `-->` for an arrow from the row to the column, as tigramite has it."""
     builder.declare(names, places[0] if places else "")
+    builder.author = "learner"
     marks = {cell for row in cells for cell in row}
     # Its PC methods write o-o for an undirected edge, and x-x for a conflict.
     spelling = {"x-x": "<->"} | ({} if marks & {"o->", "<-o", "<->"} else {"o-o": "--"})

@@ -133,6 +133,12 @@ class NodeTable:
         self.check_disjoint(x=xs, y=ys)
         return xs, ys
 
+    def conditions(self, conditional_on: Any, x: list[int], y: list[int]) -> list[int]:
+        given = self.numbers(conditional_on, "conditional_on", allow_empty=True)
+        if given:
+            self.check_disjoint(x=x, y=y, conditional_on=given)
+        return given
+
     def named(self, numbers: Iterable[int]) -> tuple[Node, ...]:
         return tuple(map(self.names.__getitem__, numbers))
 

@@ -12,12 +12,13 @@ from ..base.types import Node
 from .annotations import Annotations
 from .bound import rules_among
 from .graph import PDAG, graph_of, view_of
+from .pag import AnyGraph, PagView, any_view_of, pag_of
 from .statements import renamed
 from .view import GraphView
 
 
-def renamed_graph(graph: PDAG, nodes: Sequence[Node] | Mapping[Any, Node]) -> PDAG:
-    view = view_of(graph)
+def renamed_graph(graph: AnyGraph, nodes: Sequence[Node] | Mapping[Any, Node]) -> AnyGraph:
+    view = any_view_of(graph)
     if isinstance(nodes, Mapping):
         for old in nodes:
             view.nodes.number(old, "nodes: ")
@@ -40,6 +41,9 @@ def renamed_graph(graph: PDAG, nodes: Sequence[Node] | Mapping[Any, Node]) -> PD
         notes.graph,
     )
     constraints = (replace(renamed(s, new.__getitem__), text=None) for s in graph.constraints)
+    if isinstance(view, PagView):
+        renamed_view = PagView(table, annotations, view.native, view.mark_at)
+        return pag_of(renamed_view.remarked(view.mark_at, tuple(constraints)))
     return graph_of(
         GraphView(table, annotations, view.native).redrawn(view.native, tuple(constraints))
     )

@@ -8,11 +8,13 @@ from itertools import pairwise
 import numpy as np
 
 from .. import _core
+from ..base import limits
 from ..base.names import quoted, show
 from ..base.types import Node, Pair
 from .annotations import ROLES, Annotations, roles_of
 from .arcs import degrees, upward
 from .bound import Bound, BoundKnowledge, numbered
+from .confounders import confounder_name
 from .nodes import NodeTable
 from .statements import Statement
 
@@ -32,6 +34,7 @@ class History:
     knowledge: tuple[BoundKnowledge, ...] = ()
     given_because: str = "the graph has it"
     repaired: frozenset[int] = frozenset()
+    repair: str | None = None  # what the repair did that made it, in a sentence
 
 
 class GraphView:
@@ -80,7 +83,12 @@ class GraphView:
 
     def role_lines(self, roles: Iterable[str] = ROLES) -> list[str]:
         found = roles_of(self.annotations, roles).items()
-        return [f"{quoted(node)} [{', '.join(own)}]" for node, own in found if node in self.nodes]
+        drawn = [
+            (v, own)
+            for v, own in found
+            if v in self.nodes and self.nodes.index[v] not in self.confounders
+        ]
+        return [f"{quoted(node)} [{', '.join(own)}]" for node, own in drawn]
 
     def marked(self, role: str) -> list[int]:
         return sorted(self.nodes.index[v] for v in self.annotations.marked(role) if v in self.nodes)
@@ -95,17 +103,60 @@ class GraphView:
         """The arc from a to b, or ABSENT."""
         return self.native.find_arc(self.nodes.number(a), self.nodes.number(b))
 
+    @cached_property
+    def confounders(self) -> dict[int, tuple[int, int]]:
+        """The latent nodes that a bidirected edge stands for, each with its two children."""
+        found, names = {}, self.nodes.names
+        for v in self.latent:
+            if len(ends := self.native.children(v)) == len(self.native.neighbours(v)) == 2:
+                is_plain = len(self.annotations.nodes[names[v]]) == 1
+                stem = confounder_name(names[ends[0]], names[ends[1]])
+                if is_plain and str(names[v]).rstrip("_") == stem.rstrip("_"):
+                    found[v] = ends[0], ends[1]
+        # One that points into another is itself drawn.
+        inner = {w for ends in found.values() for w in ends}
+        return {v: ends for v, ends in found.items() if v not in inner}
+
+    @property
+    def bidirected(self) -> tuple[Pair, ...]:
+        names = self.nodes.names
+        return tuple((names[a], names[b]) for a, b in self.confounders.values())
+
+    @property
+    def drawn_nodes(self) -> tuple[Node, ...]:
+        """Without those that a bidirected edge stands for."""
+        return tuple(name for v, name in enumerate(self.nodes.names) if v not in self.confounders)
+
+    def drawn_edges(self) -> list[tuple[Node, str, Node]]:
+        unseen = set(self.nodes.named(self.confounders))
+        edges = [(a, "->", b) for a, b in self.directed if a not in unseen]
+        edges += [(a, "--", b) for a, b in self.undirected]
+        return edges + [(a, "<->", b) for a, b in self.bidirected]
+
+    def step_text(self, a: int, b: int) -> str:
+        arc = self.native.find_arc(a, b)
+        return "--" if self.native.is_open(arc) else "->" if self.native.is_arrow(arc) else "<-"
+
     def path_text(self, path: Sequence[int]) -> str:
         parts = [show(self.nodes.names[path[0]])]
-        for a, b in pairwise(path):
-            arc = self.native.find_arc(a, b)
-            mark = "--" if self.native.is_open(arc) else "->" if self.native.is_arrow(arc) else "<-"
-            parts += [mark, show(self.nodes.names[b])]
+        for at, (a, b) in enumerate(pairwise(path)):
+            if at and a in self.confounders:
+                parts[-2:] = ["<->", show(self.nodes.names[b])]
+            else:
+                parts += [self.step_text(a, b), show(self.nodes.names[b])]
         return " ".join(parts)
 
     def edge_lines(self) -> list[str]:
-        lines = [f"{quoted(a)} -> {quoted(b)}" for a, b in self.directed]
-        return lines + [f"{quoted(a)} -- {quoted(b)}" for a, b in self.undirected]
+        return [f"{quoted(a)} {mark} {quoted(b)}" for a, mark, b in self.drawn_edges()]
 
     def isolated(self) -> tuple[Node, ...]:
         return self.nodes.named(np.flatnonzero(degrees(self.native) == 0).tolist())
+
+    @property
+    def is_small(self) -> bool:
+        """Whether a picture of all of it is quick to make, and can be read."""
+        native = self.native
+        return (
+            0 < native.node_count <= limits.NOTEBOOK_NODES
+            and native.edge_count <= limits.NOTEBOOK_EDGES
+        )

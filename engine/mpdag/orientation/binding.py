@@ -22,6 +22,7 @@ from ..model.knowledge import (
     with_arrows_of,
 )
 from ..model.nodes import NodeTable
+from ..model.pag import PagView, pag_of
 from ..model.statements import (
     Statement,
     Stem,
@@ -100,7 +101,7 @@ class _Names:
 
 def bind(knowledge: KnowledgeLike | None, view: GraphView) -> BoundKnowledge:
     """Expands wildcards, matches spellings, and gives each constraint of the rules a statement."""
-    given = as_knowledge(knowledge, graph_of(view))
+    given = as_knowledge(knowledge, pag_of(view) if isinstance(view, PagView) else graph_of(view))
     names = _Names(view.nodes, has_loose_names(given))
     is_loose = has_loose_names(given) or has_patterns(given)
     # Bare pairs are checked as they become integers, which is far quicker.

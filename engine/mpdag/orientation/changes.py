@@ -72,6 +72,7 @@ def tally(changes: Iterable[Change]) -> str:
             ("dropped statement", "drops"),
             ("reversed arrow", "reverses"),
             ("lost arrow", "takes the direction from"),
+            ("changed edge", "changes the marks of"),
             ("added edge", "adds"),
             ("removed edge", "removes"),
         )

@@ -1,29 +1,45 @@
 """From a graph and knowledge to the MPDAG: Algorithm 1 of Perković, Kalisch and Maathuis (2017)."""
 
 from collections.abc import Iterable
-from typing import cast
+from typing import TYPE_CHECKING, TypeAlias, cast, overload
 
 from .. import _core
 from ..base.arguments import in_stable_order
-from ..base.errors import InputError, NotExtendable
+from ..base.errors import InputError, NotExtendable, way_on
 from ..base.names import show_all
 from ..base.types import Nodes
-from ..interop.incoming import as_graph
+from ..interop.incoming import as_graph, as_pdag
 from ..model.arcs import reverse
 from ..model.bound import BoundKnowledge
 from ..model.graph import MPDAG, PDAG, view_of
 from ..model.inputs import GraphLike, KnowledgeLike
+from ..model.pag import PAG
 from ..model.view import GraphView, History
 from ..solving.clock import Clock, clock_for
 from .binding import bind
 from .conflicts import conflict_error
 from .dag_class import DagClass
 
+if TYPE_CHECKING:
+    from ..ancestral.mag_class import MagClass
 
+AnyClass: TypeAlias = "DagClass | MagClass"
+
+
+@overload
+def orient(  # type: ignore[overload-overlap]
+    graph: PAG, knowledge: KnowledgeLike | None = None, *, time_limit: float | None = None
+) -> PAG: ...
+@overload
 def orient(
     graph: GraphLike, knowledge: KnowledgeLike | None = None, *, time_limit: float | None = None
-) -> MPDAG:
+) -> MPDAG: ...
+def orient(
+    graph: GraphLike, knowledge: KnowledgeLike | None = None, *, time_limit: float | None = None
+) -> MPDAG | PAG:
     """Adds the knowledge to the graph, and draws every arrow that the remaining DAGs share.
+
+    For a PAG, it draws every mark that the remaining MAGs share.
 
     What arrows cannot express stays in `.constraints`.
 
@@ -46,19 +62,30 @@ def orient(
     References:
         Perković, Kalisch and Maathuis (2017), Algorithm 1; Meek (1995).
     """
-    return class_of(graph, knowledge, time_limit).graph
+    return any_class_of(graph, knowledge, time_limit).graph
 
 
 def class_of(
     graph: GraphLike, knowledge: KnowledgeLike | None = None, time_limit: float | None = None
 ) -> DagClass:
     """What every question about a class starts with."""
-    base = _closure_of(as_graph(graph))
+    base = _closure_of(as_pdag(graph))
     return (
         base
         if knowledge is None
         else with_knowledge(base, bind(knowledge, base), clock_for(time_limit))
     )
+
+
+def any_class_of(
+    graph: GraphLike, knowledge: KnowledgeLike | None = None, time_limit: float | None = None
+) -> AnyClass:
+    """The same for a question that is also defined for PAGs."""
+    if isinstance(given := as_graph(graph), PAG):
+        from ..ancestral.classes import mag_class_of
+
+        return mag_class_of(given, knowledge, time_limit)
+    return class_of(given, knowledge, time_limit)
 
 
 def with_knowledge(base: DagClass, knowledge: BoundKnowledge, clock: Clock) -> DagClass:
@@ -86,7 +113,8 @@ def _closure_of(graph: PDAG) -> DagClass:
 
 
 def _not_extendable(graph: GraphView) -> NotExtendable:
-    advice = "Run `mpdag repair --keep knowledge`, or call repair(), for the nearest valid graph."
+    how = way_on("knowledge")
+    advice = f"{how} for the nearest valid graph."
     if cycle := graph.native.find_cycle():
         names = graph.nodes.named(cycle)
         loop = show_all([*names, names[0]], " -> ")

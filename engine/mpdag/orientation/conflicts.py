@@ -1,10 +1,11 @@
 """Finds a minimal set of statements that cannot hold together, and says why."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from contextlib import suppress
+from typing import NamedTuple, TypeVar
 
-from ..base.errors import InconsistentKnowledge
-from ..base.names import show, show_arrows
+from ..base.errors import InconsistentKnowledge, LimitExceeded, way_on
+from ..base.names import show, show_all, show_arrows
 from ..model.arcs import ABSENT, reverse
 from ..model.bound import Bound, BoundKnowledge, rules_among
 from ..model.statements import ARROW_KINDS, adjacent_pair, located
@@ -16,6 +17,9 @@ from .steps import Derivation, Step
 T = TypeVar("T")
 
 _LINES_SHOWN = 20
+_CLASHES_SHOWN = 12
+_CLASHES_SOUGHT = 50  # beyond those of a single arrow
+_SEARCH_STEPS = 200_000
 
 
 def minimal_failing(items: Sequence[T], fits: Callable[[list[T]], bool]) -> list[T]:
@@ -49,13 +53,62 @@ def minimal_conflict(graph: DagClass, statements: list[Bound], clock: Clock) -> 
     return minimal_failing(statements, fits)
 
 
+class Clashes(NamedTuple):
+    found: list[list[Bound]]  # minimal conflicts, of which no two share a statement
+    is_complete: bool  # whether the other statements fit
+
+
+def other_clashes(
+    first: list[Bound],
+    statements: list[Bound],
+    lone: list[Bound],
+    conflict_in: Callable[[list[Bound]], list[Bound]],
+    edges: int,
+) -> Clashes:
+    """`lone` are known to fail alone. `conflict_in` gives a minimal conflict, or none."""
+    found = [first, *([bound] for bound in lone if bound not in first)]
+    taken = {*first, *lone}
+    with suppress(LimitExceeded):
+        for _ in range(min(_CLASHES_SOUGHT, _SEARCH_STEPS // (edges + len(statements) + 1))):
+            if not (conflict := conflict_in([b for b in statements if b not in taken])):
+                return Clashes(found, True)
+            found.append(conflict)
+            taken.update(conflict)
+    return Clashes(found, len(taken) == len(statements))
+
+
+def clash_error(clashes: Clashes, reasons: list[str]) -> InconsistentKnowledge:
+    """`reasons` explain the first."""
+    first, *others = clashes.found
+    places = f"{'' if clashes.is_complete else 'at least '}{len(clashes.found):,} places"
+    lines = ["  " + show_all((bound.statement for bound in clash), "; ", 4) for clash in others]
+    closing = [*reasons, *(["The others are:", *_capped(lines, _CLASHES_SHOWN)] if others else [])]
+    closing += [
+        f"{way_on('knowledge')} to change the graph, if you trust the knowledge.",
+        f"{way_on('graph')} to drop the fewest statements, if you trust the graph.",
+    ]
+    error = contradiction(first, "contradicts the graph" + f" in {places}" * bool(others), closing)
+    error.clashes = (error.conflict, *(tuple(b.statement for b in clash) for clash in others))
+    return error
+
+
 def conflict_error(
     graph: DagClass, knowledge: BoundKnowledge, clock: Clock
 ) -> InconsistentKnowledge:
-    conflict = minimal_conflict(graph, knowledge.statements_on(graph.native), clock)
-    first = "Remove it" if len(conflict) == 1 else "Remove one"
-    advice = f"{first}, or run `mpdag repair` to see the smallest change that fits."
-    return contradiction(conflict, "contradicts the graph", [*_reasons(graph, conflict), advice])
+    statements, native = knowledge.statements_on(graph.native), graph.native
+
+    def fails_alone(bound: Bound) -> bool:
+        arc = bound.demanded_arc(native)
+        return bound.kind == "required" if arc is None else native.is_arrow(reverse(arc))
+
+    def conflict_in(some: list[Bound]) -> list[Bound]:
+        fits = graph.find_dag(clock, demands_of(some, native), rules_among(some)) is not None
+        return [] if fits else minimal_conflict(graph, some, clock)
+
+    first = minimal_conflict(graph, statements, clock)
+    lone = [bound for bound in statements if bound.kind in ARROW_KINDS and fails_alone(bound)]
+    clashes = other_clashes(first, statements, lone, conflict_in, native.edge_count)
+    return clash_error(clashes, _reasons(graph, first))
 
 
 def contradiction(found: list[Bound], verdict: str, closing: list[str]) -> InconsistentKnowledge:
@@ -71,9 +124,9 @@ def contradiction(found: list[Bound], verdict: str, closing: list[str]) -> Incon
     return InconsistentKnowledge("\n".join(lines + closing), in_order)
 
 
-def _capped(lines: list[str]) -> list[str]:
-    extra = len(lines) - _LINES_SHOWN
-    return lines if extra <= 0 else [*lines[:_LINES_SHOWN], f"  ... and {extra} more"]
+def _capped(lines: list[str], most: int = _LINES_SHOWN) -> list[str]:
+    extra = len(lines) - most
+    return lines if extra <= 0 else [*lines[:most], f"  ... and {extra:,} more"]
 
 
 def _reasons(graph: DagClass, conflict: list[Bound]) -> list[str]:

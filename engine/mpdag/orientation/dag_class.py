@@ -10,7 +10,10 @@ from functools import cached_property
 from itertools import compress
 from typing import Self
 
+import numpy as np
+
 from .. import _core
+from ..model.annotations import with_role
 from ..model.bound import Bound, BoundKnowledge, rules_among
 from ..model.demands import Demand
 from ..model.graph import MPDAG, mpdag_of
@@ -54,6 +57,15 @@ class DagClass(GraphView):
     @cached_property
     def buckets(self) -> Buckets:
         return Buckets(self.native)
+
+    @cached_property
+    def bucket_ranks(self) -> list[int]:
+        """For each node, a number that its bucket shares and that rises along arrows."""
+        # A bucket's nodes share their outside parents, so all of those precede its first node.
+        labels = np.array(self.native.bucket_labels())
+        first = np.full(len(labels), len(labels))
+        np.minimum.at(first, labels[self.native.eliminate_sinks()[::-1]], np.arange(len(labels)))
+        return list(first[labels].tolist())
 
     @cached_property
     def _demands(self) -> list[Demand]:
@@ -137,6 +149,11 @@ class DagClass(GraphView):
         result = self.imposing(BoundKnowledge(arrows, self.nodes), clock_for())
         assert result is not None
         return result
+
+    def with_latent(self, nodes: Iterable[int]) -> "DagClass":
+        marks = with_role(self.annotations, "latent", self.nodes.named(nodes))
+        view = GraphView(self.nodes, marks, self.native)
+        return DagClass.on(view, self.native, self.constraints, self.history)
 
 
 def _settle(

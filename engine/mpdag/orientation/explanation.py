@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..base.errors import InputError
-from ..base.names import show, show_all, show_arrows
+from ..base.names import show, show_all
 from ..base.results import Result, Row, fields_of, plural
 from ..base.types import Node, Pair
 from ..model.arcs import ABSENT, reverse
@@ -12,7 +12,7 @@ from ..model.bound import Bound
 from ..model.inputs import GraphLike, KnowledgeLike
 from ..model.statements import ARROW_KINDS, located
 from ..solving.clock import clock_for
-from .closure import class_of
+from .closure import any_class_of
 from .conflicts import minimal_conflict
 from .dag_class import DagClass
 from .steps import Derivation, Step
@@ -24,6 +24,7 @@ class Explanation(Result):
 
     arrow: Pair
     steps: tuple[Step, ...]
+    mark: str = "->"
 
     def __iter__(self) -> Iterator[Step]:
         return iter(self.steps)
@@ -35,18 +36,19 @@ class Explanation(Result):
         return self.steps[index]
 
     def _headline(self) -> str:
-        return f"{show_arrows([self.arrow])} holds in every DAG, in {plural(len(self), 'step')}."
+        edge, member = show_all(self.arrow, f" {self.mark} "), "DAG" if self.mark == "->" else "MAG"
+        return f"{edge} holds in every {member}, in {plural(len(self), 'step')}."
 
     def _rows(self) -> list[Row]:
-        return [{"arrow": show_arrows([s.arrow]), "because": s.reason} for s in self.steps]
+        return [{"arrow": s.claim, "because": s.reason} for s in self.steps]
 
     def _fields(self) -> Row:
         steps = [
-            fields_of(s, "arrow", "rule", "reason", "premises")
+            fields_of(s, "arrow", "rule", "reason", "premises", "mark")
             | {"statements": [t.to_dict() for t in s.statements]}
             for s in self
         ]
-        return {"arrow": self.arrow, "steps": steps}
+        return {"arrow": self.arrow, "mark": self.mark, "steps": steps}
 
 
 def statements_behind(graph: DagClass) -> list[Bound]:
@@ -74,7 +76,7 @@ def arrow_origins(graph: DagClass) -> dict[int, str]:
 def why(
     graph: GraphLike, a: Node, b: Node, *, knowledge: KnowledgeLike | None = None
 ) -> Explanation:
-    """The steps that force the arrow a -> b.
+    """The steps that force the arrow a -> b, or in a PAG the marks between a and b.
 
     Args:
         graph: The class.
@@ -95,7 +97,10 @@ def why(
     References:
         Meek (1995).
     """
-    mpdag = class_of(graph, knowledge)
+    if not isinstance(mpdag := any_class_of(graph, knowledge), DagClass):
+        from ..ancestral.explanation import why_marked
+
+        return why_marked(mpdag, a, b)
     goal = _arrow(mpdag, a, b)
     history, statements = mpdag.past, statements_behind(mpdag)
     stated = {

@@ -1,16 +1,17 @@
 """The smallest change that lets a graph and knowledge agree."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
 
 from .. import _core
 from ..base.arguments import one_of
-from ..base.errors import InconsistentKnowledge, NotExtendable
+from ..base.errors import InconsistentKnowledge, NotExtendable, way_on
 from ..base.names import show, show_all
-from ..base.results import Result, Row, fields_of, plural
+from ..base.results import Result, Row, fields_of, headline_of, plural
 from ..base.types import Keep, Pair
 from ..interop.incoming import as_graph
 from ..model.arcs import ABSENT
@@ -18,6 +19,7 @@ from ..model.bound import Bound, BoundKnowledge, numbered
 from ..model.graph import MPDAG, PDAG, graph_of, view_of
 from ..model.inputs import GraphLike, KnowledgeLike
 from ..model.knowledge import Knowledge, knowledge_of
+from ..model.pag import PAG, any_view_of
 from ..model.statements import ARROW_KINDS, Statement
 from ..model.view import GraphView, History
 from ..solving.clock import Clock, clock_for
@@ -26,7 +28,7 @@ from ..solving.tasks import keepable, optimal_repairs
 from . import local_repairs
 from .binding import bind
 from .changes import Change, arrow_changes, dropped, edge_changes, tally
-from .closure import class_of, with_knowledge
+from .closure import any_class_of, class_of, with_knowledge
 from .conflicts import contradiction, minimal_failing
 from .dag_class import DagClass
 from .local_repairs import Solution
@@ -44,7 +46,7 @@ class Repair(Result):
         keep: What was kept.
     """
 
-    graph: MPDAG
+    graph: MPDAG | PAG
     cost: int
     changes: tuple[Change, ...]
     unique: bool
@@ -89,7 +91,7 @@ class Repair(Result):
         if self.keep == "knowledge" and self.cost and self.edits:
             notes.insert(0, f"That changes {plural(self.cost, 'collider')}, the fewest possible.")
         if self._search is not None and (cycle := view_of(self._search.graph).native.find_cycle()):
-            names = view_of(self.graph).nodes.named([*cycle, cycle[0]])
+            names = any_view_of(self.graph).nodes.named([*cycle, cycle[0]])
             notes.insert(0, f"It breaks the cycle {show_all(names, ' -> ')}.")
         return notes
 
@@ -107,6 +109,16 @@ class Repair(Result):
             "edits": listed(self.edits),
             "graph": self.graph,
         }
+
+
+def remembered(found: Repair) -> Repair:
+    """With a graph that says that it was repaired, wherever it is used later."""
+    inside, line = copy(any_class_of(found.graph)), headline_of(found) if found.changes else None
+    if isinstance(inside, DagClass):
+        inside.history = replace(inside.past, repair=line)
+    else:
+        inside.origin = replace(inside.origin, repair=line)
+    return replace(found, graph=inside.graph)
 
 
 # Stored pickles name this class and its fields.
@@ -156,7 +168,9 @@ class _Search:
                 class_of(self.graph), knowledge_of(s for s in self.statements if s in kept)
             )
             changes = tuple(map(dropped, broken))
-            return Repair(result, len(broken), changes, unique, self.keep, self, changes)
+            return remembered(
+                Repair(result, len(broken), changes, unique, self.keep, self, changes)
+            )
         carried = knowledge_of(s for s in self.carried if s in kept)
         result = self._with(self._essential(optimum), self.knowledge + carried)
         after = view_of(result)
@@ -166,7 +180,9 @@ class _Search:
         in_colliders = {(end, c.nodes[1]) for c in colliders for end in c.nodes[::2]}
         listed = [c for c in turned if c.kind == "reversed arrow" or c.nodes not in in_colliders]
         found = (*edits, *colliders, *listed)
-        return Repair(result, len(colliders), found, unique, self.keep, self, (*edits, *turned))
+        return remembered(
+            Repair(result, len(colliders), found, unique, self.keep, self, (*edits, *turned))
+        )
 
     def _collider(self, triple: tuple[int, ...], after: GraphView) -> Change:
         (a, b, c), names = triple, self._view.nodes.named(triple)
@@ -206,7 +222,7 @@ class _Search:
         numbers = minimal_failing(range(len(statements)), can_hold)
         closing = [
             "No choice of directions satisfies them, so the knowledge cannot be kept.",
-            "Remove one, or run `mpdag repair --keep graph`.",
+            way_on("graph") + " to drop the fewest.",
         ]
         return contradiction([statements[k] for k in numbers], "cannot be kept", closing)
 
@@ -253,7 +269,10 @@ def repair(
     """
     one_of(keep, "keep", ("graph", "knowledge"))
     clock_for(time_limit)
-    given = as_graph(graph, undecided=undecided)
+    if isinstance(given := as_graph(graph, undecided=undecided), PAG):
+        from ..ancestral.repairs import repair_pag
+
+        return repair_pag(given, knowledge, keep, time_limit)
     drawn = view_of(given).redrawn(view_of(given).native)
     bound = bind(knowledge, drawn)
     if (agreed := _if_consistent(given, bound, keep, clock_for(time_limit))) is not None:

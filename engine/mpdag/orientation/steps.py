@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from .. import _core
-from ..base.names import show, show_arrows
+from ..base.names import show
 from ..base.types import Pair
 from ..model.arcs import ABSENT
 from ..model.statements import Statement
@@ -24,6 +24,7 @@ class Step:
         reason: The reason in words.
         premises: Arrows of earlier steps that the rule uses.
         statements: The knowledge that the step uses.
+        mark: "->", or in a PAG "*->" for just the arrowhead.
     """
 
     arrow: Pair
@@ -31,9 +32,15 @@ class Step:
     reason: str
     premises: tuple[Pair, ...] = ()
     statements: tuple[Statement, ...] = ()
+    mark: str = "->"
+
+    @property
+    def claim(self) -> str:
+        """The arrow, or the single mark, as text."""
+        return f"{show(self.arrow[0])} {self.mark} {show(self.arrow[1])}"
 
     def __str__(self) -> str:
-        return f"{show_arrows([self.arrow])}: {self.reason}"
+        return f"{self.claim}: {self.reason}"
 
 
 class Derivation:

@@ -9,10 +9,11 @@ from itertools import pairwise
 
 from ..base.errors import InputError
 from ..base.names import NodeSet, show
+from ..base.progress import track
 from ..base.types import Node, Nodes
 from ..model.arcs import ABSENT, reverse
 from ..model.inputs import GraphLike, KnowledgeLike
-from ..orientation.closure import class_of
+from ..orientation.closure import any_class_of, class_of
 from ..orientation.dag_class import DagClass
 
 
@@ -40,8 +41,10 @@ def possible_descendants(
     References:
         Perković, Kalisch and Maathuis (2017), section 3.
     """
-    mpdag = class_of(graph, knowledge)
+    mpdag = any_class_of(graph, knowledge)
     sources = mpdag.nodes.numbers(x, "x", allow_empty=True)
+    if not isinstance(mpdag, DagClass):
+        return mpdag.nodes.named_set(mpdag.descendants(sources))
     return mpdag.nodes.named_set(mpdag.native.possible_descendants(sources))
 
 
@@ -69,8 +72,10 @@ def possible_ancestors(
     References:
         Perković, Kalisch and Maathuis (2017), section 3.
     """
-    mpdag = class_of(graph, knowledge)
+    mpdag = any_class_of(graph, knowledge)
     sources = mpdag.nodes.numbers(y, "y", allow_empty=True)
+    if not isinstance(mpdag, DagClass):
+        return mpdag.nodes.named_set(mpdag.ancestors(sources))
     return mpdag.nodes.named_set(mpdag.native.possible_ancestors(sources))
 
 
@@ -101,8 +106,10 @@ def definite_descendants(
     References:
         Fang, Zhao, Liu and He; Zuo, Wei, Liu, Han, Zhang and Gong (2022).
     """
-    mpdag = class_of(graph, knowledge)
+    mpdag = any_class_of(graph, knowledge)
     sources = mpdag.nodes.numbers(x, "x", allow_empty=True)
+    if not isinstance(mpdag, DagClass):
+        return mpdag.nodes.named_set(mpdag.definite_descendants(sources))
     (_, definite), *routes = mpdag.native.descendants_by_route(sources)
     # The other routes from one node start in a clique, which can always point into it (Zuo, Wei,
     # Liu, Han, Zhang and Gong 2022).
@@ -115,6 +122,42 @@ def definite_descendants(
 
 def _can_all_reverse(graph: DagClass, arcs: list[int]) -> bool:
     return len(arcs) == 1 or graph.allows(list(map(reverse, arcs)))
+
+
+def definite_ancestors(
+    graph: GraphLike, y: Nodes, *, knowledge: KnowledgeLike | None = None
+) -> NodeSet:
+    """The nodes that y, or some node of y, descends from in every DAG or MAG. It includes y.
+
+    Args:
+        graph: The class.
+        y: One node, or several.
+        knowledge: What to add to the graph first.
+
+    Returns:
+        The nodes.
+
+    Raises:
+        InputError: A node is unknown.
+        InconsistentKnowledge: No member of the class agrees with the knowledge.
+
+    Examples:
+        >>> definite_ancestors(parse("A o-> B <-o C; B --> D"), "D")
+        frozenset({'B', 'D'})
+    """
+    mpdag = any_class_of(graph, knowledge)
+    targets = mpdag.nodes.numbers(y, "y", allow_empty=True)
+    if not isinstance(mpdag, DagClass):
+        routes = mpdag.route_starts(targets)
+        found = (v for v, arcs in routes.items() if mpdag.needs_one_of(arcs))
+        return mpdag.nodes.named_set({*targets, *found})
+    native, definite = mpdag.native, set(mpdag.native.ancestors(targets))
+    doubtful = [v for v in mpdag.member.ancestors(targets) if v not in definite]
+    for v in track(doubtful, "Trying each ancestor", len(doubtful)):
+        arcs = {arc for target in targets for arc in native.critical_arcs(v, target)}
+        if not mpdag.allows(list(map(reverse, arcs))):
+            definite.add(v)
+    return mpdag.nodes.named_set(definite)
 
 
 def is_possibly_causal(

@@ -4,7 +4,9 @@ It is exact under constraints too. An amenable graph has the same valid sets in 
 any other, both directions of the offending edge remain, and no set serves both.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from .. import _core
 from ..base import limits
@@ -16,11 +18,17 @@ from ..members.backends import chosen_backend
 from ..model.arcs import ABSENT, arcs_between
 from ..model.graph import MPDAG
 from ..model.inputs import GraphLike, KnowledgeLike
-from ..orientation.closure import class_of
+from ..model.pag import PAG
+from ..model.view import GraphView
+from ..orientation.closure import AnyClass, any_class_of
 from ..orientation.dag_class import DagClass
 from ..solving.clock import Clock, clock_for
 from ..solving.problems import problem_of
 from ..solving.tasks import refute_adjustment
+
+if TYPE_CHECKING:
+    from ..ancestral.mag_class import MagClass
+    from .pag_adjustment import MagCriterion
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,8 +36,8 @@ class Verdict(Result):
     """True if the set is valid in every DAG of the class.
 
     Attributes:
-        condition: The one that fails: "amenability", "forbidden", "blocking" or "selection". None
-            if valid.
+        condition: The one that fails: "amenability", "forbidden", "blocking", "selection" or
+            "conditions". None if valid.
         reason: The failed condition and its witness, in words. None if valid.
         witness: The offending path or the forbidden nodes. From a solver, a DAG in which it fails.
         latent: The nodes of the set that are not measured. No table can then be adjusted for it.
@@ -37,7 +45,7 @@ class Verdict(Result):
 
     condition: str | None = None
     reason: str | None = None
-    witness: tuple[Node, ...] | MPDAG | None = None
+    witness: tuple[Node, ...] | MPDAG | PAG | None = None
     latent: tuple[Node, ...] = ()
 
     def __bool__(self) -> bool:
@@ -80,29 +88,63 @@ def not_amenable(graph: DagClass, path: list[int]) -> str:
     )
 
 
-def judge(graph: DagClass, x: list[int], y: list[int], z: set[int]) -> Verdict:
+def later_conditions(graph: GraphView, later: list[int]) -> Verdict:
+    reason = (
+        f"The condition {graph.nodes.listed(later)} may descend from the cause, and adjustment is "
+        "defined only for conditions that do not."
+    )
+    return Verdict("conditions", reason, graph.nodes.named(later))
+
+
+def judge_conditions(graph: DagClass, x: list[int], given: Sequence[int]) -> Verdict:
+    """Conditional adjustment, as LaPlante and Perković (2024) define it."""
+    later = sorted(set(given).intersection(graph.native.possible_descendants(x))) if given else []
+    return later_conditions(graph, later) if later else _VALID
+
+
+def forbidden_verdict(graph: GraphView, forbidden: list[int]) -> Verdict:
+    reason = (
+        f"It meets the forbidden set at {graph.nodes.listed(forbidden)}, which may lie on or "
+        "descend from a causal path."
+    )
+    return Verdict("forbidden", reason, graph.nodes.named(forbidden))
+
+
+def _in_mags(
+    graph: "MagClass", x: list[int], y: list[int], given: Sequence[int] = ()
+) -> "MagCriterion":
+    from .pag_adjustment import MagCriterion
+
+    return MagCriterion(graph, x, y, given)
+
+
+def judge(
+    graph: AnyClass, x: list[int], y: list[int], z: set[int], given: Sequence[int] = ()
+) -> Verdict:
     """Theorem 4.4: amenable, nothing forbidden, and every non-causal path blocked."""
+    if not isinstance(graph, DagClass):
+        return _in_mags(graph, x, y, given).judge(z)
     native, nodes = graph.native, graph.nodes
+    if given and not (verdict := judge_conditions(graph, x, given)):
+        return verdict
     if path := native.shortest_offending_path(x, y):
         return Verdict("amenability", not_amenable(graph, path), nodes.named(path))
     if z and (forbidden := sorted(z.intersection(amenable_forbidden(native, x, y)))):
-        reason = (
-            f"It meets the forbidden set at {nodes.listed(forbidden)}, which may lie on or "
-            "descend from a causal path."
-        )
-        return Verdict("forbidden", reason, nodes.named(forbidden))
-    if path := backdoor_graph(graph, x, y).open_path(x, y, [*z, *graph.selected]):
+        return forbidden_verdict(graph, forbidden)
+    if path := backdoor_graph(graph, x, y).open_path(x, y, [*z, *given, *graph.selected]):
         reason = f"Blocking fails: the non-causal path {graph.path_text(path)} stays open."
         return Verdict("blocking", reason, nodes.named(path))
-    return judge_selection(graph, x, y)
+    return judge_selection(graph, x, y, given)
 
 
-def judge_selection(graph: DagClass, x: list[int], y: list[int]) -> Verdict:
+def judge_selection(
+    graph: DagClass, x: list[int], y: list[int], given: Sequence[int] = ()
+) -> Verdict:
     """Correa, Tian and Bareinboim (2018), without data from outside the selection."""
     if not graph.selected:
         return _VALID
     graph.nodes.check_disjoint(x=x, y=y, **{"the selected nodes": graph.selected})
-    if not (path := backdoor_graph(graph, x, y).open_path(graph.selected, y, [])):
+    if not (path := backdoor_graph(graph, x, y).open_path(graph.selected, y, given)):
         return _VALID
     reason = (
         f"The rows are selected by {graph.nodes.listed(path[:1])}, which {graph.path_text(path)} "
@@ -120,6 +162,7 @@ def check_adjustment(
     backend: Backend | None = None,
     time_limit: float | None = None,
     knowledge: KnowledgeLike | None = None,
+    conditional_on: Nodes = (),
 ) -> Verdict:
     """Whether adjusting for z gives the effect of x on y in every DAG of the class.
 
@@ -132,6 +175,8 @@ def check_adjustment(
             fails, and uses no theorem about MPDAGs.
         time_limit: Seconds for the solver.
         knowledge: What to add to the graph first.
+        conditional_on: The effect is wanted within levels of these nodes. They are in no set, and x
+            must not be able to cause them.
 
     Returns:
         A verdict that is true if the set is valid, and otherwise says why not.
@@ -150,22 +195,29 @@ def check_adjustment(
     References:
         Perković, Kalisch and Maathuis (2017), Theorem 4.4.
     """
-    mpdag = class_of(graph, knowledge, time_limit)
+    mpdag = any_class_of(graph, knowledge, time_limit)
     xs, ys = mpdag.nodes.numbers(x, "x"), mpdag.nodes.numbers(y, "y")
     zs = mpdag.nodes.number_set(z, "z")
     mpdag.nodes.check_disjoint(x=xs, y=ys, z=zs)
+    given = mpdag.nodes.conditions(conditional_on, xs, ys)
     if (backend := chosen_backend(backend)) == "sat":
         raise InputError('The "sat" backend cannot check adjustment. Use "asp" or "native".')
-    if backend == "asp":
-        given = sorted(zs.union(mpdag.selected))
-        verdict = _judge_by_solver(mpdag, xs, ys, given, clock_for(time_limit))
-        verdict = verdict and judge_selection(mpdag, xs, ys)
+    if backend == "asp" and not isinstance(mpdag, DagClass):
+        verdict = _in_mags(mpdag, xs, ys, given).judge_by_solver(zs, clock_for(time_limit))
+    elif backend == "asp" and isinstance(mpdag, DagClass):
+        verdict = (
+            judge_conditions(mpdag, xs, given)
+            and _judge_by_solver(
+                mpdag, xs, ys, sorted({*zs, *given, *mpdag.selected}), clock_for(time_limit)
+            )
+            and judge_selection(mpdag, xs, ys, given)
+        )
     else:
-        verdict = judge(mpdag, xs, ys, zs)
+        verdict = judge(mpdag, xs, ys, zs, given)
     return _with_roles(verdict, mpdag, zs) if mpdag.annotations.nodes else verdict
 
 
-def _with_roles(verdict: Verdict, graph: DagClass, z: set[int]) -> Verdict:
+def _with_roles(verdict: Verdict, graph: GraphView, z: set[int]) -> Verdict:
     if left_out := [v for v in graph.marked("adjusted") if v not in z]:
         warn(
             f"The graph marks {graph.nodes.listed(left_out)} as adjusted, but the set is checked "
@@ -196,6 +248,8 @@ def is_amenable(
 ) -> bool:
     """Whether every proper, possibly causal path from x to y starts with an arrow.
 
+    In a PAG, that arrow must be visible.
+
     The effect is identified exactly then.
 
     Args:
@@ -218,8 +272,11 @@ def is_amenable(
     References:
         Perković, Kalisch and Maathuis (2017), section 4.1; Perković (2020).
     """
-    mpdag = class_of(graph, knowledge)
-    return not mpdag.native.shortest_offending_path(*mpdag.nodes.cause_and_outcome(x, y))
+    mpdag = any_class_of(graph, knowledge)
+    xs, ys = mpdag.nodes.cause_and_outcome(x, y)
+    if not isinstance(mpdag, DagClass):
+        return _in_mags(mpdag, xs, ys).invisible_arc is None
+    return not mpdag.native.shortest_offending_path(xs, ys)
 
 
 def forbidden_set(
@@ -248,8 +305,11 @@ def forbidden_set(
     References:
         Perković, Kalisch and Maathuis (2017), section 4.1.
     """
-    mpdag = class_of(graph, knowledge)
-    native, (xs, ys) = mpdag.native, mpdag.nodes.cause_and_outcome(x, y)
+    mpdag = any_class_of(graph, knowledge)
+    xs, ys = mpdag.nodes.cause_and_outcome(x, y)
+    if not isinstance(mpdag, DagClass):
+        return mpdag.nodes.named_set(_in_mags(mpdag, xs, ys).forbidden)
+    native = mpdag.native
     forbidden = set(amenable_forbidden(native, xs, ys))
     if native.shortest_offending_path(xs, ys):
         for source in xs:

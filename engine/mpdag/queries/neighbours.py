@@ -6,9 +6,11 @@ from .. import _core
 from ..base.names import NodeSet
 from ..base.types import Node
 from ..interop.incoming import as_graph
-from ..model.graph import view_of
 from ..model.inputs import GraphLike, KnowledgeLike
-from ..orientation.closure import class_of
+from ..model.pag import PagView, any_view_of
+from ..orientation.closure import any_class_of
+
+_MARKS: dict[object, str] = {_core.Graph.parents: "<--", _core.Graph.children: "-->"}
 
 
 def _around(
@@ -17,8 +19,13 @@ def _around(
     node: Node,
     knowledge: KnowledgeLike | None,
 ) -> NodeSet:
-    view = view_of(as_graph(graph)) if knowledge is None else class_of(graph, knowledge)
-    return view.nodes.named_set(relation(view.native, view.nodes.number(node)))
+    view = any_view_of(as_graph(graph)) if knowledge is None else any_class_of(graph, knowledge)
+    v = view.nodes.number(node)
+    if isinstance(view, PagView) and (mark := _MARKS.get(relation)):
+        return view.nodes.named_set(
+            w for w in view.native.neighbours(v) if view.step_text(v, w) == mark
+        )
+    return view.nodes.named_set(relation(view.native, v))
 
 
 def parents(graph: GraphLike, node: Node, *, knowledge: KnowledgeLike | None = None) -> NodeSet:

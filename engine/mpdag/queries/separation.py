@@ -1,14 +1,20 @@
 """d-separation. All the DAGs of a class agree on it, so one answers."""
 
+from collections.abc import Collection
+
+from .. import _core
 from ..base.types import Nodes
 from ..model.inputs import GraphLike, KnowledgeLike
-from ..orientation.closure import class_of
+from ..orientation.closure import any_class_of
+from ..orientation.dag_class import DagClass
 
 
 def is_d_separated(
     graph: GraphLike, x: Nodes, y: Nodes, z: Nodes = (), *, knowledge: KnowledgeLike | None = None
 ) -> bool:
     """Whether z blocks every path between x and y, so that they are independent given z.
+
+    In a PAG this is m-separation.
 
     Args:
         graph: The class.
@@ -33,8 +39,27 @@ def is_d_separated(
     References:
         Pearl (2009), section 1.2.3.
     """
-    mpdag = class_of(graph, knowledge)
+    mpdag = any_class_of(graph, knowledge)
     xs, ys = mpdag.nodes.cause_and_outcome(x, y)
     zs = mpdag.nodes.number_set(z, "z")
     mpdag.nodes.check_disjoint(x=xs, y=ys, z=zs)
-    return not mpdag.member.open_path(xs, ys, [*zs, *set(mpdag.selected).difference(xs, ys)])
+    dag = mpdag.member if isinstance(mpdag, DagClass) else mpdag.member_as_dag.member
+    return not dag.open_path(xs, ys, [*zs, *set(mpdag.selected).difference(xs, ys)])
+
+
+def are_connected(
+    dag: _core.Closed,
+    a: Collection[int],
+    b: Collection[int],
+    given: Collection[int],
+    deleted: Collection[int] = (),
+) -> bool:
+    """d-connection, as if `deleted` were gone. A node of both a and b connects them."""
+    if not a or not b:
+        return False
+    if not deleted:
+        return bool(dag.open_path(list(a), list(b), list(given)))
+    kept = sorted(dag.ancestors([*a, *b, *given], list(deleted)))
+    number = {v: i for i, v in enumerate(kept)}
+    first, second, third = ([number[v] for v in nodes] for nodes in (a, b, given))
+    return bool(dag.induced(kept)[0].open_path(first, second, third))

@@ -1,44 +1,68 @@
 """One self-contained page about an effect."""
 
-import base64
 import platform
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from html import escape
 from importlib import metadata
+from warnings import catch_warnings
 
-from ..base.errors import InputError, LimitExceeded
-from ..base.names import show
-from ..base.results import Result, headline_of, html_of, html_table
+from ..base.errors import InputError, LimitExceeded, MpdagWarning
+from ..base.names import show, show_all
+from ..base.results import (
+    Result,
+    Row,
+    headline_of,
+    html_image,
+    html_lines,
+    html_of,
+    html_table,
+    lead_of,
+    notes_of,
+    shown_rows_of,
+)
 from ..base.types import FilePath
 from ..effects.analysis import Analysis
 from ..effects.questions import questions_about
 from ..effects.total import Effect
 from ..effects.wording import subject_of
 from ..formats.files import write_file
+from ..model.knowledge import orderings_in, statements_in
+from ..model.pag import PAG, repair_behind
 from ..model.statements import located
-from ..orientation.closure import class_of
-from ..orientation.explanation import statements_behind
+from ..orientation.closure import any_class_of
+from ..orientation.dag_class import DagClass
 from ..orientation.repairs import Repair
 from .charts import diagnostics_plot, forest_plot
-from .drawing import plot
+from .drawing import picture_of_scene
 from .pictures import Picture
+from .scene import scene_of
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff;
-       max-width: 60rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
-h1 { font-size: 1.6rem } h2 { font-size: 1.2rem; margin-top: 2.2rem }
-section { overflow-x: auto } img { max-width: 100%; margin: .8rem 0; display: block }
-table { border-collapse: collapse; font-size: .92rem; font-variant-numeric: tabular-nums }
-th, td { text-align: left; padding: .3rem .8rem .3rem 0; border-bottom: 1px solid #ddd }
-pre { background: #f4f4f4; padding: .7rem; white-space: pre-wrap }
-.warning { border-left: 4px solid #c2570c; background: #fff4e8; padding: .5rem .8rem }
+       max-width: 56rem; margin: 1.5rem auto; padding: 0 1rem; overflow-wrap: break-word }
+h1 { font-size: 1.5rem; line-height: 1.25; margin: 0 0 .8rem }
+h2 { font-size: 1.15rem; margin: 2rem 0 .4rem; padding-top: .6rem; border-top: 1px solid #ddd }
+p { margin: .35rem 0 } section { overflow-x: auto }
+header .answer { background: #f1f5fa; border-left: 4px solid #0b5cad; padding: .5rem .9rem }
+.answer p:first-child { font-size: 1.15rem; font-weight: 600 }
+img { max-width: 100%; max-height: 44rem; margin: .8rem auto; display: block }
+table { border-collapse: collapse; font-size: .92rem; font-variant-numeric: tabular-nums;
+        margin: .6rem 0 }
+th, td { text-align: left; vertical-align: top; padding: .3rem .8rem .3rem 0;
+         border-bottom: 1px solid #ddd }
+pre { background: #f4f4f4; padding: .7rem; white-space: pre-wrap; overflow-wrap: anywhere }
+.warning { border-left: 4px solid #c2570c; background: #fff4e8; padding: .4rem .9rem }
+@media print {
+  body { font-size: 10.5pt; margin: 0; max-width: none } section { overflow: visible }
+  h2 { break-after: avoid } img, tr, pre, .answer { break-inside: avoid } img { max-height: 14cm }
+}
 """
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
 def _image(picture: Picture, description: str) -> str:
-    data = base64.b64encode(picture.render("svg")).decode()
-    return f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,{data}">'
+    return html_image(picture.render("svg"), description)
 
 
 def _versions() -> Iterator[str]:
@@ -48,37 +72,68 @@ def _versions() -> Iterator[str]:
             yield f"{package} {distribution.version}"
 
 
+def _graph(effect: Effect, repair: Repair | None) -> str:
+    scene = scene_of(effect, None)
+    if repair is not None and repair.graph == effect.graph and not isinstance(effect, Analysis):
+        scene.show_repair(repair)
+    return _image(picture_of_scene(scene), f"The graph: {headline_of(effect.graph)}")
+
+
+def _cases(effect: Effect) -> str:
+    rows, forest = shown_rows_of(effect), ""
+    if len(rows) > 1 and any(case.method != "zero" for case in effect.cases):
+        with suppress(InputError, LimitExceeded):
+            forest = _image(forest_plot(effect), "Each case's estimate and interval")
+    notes = [line for line in notes_of(effect) if line != effect.assumptions]
+    return html_table(rows) + forest + html_lines(notes)
+
+
+def _knowledge_used(effect: Effect) -> list[Row]:
+    """As it was written: tiers are one line, and not a ban for each edge."""
+    graph = any_class_of(effect.graph)
+    layers = graph.past.knowledge if isinstance(graph, DagClass) else graph.layers
+    lines = []
+    for knowledge in (layer.named for layer in layers):
+        for tiers in orderings_in(knowledge):
+            starred = (show_all(tier) + " *" * tier.no_arrows_within for tier in tiers)
+            lines.append("tiers: " + " < ".join(starred))
+        lines += map(located, statements_in(knowledge))
+    return [{"Knowledge used": line} for line in dict.fromkeys(lines)]
+
+
 def _sections(
     effect: Effect, repair: Repair | None, extra: Iterable[Result], command: str | None
 ) -> Iterator[tuple[str, str]]:
-    if repair is not None and repair.changes:
-        yield (
-            "Repair",
-            html_of(repair) + _image(plot(repair), "The repaired graph and its changes"),
-        )
-    try:
-        forest = _image(forest_plot(effect), "Each case's estimate and interval")
-    except (InputError, LimitExceeded):
-        forest = ""
-    is_all_zero = all(case.method == "zero" for case in effect.cases)
-    yield "Cases", html_of(effect) + ("" if is_all_zero else forest)
+    yield "Graph", _graph(effect, repair)
+    yield "Cases", _cases(effect)
     for number, case in enumerate(effect.cases[:5], 1):
         if case.diagnostics is not None:
             picture = _image(diagnostics_plot(case.diagnostics), "Overlap and balance")
             heading = "Diagnostics" + f" of case {number}" * (len(effect.cases) > 1)
             yield heading, picture + html_of(case.diagnostics)
     yield from ((type(result).__name__, html_of(result)) for result in extra)
-    yield "Graph", _image(plot(effect), f"The graph: {headline_of(effect.graph)}")
-    used = [
-        {"Knowledge used": located(s.statement)} for s in statements_behind(class_of(effect.graph))
-    ]
-    yield "Assumptions", f"<p>{escape(effect.assumptions)}</p>{html_table(used)}"
-    try:
-        yield "What to ask next", html_of(questions_about(effect))
-    except LimitExceeded as error:
-        yield "What to ask next", f"<p>{escape(str(error))}</p>"
+    if repair is not None and repair.changes:
+        yield "Repair", html_of(repair)
+    yield "Assumptions", html_lines([effect.assumptions]) + html_table(_knowledge_used(effect))
+    if not effect.identified and effect.verdict is None and not isinstance(effect.graph, PAG):
+        try:
+            yield "What to ask next", html_of(questions_about(effect))
+        except LimitExceeded as error:
+            yield "What to ask next", html_lines([str(error)])
     line = f"<pre>{escape(show(command))}</pre>" if command else ""
-    yield "Repeat this", f"{line}<p>{escape(', '.join(_versions()))}</p>"
+    yield "Repeat this", line + html_lines([", ".join(_versions())])
+
+
+def _opening(effect: Effect, repair: Repair | None, warnings: Iterable[str]) -> str:
+    """The answer, and a line for each reason to doubt it."""
+    lines = lead_of(effect)
+    if repair is not None and repair.changes and not repair_behind(effect.graph):
+        lines.append(f"The graph is repaired. {headline_of(repair)}")
+    doubts = [line for line in lines if line.startswith(("Warning: ", "The graph is repaired"))]
+    answer = html_lines(line for line in lines if line not in doubts)
+    doubts += (f"Warning: {line.removeprefix('Warning: ')}" for line in warnings)
+    marked = (f'<p class="warning">{escape(line)}</p>' for line in dict.fromkeys(doubts))
+    return f'<div class="answer">{answer}</div>{"".join(marked)}'
 
 
 def write_report(
@@ -90,7 +145,7 @@ def write_report(
     warnings: Iterable[str] = (),
     command: str | None = None,
 ) -> None:
-    """Writes an HTML page with the cases, the graph, the assumptions and what to ask next.
+    """Writes an HTML page with the answer, the graph, the diagnostics and how to repeat it.
 
     The page loads nothing and runs no script.
 
@@ -113,12 +168,12 @@ def write_report(
     if not isinstance(effect, Effect):
         raise InputError("write_report takes what effect() returned.")
     if isinstance(effect, Analysis):
-        repair, warnings = repair or effect.repair, [*effect.warnings, *warnings]
-        extra = [*filter(None, [effect.bootstrap]), *extra]
+        repair = repair or effect.repair
+        extra = [*filter(None, [effect.bootstrap, effect.discovery]), *extra]
     title = escape(f"The {subject_of(effect)}")
-    body = [f"<h1>{title}</h1>", f"<p>{escape(headline_of(effect))}</p>"]
-    body += [f'<p class="warning">{escape(warning)}</p>' for warning in warnings]
-    sections = _sections(effect, repair, extra, command)
+    body = [f"<header><h1>{title}</h1>{_opening(effect, repair, warnings)}</header>"]
+    with catch_warnings(action="ignore", category=MpdagWarning):  # the opening has said them
+        sections = list(_sections(effect, repair, extra, command))
     body += [f"<section><h2>{heading}</h2>{content}</section>" for heading, content in sections]
     head = [
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',

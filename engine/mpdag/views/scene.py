@@ -1,94 +1,142 @@
-"""What a picture of a graph shows: the nodes that matter, and where each arrow came from."""
+"""What a picture of a graph shows: the nodes that matter, and what to say of each edge."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import islice
-from typing import Any
+from itertools import islice, pairwise
+from typing import Any, cast
 
+from ..ancestral.explanation import mark_origins
 from ..base import limits
-from ..base.errors import InconsistentKnowledge, LimitExceeded, NotExtendable
-from ..base.types import Node, Pair
+from ..base.errors import InconsistentKnowledge, InputError, LimitExceeded, NotExtendable, warn
+from ..base.types import Node
 from ..effects.total import Effect
+from ..identification.identify import Identification
 from ..interop.incoming import as_graph
-from ..model.arcs import edge_of, upward
+from ..model.arcs import ABSENT, edge_of, upward
 from ..model.graph import view_of
+from ..model.pag import AnyGraph, any_view_of
 from ..model.statements import ARROW_KINDS, Statement
 from ..model.view import GraphView
-from ..orientation.closure import class_of
+from ..orientation.closure import AnyClass, any_class_of
 from ..orientation.dag_class import DagClass
 from ..orientation.explanation import arrow_origins
 from ..orientation.repairs import Repair
+from ..queries.criterion import judge
+
+_ROLES = {"latent": "latent", "selected": "selected", "adjusted": "adjusted"}
+_ROLES |= {"exposure": "cause", "outcome": "outcome"}
+_CHANGES = {"reversed arrow": "reversed", "lost arrow": "lost", "added edge": "added"}
+_CHANGES |= {"changed edge": "changed"}
 
 
 @dataclass
 class Scene:
     graph: GraphView
     roles: dict[int, str] = field(default_factory=dict)
-    kinds: dict[int, str] = field(default_factory=dict)  # by arc; the rest are from the data
-    notes: dict[int, str] = field(default_factory=dict)  # by edge
-    extra: list[tuple[int, int, str]] = field(default_factory=list)  # conflicts and removed edges
+    kinds: dict[int, str] = field(default_factory=dict)  # by edge; the rest are as given
+    focus: set[int] = field(default_factory=set)  # the edges that must be seen
+    extra: list[tuple[int, int, str, str]] = field(default_factory=list)  # each with kind and label
     tiers: list[list[int]] = field(default_factory=list)
+    is_class: bool = False
+
+    def __post_init__(self) -> None:
+        for mark, role in _ROLES.items():
+            drawn = (v for v in self.graph.marked(mark) if v not in self.graph.confounders)
+            self.roles |= dict.fromkeys(drawn, role)
+
+    def having(self, role: str) -> list[int]:
+        return [v for v, own in self.roles.items() if own == role]
 
     def mark(self, nodes: Any, role: str) -> None:
+        """These have the role, in place of those that the graph's file gave it."""
         if nodes is not None:
+            if role != "trouble":
+                self.roles = {v: own for v, own in self.roles.items() if own != role}
             self.roles |= dict.fromkeys(self.graph.nodes.numbers(nodes, role, True), role)
 
-    def add(self, pair: Iterable[Node], note: str) -> None:
+    def add(self, pair: Iterable[Node], kind: str, label: str = "") -> None:
         a, b = (self.graph.nodes.number(node) for node in pair)
-        self.extra.append((a, b, note))
+        self.extra.append((a, b, kind, label))
 
-    def show_origins(self, graph: DagClass) -> None:
-        self.kinds = arrow_origins(graph)
-        self.tiers = next((k.tiers[0].members for k in graph.past.knowledge if k.tiers), [])
+    def restyle(self, pair: Iterable[Node], kind: str) -> None:
+        self.kinds[edge := edge_of(self.graph.arc(*pair))] = kind
+        self.focus.add(edge)
 
-    def show_statement(self, statement: Statement, prefix: str = "") -> None:
-        where = f"line {statement.line}" if statement.line else ""
+    def show_origins(self, graph: AnyClass) -> None:
+        self.is_class = True
+        if isinstance(graph, DagClass):
+            origins, layers = arrow_origins(graph), list(graph.past.knowledge)
+        else:
+            origins, layers = mark_origins(graph), graph.layers
+        self.kinds = {edge_of(arc): kind for arc, kind in origins.items()}
+        self.tiers = next((layer.tiers[0].members for layer in layers if layer.tiers), [])
+
+    def show_statement(self, statement: Statement, kind: str) -> None:
         if statement.kind in ARROW_KINDS:
-            is_required = statement.kind == "required"
-            note = f"{prefix}{where} {'required' if is_required else 'only this way'}"
-            self.add(statement.args if is_required else statement.args[::-1], note)
+            a, b = statement.args if statement.kind == "required" else statement.args[::-1]
+            ends = list(map(self.graph.nodes.number, (a, b)))
+            is_edge = self.graph.arc(a, b) != ABSENT
+            if is_edge and self.graph.step_text(ends[0], ends[1]) not in (
+                "--",
+                "o-o",
+                "o->",
+                "<-o",
+            ):
+                self.restyle((a, b), "clash" if kind == "asked" else "overruling")
+            else:
+                self.add((a, b), kind)
         elif statement.kind in ("causes", "non_causes"):
-            self.add(
-                statement.args,
-                f"{prefix}{where} {'a' if statement.kind == 'causes' else 'no'} path",
-            )
+            self.add(statement.args, kind, "a path" if statement.kind == "causes" else "no path")
         elif statement.kind == "any_of":
             for arrow in statement.args:
-                self.add(arrow, f"{prefix}{where} one of")
+                self.add(arrow, kind, "one of these")
         elif statement.kind == "max_parents":
             self.mark(list(statement.args[1:]), "trouble")
 
     def show_repair(self, repair: Repair) -> None:
         for change in repair.edits:
             if change.statement is not None:
-                self.show_statement(change.statement, "dropped: ")
+                self.show_statement(change.statement, "dropped")
             elif change.kind == "removed edge":
                 self.add(change.nodes, "removed")
-            elif len(change.nodes) == 2:
-                pair: Pair = change.nodes[0], change.nodes[1]
-                self.notes[edge_of(self.graph.arc(*pair))] = change.kind.split()[0]
+            else:
+                self.restyle(change.nodes, _CHANGES[change.kind])
+
+    def show_failure_of_set(self) -> None:
+        """A set that is drawn as adjusted for must not look fine if it is not."""
+        x, y, z = map(self.having, ("cause", "outcome", "adjusted"))
+        if not (self.is_class and x and y) or (
+            verdict := judge(cast(AnyClass, self.graph), x, y, set(z), self.having("condition"))
+        ):
+            return
+        warn(f"The set that is drawn is not valid. {verdict.reason}")
+        witness = cast(tuple[Node, ...], verdict.witness)
+        if verdict.condition in ("forbidden", "conditions"):
+            self.roles |= dict.fromkeys(self.graph.nodes.numbers(list(witness), "set"), "forbidden")
+        else:
+            for pair in pairwise(witness):
+                self.restyle(pair, "open path" if verdict.condition == "blocking" else "fault")
 
     def nearest_first(self) -> Iterator[int]:
         """The marked nodes, then those between cause and outcome, then their surroundings."""
-        native = self.graph.native
-        x, y = (
-            [v for v, role in self.roles.items() if role == name] for name in ("cause", "outcome")
-        )
-        queue = [*x, *y, *self.roles, *(v for a, b, _ in self.extra for v in (a, b))]
-        queue += [v for edge in self.notes for v in native.arc_ends(upward(edge))]
+        native, x, y = self.graph.native, self.having("cause"), self.having("outcome")
+        marked = [v for v, role in self.roles.items() if role != "latent"]
+        queue = [*x, *y, *marked, *(v for a, b, *_ in self.extra for v in (a, b))]
+        queue += [v for edge in sorted(self.focus) for v in native.arc_ends(upward(edge))]
         if isinstance(self.graph, DagClass) and x and y:
             below = set(self.graph.native.possible_descendants(x))
             queue += [v for v in self.graph.native.possible_ancestors(y, x) if v in below]
         queue = list(dict.fromkeys(queue))
         seen = set(queue)
         for v in queue:
-            yield v
+            if v not in self.graph.confounders:
+                yield v
             fresh = [w for w in native.neighbours(v) if w not in seen]
             seen.update(fresh)
             queue += fresh
 
     def visible(self, most: int) -> list[int]:
-        total = len(self.graph.nodes.names)
+        total = len(self.graph.nodes.names) - len(self.graph.confounders)
         if total > most and (near := sorted(islice(self.nearest_first(), most))):
             return near
         if total > max(most, limits.PLOT_NODES):
@@ -96,25 +144,47 @@ class Scene:
                 f"The graph has {total:,} nodes, too many to draw. Give x and y to draw the part "
                 "around them, or raise max_nodes."
             )
-        return list(range(total))
+        return [v for v in range(len(self.graph.nodes.names)) if v not in self.graph.confounders]
+
+
+def _scene_of_graph(graph: AnyGraph, knowledge: Any) -> Scene:
+    try:
+        scene = Scene(found := any_class_of(graph, knowledge))
+        scene.show_origins(found)
+    except NotExtendable as error:
+        scene = Scene(any_view_of(graph))
+        scene.mark(list(error.nodes), "trouble")
+    except InconsistentKnowledge as error:
+        scene = Scene(any_view_of(graph))
+        for statement in (statement for clash in error.clashes for statement in clash):
+            scene.show_statement(statement, "asked")
+    return scene
+
+
+def _scene_of_hedge(found: Identification) -> Scene:
+    if found.hedge is None:
+        raise InputError("This result has no hedge to draw. Give plot the graph itself.")
+    scene = Scene(view_of(found.hedge.dag))
+    for pair in found.hedge.arrows:
+        scene.restyle(pair, "hedge")
+    scene.mark(list(found.x), "cause")
+    scene.mark(list(found.y), "outcome")
+    return scene
 
 
 def scene_of(subject: Any, knowledge: Any) -> Scene:
+    if isinstance(subject, Identification):
+        return _scene_of_hedge(subject)
     graph = subject.graph if isinstance(subject, Effect | Repair) else as_graph(subject)
-    try:
-        scene = Scene(mpdag := class_of(graph, knowledge))
-        scene.show_origins(mpdag)
-    except NotExtendable as error:
-        scene = Scene(view_of(graph))
-        scene.mark(list(error.nodes), "trouble")
-    except InconsistentKnowledge as error:
-        scene = Scene(view_of(graph))
-        for statement in error.conflict:
-            scene.show_statement(statement)
-    if isinstance(subject, Repair):
-        scene.show_repair(subject)
+    scene = _scene_of_graph(graph, knowledge)
+    if isinstance(repair := getattr(subject, "repair", subject), Repair):
+        scene.show_repair(repair)
     if isinstance(subject, Effect):
-        scene.mark(subject.cases[0].adjustment_set if subject.identified else None, "adjusted")
+        is_one = len(subject.cases) == 1
+        scene.mark((subject.cases[0].adjustment_set if is_one else None) or [], "adjusted")
+        scene.mark(list(subject.conditional_on), "condition")
         scene.mark(list(subject.x), "cause")
         scene.mark([subject.y], "outcome")
+        if subject.verdict is not None:
+            scene.show_failure_of_set()
     return scene

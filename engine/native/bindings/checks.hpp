@@ -21,6 +21,12 @@ using Edges = std::vector<Edge>;
 
 constexpr std::size_t kMostItems = 1 << 30;
 
+template <class Work>
+auto unlocked(Work work) {
+  const nb::gil_scoped_release released;
+  return work();
+}
+
 inline std::span<const std::int32_t> view(const Ints& array) {
   return {array.data(), array.size()};
 }
@@ -84,5 +90,6 @@ void bind_graph(nb::module_& m, nb::class_<Graph>& graph, nb::class_<Closed, Gra
 void bind_searches(nb::module_& m, nb::class_<Graph>& graph, nb::class_<Closed, Graph>& closed);
 void bind_members(nb::module_& m);
 void bind_discovery(nb::module_& m);
+void bind_ancestral(nb::module_& m);
 
 }  // namespace mpdag

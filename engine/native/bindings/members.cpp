@@ -11,12 +11,6 @@ namespace {
 using Pairs = std::vector<std::pair<Arcs, std::int32_t>>;
 using Seed = std::vector<std::uint32_t>;
 
-template <class Work>
-auto unlocked(Work work) {
-  const nb::gil_scoped_release released;
-  return work();
-}
-
 Demands checked_demands(const Graph& graph, const Pairs& given) {
   Demands demands;
   for (const auto& [arcs, needed] : given) {

@@ -55,4 +55,5 @@ NB_MODULE(_core, m) {
   bind_searches(m, graph, closed);
   bind_members(m);
   bind_discovery(m);
+  bind_ancestral(m);
 }

@@ -1,0 +1,162 @@
+"""Why an edge of a PAG has its marks."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from .. import _core
+from ..base.errors import InputError
+from ..base.names import show, show_all
+from ..base.types import Node, Pair
+from ..model.arcs import ABSENT, edge_of, reverse
+from ..model.bound import Bound
+from ..model.pag import ARROWHEAD, CIRCLE, TAIL
+from ..model.statements import located
+from ..orientation.conflicts import minimal_failing
+from ..orientation.explanation import Explanation
+from ..orientation.steps import Step
+from .knowledge import clauses_by_statement
+from .mag_class import Clause, MagClass, arc_in, arrow, literals_beyond
+
+# By the native rule's number. The mark is at v, on its edge with w, and u is the witness.
+_RULES = {
+    1: ("graph", "{u} *-> {v} <-* {w} is an unshielded collider"),
+    2: ("graph", "{u} *-> {v} <-* {w} is a collider on a discriminating path"),
+    3: ("no new collider", "the graph has no collider {u} *-> {v} <-* {w}"),
+    4: ("one tail", "{w} is an ancestor of {v}"),
+    5: ("no cycle", "otherwise {u} would close a cycle, or an almost directed one"),
+    6: ("no cycle", "otherwise the collider that {u} is in would make a cycle or a new collider"),
+    7: ("no cycle", "{v} is an ancestor of {w} by another path if not by this edge"),
+}
+
+
+class _Derivation:
+    def __init__(self, graph: MagClass) -> None:
+        self.graph, self.plain = graph, graph.plain
+        # What is added to the class's own marks: each a statement, or a mark that was drawn.
+        self.sources: dict[Bound | int, list[Clause]] = {
+            one: [[one]] for one in literals_beyond(graph.origin.source, self.plain.mark_at)
+        }
+        for layer in graph.layers:
+            self.sources.update(clauses_by_statement(graph, layer).items())
+
+    def step(self, literal: int, rule: str, reason: str, *more: Any) -> Step:
+        pair = self.graph.named_arc(arc_in(literal))
+        if literal > 0:
+            return Step(pair, rule, reason, *more)
+        return replace(Step(pair[::-1], rule, reason, *more), mark="*->")
+
+    def _own_step(self, literal: int) -> Step:
+        arc, names = arc_in(literal), self.graph.nodes.names
+        _, rules, witnesses = _core.class_marks(self.graph.native, self.plain.mark_at)
+        v, w = map(show, self.graph.named_arc(arc))
+        rule, reason = _RULES[rules[arc]]
+        return self.step(literal, rule, reason.format(u=show(names[witnesses[arc]]), v=v, w=w))
+
+    def _stated_step(self, literal: int, source: Bound | int, premises: list[int]) -> Step:
+        if isinstance(source, int):
+            return self.step(literal, "graph", "the graph has it")
+        reason = f"the knowledge says {located(source.statement)}"
+        return self.step(literal, "knowledge", reason, self._pairs(premises), (source.statement,))
+
+    def _pairs(self, literals: list[int]) -> tuple[Pair, ...]:
+        return tuple(self.step(one, "", "").arrow for one in literals)
+
+    def _forced_step(self, literal: int, premises: list[int]) -> Step:
+        arcs = [arc_in(one) for one in (literal, *premises)]
+        marks = show_all((self.step(one, "", "").claim for one in premises), " and ")
+        tails = {self.graph.native.arc_ends(arc)[0] for arc in arcs}
+        is_collider = literal > 0 and len(tails) == 1 and len(premises) == 1 and premises[0] < 0
+        is_collider = (
+            is_collider
+            and self.graph.native.find_arc(*(self.graph.native.arc_ends(arc)[1] for arc in arcs))
+            == ABSENT
+        )
+        rule, trouble = (
+            ("no new collider", "a new collider")
+            if is_collider
+            else ("no cycle", "a cycle, or an almost directed one")
+        )
+        return self.step(
+            literal, rule, f"otherwise {marks} would make {trouble}", self._pairs(premises)
+        )
+
+    def steps(self, goal: int) -> Iterator[Step]:
+        if self.plain.mark_at[arc_in(goal)] != CIRCLE:
+            yield self._own_step(goal)
+            return
+
+        def escapes(some: list[Bound | int]) -> bool:
+            return (
+                self.plain.find([[-goal], *(c for s in some for c in self.sources[s])]) is not None
+            )
+
+        needed = minimal_failing(list(self.sources), escapes)
+        reasons = self._propagated(needed)
+        if goal not in reasons:
+            stated = [s.statement for s in needed if not isinstance(s, int)]
+            given = [
+                self.step(s, "", "").claim if isinstance(s, int) else located(s.statement)
+                for s in needed
+            ]
+            reason = f"a solver finds no MAG with the other mark and {show_all(given, '; and ')}"
+            yield self.step(goal, "knowledge", reason, (), tuple(stated))
+            return
+        used = [goal]
+        for literal in used:
+            used += [one for one in reasons[literal][1] if one not in used]
+        for literal in filter(set(used).__contains__, reasons):
+            source, premises = reasons[literal]
+            yield (
+                self._forced_step(literal, premises)
+                if source is None
+                else self._stated_step(literal, source, premises)
+            )
+
+    def _propagated(
+        self, needed: list[Bound | int]
+    ) -> dict[int, tuple[Bound | int | None, list[int]]]:
+        """Each literal that unit propagation finds, in order, with its source and its premises."""
+        own = set(literals_beyond(self.plain.mark_at, 0 * self.plain.mark_at))
+        clauses: list[tuple[Bound | int | None, Clause]] = [
+            (s, c) for s in needed for c in self.sources[s]
+        ]
+        arcs = [arc_in(one) for _, clause in clauses for one in clause]
+        clauses += [(None, c) for part in self.plain.clauses_by_part(arcs) for c in part]
+        waiting: dict[int, list[tuple[Bound | int | None, Clause]]] = {}
+        for entry in clauses:
+            for one in entry[1]:
+                waiting.setdefault(-one, []).append(entry)
+        reasons: dict[int, tuple[Bound | int | None, list[int]]] = {}
+        for source, clause in clauses:  # it grows
+            left = [one for one in clause if -one not in reasons and -one not in own]
+            if len(left) == 1 and left[0] not in reasons and left[0] not in own:
+                reasons[left[0]] = source, [-one for one in clause if -one in reasons]
+                clauses += waiting.get(left[0], ())
+        return reasons
+
+
+def why_marked(graph: MagClass, a: Node, b: Node) -> Explanation:
+    if (arc := graph.arc(a, b)) == ABSENT:
+        raise InputError(f"The graph has no edge between {show(a)} and {show(b)}.")
+    ends = arc, reverse(arc)
+    # A tail gives the arrowhead at the other end.
+    goals = [arrow(end) for end in ends if graph.mark_at[end] == TAIL]
+    goals = goals or [-arrow(end) for end in ends[::-1] if graph.mark_at[end] == ARROWHEAD]
+    if not goals:
+        raise InputError(
+            f"Nothing forces a mark between {show(a)} and {show(b)}: both are circles."
+        )
+    derivation = _Derivation(graph)
+    steps = dict.fromkeys(step for goal in goals for step in derivation.steps(goal))
+    first, mark, second = graph.edge(arc)
+    return Explanation((first, second), tuple(steps), mark)
+
+
+def mark_origins(graph: MagClass) -> dict[int, str]:
+    """For each arc whose mark the given graph lacked: "knowledge" or "follows"."""
+    stated = (own for layer in graph.layers for own in clauses_by_statement(graph, layer).values())
+    units = {arc_in(clause[0]) for own in stated for clause in own if len(clause) == 1}
+    new = list(map(arc_in, literals_beyond(graph.mark_at, graph.origin.source)))
+    edges = {edge_of(arc) for arc in units.intersection(new)}
+    return {arc: "knowledge" if edge_of(arc) in edges else "follows" for arc in new}

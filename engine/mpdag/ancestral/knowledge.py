@@ -1,0 +1,123 @@
+"""Knowledge about a MAG, as clauses."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+
+from .. import _core
+from ..base.errors import InconsistentKnowledge, InputError, warn
+from ..base.names import quoted, show, show_all
+from ..model.arcs import ABSENT
+from ..model.bound import Bound, BoundKnowledge, BoundTiers
+from ..model.pag import ARROWHEAD, TAIL, edge_text
+from ..model.statements import Statement, adjacent_pair, located, origin_of
+from ..orientation.conflicts import clash_error, minimal_failing, other_clashes
+from ..solving.clock import Clock
+from .mag_class import Clause, MagClass, arc_in, arrow
+
+_REFUSED = {
+    "max_parents": "a bound on parents, since an arrow of a MAG need not be a direct cause",
+    "rules": "rules, which speak of a DAG",
+}
+
+
+def check_kinds(knowledge: BoundKnowledge) -> None:
+    for statement in (bound.statement for bound in knowledge.rich):
+        if statement.kind in _REFUSED:
+            raise InputError(
+                f"{located(statement)}\nA PAG cannot take {_REFUSED[statement.kind]}. It takes "
+                "arrows, single marks, tiers, causes, non_causes and any_of."
+            )
+        if pair := adjacent_pair(statement):
+            a, b = map(show, pair)
+            warn(f"In a PAG, {a} -- {b} asks for one of the two arrows, and rules out {a} <-> {b}.")
+
+
+def _bans_through_other_nodes(graph: MagClass, tiers: BoundTiers) -> Iterator[Bound]:
+    """A later tier is no ancestor of an earlier one, also past nodes that are in no tier."""
+    rank, native = tiers.rank.tolist(), graph.native
+    for at, members in enumerate(tiers.members[:-1] if -1 in rank else ()):
+        for v, arcs in graph.route_starts(members).items():
+            for arc in (arc for arc in arcs if rank[v] > at and rank[native.arc_ends(arc)[1]] < 0):
+                end = min(set(members).intersection(_core.route_ends(native, graph.mark_at, [arc])))
+                names = graph.nodes.named((v, end))
+                text = "{0} does not cause {1} ({1} is in an earlier tier)".format(
+                    *map(quoted, names)
+                )
+                file, line, _ = origin_of(tiers.ordering[rank[v]])
+                yield Bound(Statement("non_causes", names, file, line, text), (v, end))
+
+
+def clauses_by_statement(graph: MagClass, knowledge: BoundKnowledge) -> dict[Bound, list[Clause]]:
+    """They hold for the whole equivalence class."""
+    plain, native = graph.plain, graph.native
+    starts = cache(lambda target: plain.route_starts([target]))
+
+    def clauses(bound: Bound) -> list[Clause]:
+        if bound.kind in ("causes", "non_causes"):
+            arcs = starts(bound.args[1]).get(bound.args[0], [])
+        else:
+            pairs = bound.args if bound.kind == "any_of" else [bound.args]
+            arcs = [arc for pair in pairs if (arc := native.find_arc(*pair)) != ABSENT]
+        if bound.kind in ("required", "any_of", "causes"):
+            return [list(map(arrow, arcs))]
+        return [[-arrow(arc)] for arc in arcs]
+
+    bounds = knowledge.statements_on(native)
+    bounds += [ban for tiers in knowledge.tiers for ban in _bans_through_other_nodes(plain, tiers)]
+    return {bound: clauses(bound) for bound in bounds}
+
+
+def imposing(graph: MagClass, knowledge: BoundKnowledge, clock: Clock) -> MagClass | None:
+    check_kinds(knowledge)
+    stated = clauses_by_statement(graph, knowledge)
+    result = graph.restricted([clause for own in stated.values() for clause in own], clock)
+    if result is not None:
+        result.origin = graph.origin.adding(knowledge.named)
+        # Only a choice among several arrows can be more than the marks show.
+        binding = [
+            bound.statement
+            for bound, own in stated.items()
+            if own
+            and len(own[0]) > 1
+            and not any(result.mark_at[arc_in(one)] == TAIL for one in own[0])
+        ]
+        result.constraints = tuple(dict.fromkeys([*graph.constraints, *binding]))
+    return result
+
+
+def conflict_among(
+    graph: MagClass, stated: dict[Bound, list[Clause]], bounds: Sequence[Bound], clock: Clock
+) -> list[Bound]:
+    """A minimal set of these that no MAG meets, or none."""
+
+    def fits(some: Sequence[Bound]) -> bool:
+        return graph.find([clause for bound in some for clause in stated[bound]], clock) is not None
+
+    return [] if fits(bounds) else minimal_failing(bounds, fits)
+
+
+def lone_clashes(graph: MagClass, stated: dict[Bound, list[Clause]]) -> list[Bound]:
+    """The statements that the graph's marks alone refute."""
+
+    def is_refuted(literal: int) -> bool:
+        return bool(graph.mark_at[arc_in(literal)] == (ARROWHEAD if literal > 0 else TAIL))
+
+    return [b for b, own in stated.items() if any(all(map(is_refuted, clause)) for clause in own)]
+
+
+def mag_conflict_error(
+    graph: MagClass, knowledge: BoundKnowledge, clock: Clock
+) -> InconsistentKnowledge:
+    stated = clauses_by_statement(graph, knowledge)
+    conflict_in = partial(conflict_among, graph, stated, clock=clock)
+    lone = lone_clashes(graph, stated)
+    first = lone[:1] or conflict_in(list(stated))
+    clashes = other_clashes(first, list(stated), lone, conflict_in, graph.native.edge_count)
+    arcs = sorted({arc_in(one) for bound in first for clause in stated[bound] for one in clause})
+    if arcs:
+        edges = show_all(dict.fromkeys(edge_text(graph.edge(arc)) for arc in arcs), most=8)
+        what = "it" if len(first) == 1 else "them together"
+        reason = f"The graph has {edges}, and no MAG of it satisfies {what}."
+    else:
+        reason = "The graph has no edge or path for it."
+    return clash_error(clashes, [reason])

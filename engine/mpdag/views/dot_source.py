@@ -1,0 +1,156 @@
+"""A scene in Graphviz's language. Line styles carry the meaning, so that greyscale keeps it."""
+
+import html
+import math
+from collections.abc import Iterator
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+from ..ancestral.visibility import is_visible
+from ..base.names import show
+from ..model.arcs import edge_of
+from ..model.pag import PagView
+from .scene import Scene
+
+_RED, _PURPLE = "#b3001b", "#8a1a9b"
+_DOUBLE = f'color="{_PURPLE}:white:{_PURPLE}" penwidth=1.4'
+_TAPERED = "style=tapered penwidth=5 arrowsize=0.4 constraint=false"
+# For each kind: its words in the legend, its colour, and its other Graphviz attributes.
+_EDGES = {
+    "given": ("thin: given", "#222222", ""),
+    "unknown": ("no arrowhead: direction unknown", "#222222", "penwidth=1.3"),
+    "confounded": ("two arrowheads: a hidden common cause", "#555555", ""),
+    "knowledge": ("thick: from the knowledge", "#0b5cad", "penwidth=2.8"),
+    "follows": ("dashed: follows", "#c2570c", "style=dashed penwidth=1.6"),
+    "reversed": ("double line: reversed by the repair", _PURPLE, _DOUBLE),
+    "changed": ("double line: changed by the repair", _PURPLE, _DOUBLE),
+    "lost": ("double line, no arrowhead: lost its direction", _PURPLE, _DOUBLE),
+    "added": ("heavy dots: added by the repair", "#137333", "style=dotted penwidth=3.2"),
+    "removed": ("fine dots with bars: removed", "#777777", "style=dotted constraint=false"),
+    "clash": ("wide red: contradicts the knowledge", _RED, "penwidth=4 arrowsize=0.6"),
+    "overruling": ("wide red: against a dropped statement", _RED, "penwidth=4 arrowsize=0.6"),
+    "asked": ("tapered: the knowledge asks this, in conflict", _RED, _TAPERED),
+    "dropped": ("tapered: a dropped statement", _RED, _TAPERED),
+    "open path": ("wide red: an open non-causal path", _RED, "penwidth=4 arrowsize=0.6"),
+    "fault": ("wide red: no set is valid because of this", _RED, "penwidth=4 arrowsize=0.6"),
+    "hedge": ("wide red: the hedge", _RED, "penwidth=4 arrowsize=0.6"),
+}
+_NODES = {
+    "cause": ("box: cause", 'shape=box penwidth=2.5 fillcolor="#ffe9a8"'),
+    "outcome": ("double ring: outcome", 'peripheries=2 fillcolor="#ffe9a8"'),
+    "adjusted": ("grey hexagon: adjusted for", 'shape=hexagon fillcolor="#cfcfcf"'),
+    "forbidden": (
+        "red hexagon: must not be adjusted for",
+        f'shape=hexagon color="{_RED}" penwidth=4',
+    ),
+    "condition": ("trapezium: condition", 'shape=trapezium fillcolor="#e3ecf7"'),
+    "latent": ("dashed ring: not measured", 'style=dashed color="#666666" fontcolor="#666666"'),
+    "selected": ("house: selects the rows", 'shape=house fillcolor="#e3ecf7"'),
+    "trouble": ("octagon: at fault", f'shape=octagon color="{_RED}" penwidth=2'),
+}
+_ENDS = {"<": "normal", ">": "normal", "o": "odot", "-": "none", "|": "tee"}
+_LEGEND_WIDTH = 70  # in letters
+_NODE_DISTANCE, _LARGEST_SIDE = 85, 1100  # in points
+
+
+class _Edge(NamedTuple):
+    a: int
+    mark: str
+    b: int
+    kind: str
+    label: str = ""
+
+
+def _label(text: object) -> str:
+    """An HTML-like label, in which Graphviz gives no other character a meaning."""
+    return "<" + (html.escape(show(text)[:200]).replace("\\", "\\\\").strip() or " ") + ">"
+
+
+def _edges(scene: Scene, nodes: list[int]) -> Iterator[_Edge]:
+    graph, inside = scene.graph, set(nodes)
+    for v in nodes:
+        for arc, w in zip(graph.native.arcs_from(v), graph.native.neighbours(v)):
+            mark = graph.step_text(v, w)
+            is_symmetric = mark in ("--", "o-o", "<->")
+            if w in inside and (v < w if is_symmetric else mark.endswith(">")):
+                usual = {"--": "unknown", "<->": "confounded"}.get(mark, "given")
+                is_seen = mark == "-->" and isinstance(graph, PagView) and is_visible(graph, arc)
+                yield _Edge(v, mark, w, scene.kinds.get(edge_of(arc), usual), "v" * is_seen)
+    for cause, (a, b) in graph.confounders.items():
+        if {a, b} <= inside:
+            halves = (edge_of(graph.native.find_arc(cause, end)) for end in (a, b))
+            kind = next((scene.kinds[edge] for edge in halves if edge in scene.focus), "confounded")
+            yield _Edge(a, "<->", b, kind)
+    for a, b, kind, label in scene.extra:
+        if {a, b} <= inside:
+            yield _Edge(a, "|-|" if kind == "removed" else "->", b, kind, label)
+
+
+def _edge_line(edge: _Edge) -> str:
+    _, colour, style = _EDGES[edge.kind]
+    if edge.mark not in ("->", "-->"):
+        style += f" dir=both arrowtail={_ENDS[edge.mark[0]]} arrowhead={_ENDS[edge.mark[-1]]}"
+    style += " constraint=false" * (edge.mark == "<->")
+    style += f" label={_label(edge.label)}" if edge.label else ""
+    return f'n{edge.a} -> n{edge.b} [color="{colour}" fontcolor="{colour}" {style}]'
+
+
+def _positions(scene: Scene, nodes: list[int]) -> dict[int, str]:
+    """Those that the graph's file gave, if it gave all. dagitty's y runs downwards."""
+    notes, names = scene.graph.annotations.nodes, scene.graph.nodes.names
+    try:
+        pairs = (notes[names[v]]["pos"].split(",") for v in nodes)
+        points = [(float(x), -float(y)) for x, y in pairs]
+        nearest = min(math.dist(a, b) for a, b in combinations(points, 2))
+        side = max(max(axis) - min(axis) for axis in zip(*points))
+        longest = max(len(str(names[v])) for v in nodes)
+        scale = min(max(_NODE_DISTANCE, 7 * longest) / nearest, _LARGEST_SIDE / side)
+    except (KeyError, ValueError, ZeroDivisionError):
+        return {}
+    if not all(abs(value) * scale < 1e6 for point in points for value in point):
+        return {}
+    return {v: f'pos="{x * scale:.1f},{y * scale:.1f}"' for v, (x, y) in zip(nodes, points)}
+
+
+def _legend(scene: Scene, edges: list[_Edge], nodes: list[int]) -> str:
+    kinds, roles = {edge.kind for edge in edges}, {scene.roles.get(v) for v in nodes}
+    kinds -= {"given"} if kinds <= {"given", "unknown", "confounded"} else set()
+    entries = [(words, colour) for kind, (words, colour, _) in _EDGES.items() if kind in kinds]
+    plain = [words for role, (words, _) in _NODES.items() if role in roles]
+    plain += ["circle: a tail or an arrowhead"] * any("o" in edge.mark for edge in edges)
+    plain += ["v: visible, so not confounded"] * any(edge.label == "v" for edge in edges)
+    if len(nodes) < (total := len(scene.graph.drawn_nodes)):
+        plain.append(f"{len(nodes)} of {total:,} nodes")
+    if scene.graph.constraints:
+        plain.append(f"constraints not drawn: {len(scene.graph.constraints)}")
+    rows, used = list[list[str]](), _LEGEND_WIDTH
+    for words, colour in [*entries, *((words, "#222222") for words in plain)]:
+        if (used := used + len(words)) > _LEGEND_WIDTH:
+            rows.append([])
+            used = len(words)
+        rows[-1].append(f'<font color="{colour}">{words}</font>')
+    return "<br/>".join([" ", *(" &#160; &#160; ".join(row) for row in rows)])
+
+
+def dot_source(scene: Scene, nodes: list[int]) -> tuple[str, bool]:
+    """The text, and whether it has a position for each node."""
+    names, inside, places = scene.graph.nodes.names, set(nodes), _positions(scene, nodes)
+    styles = {v: _NODES[role][1] for v, role in scene.roles.items()}
+    lines = [
+        f"n{v} [label={_label(names[v])} {styles.get(v, '')} {places.get(v, '')}]" for v in nodes
+    ]
+    edges = list(_edges(scene, nodes))
+    lines += map(_edge_line, edges)
+    ranks = [
+        own for tier in scene.tiers if not places and (own := [v for v in tier if v in inside])
+    ]
+    lines += ["{ rank=same; " + " ".join(f"n{v}" for v in rank) + " }" for rank in ranks]
+    lines += [f"n{early[0]} -> n{late[0]} [style=invis]" for early, late in pairwise(ranks)]
+    legend = _legend(scene, edges, nodes)
+    opening = [
+        "digraph mpdag {",
+        f"graph [fontname=Helvetica fontsize=11 pad=0.2 nslimit=20 splines=true label=<{legend}>]",
+        "node [fontname=Helvetica fontsize=12 style=filled fillcolor=white]",
+        "edge [fontname=Helvetica fontsize=10 arrowsize=0.8]",
+    ]
+    return "\n".join([*opening, *lines, "}"]), bool(places)

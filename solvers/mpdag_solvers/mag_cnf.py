@@ -1,0 +1,106 @@
+"""Clauses for the MAGs of a PAG, from the definitions. They mirror `encodings/mags.lp`."""
+
+from collections.abc import Hashable
+from itertools import combinations, permutations, product
+
+from .mag_problem import MagProblem
+
+
+class MagFormula:
+    """The first variables are the arcs, true for an arrow.
+
+    A relation that only ever rules a model out needs only the clauses that make it true.
+    """
+
+    def __init__(self, problem: MagProblem) -> None:
+        problem.check_size()
+        self._problem, self.clauses = problem, list[list[int]]()
+        self._arrow = {arc: number for number, arc in enumerate(problem.arcs, 1)}
+        self._numbers: dict[Hashable, int] = dict(self._arrow.items())
+        self._nodes = range(problem.node_count)
+        self._around = [[b for b in self._nodes if (a, b) in self._arrow] for a in self._nodes]
+        self.clauses += ([self._arrow[b, a]] for a, b in problem.tails)
+        self.clauses += ([self._head(a, b)] for a, b in problem.arrowheads)
+        self._be_ancestral()
+        for a, b in combinations(self._nodes, 2):
+            if (a, b) not in self._arrow:
+                self._have_no_inducing_path(a, b)
+        self._have_no_new_collider()
+        self._meet_the_knowledge()
+
+    @property
+    def variable_count(self) -> int:
+        return len(self._numbers)
+
+    def _of(self, *key: Hashable) -> int:
+        return self._numbers.setdefault(key, len(self._numbers) + 1)
+
+    def _head(self, a: int, b: int) -> int:
+        return -self._arrow[b, a]
+
+    def _rule(self, head: int | None, *body: int) -> None:
+        self.clauses.append([-literal for literal in body] + ([head] if head else []))
+
+    def _be_ancestral(self) -> None:
+        for (a, b), arrow in self._arrow.items():
+            self._rule(None, arrow, self._arrow[b, a])
+            self._rule(self._of("ancestor", a, b), arrow)
+            self._rule(None, self._head(a, b), self._of("ancestor", b, a))
+            for c in self._nodes:
+                self._rule(self._of("ancestor", a, c), arrow, self._of("ancestor", b, c))
+
+    def _have_no_inducing_path(self, a: int, b: int) -> None:
+        for v, end in product(self._nodes, (a, b)):
+            above, reached = self._of("ancestor", v, end), self._of("inducing", a, b, v)
+            for w in self._around[v]:
+                if w == a:
+                    self._rule(reached, above, self._head(a, v))
+                elif w == b:
+                    self._rule(None, reached, self._head(b, v))
+                else:
+                    before = self._of("inducing", a, b, w)
+                    self._rule(reached, above, before, self._head(v, w), self._head(w, v))
+
+    def _ordered(self, a: int, b: int, c: int) -> int:
+        return self._of("ordered", min(a, c), b, max(a, c))
+
+    def _have_no_new_collider(self) -> None:
+        shown = set(self._problem.arrowheads)
+        for a in self._nodes:
+            for q, b in permutations(self._around[a], 2):
+                collider = self._ordered(q, a, b), self._head(q, a), self._head(b, a)
+                if (q, b) not in self._arrow:
+                    self._rule(collider[0])
+                if (q, a) not in shown:
+                    self._rule(None, *collider)
+                for c in self._around[a]:
+                    if c != q and (b, c) in self._arrow:
+                        passing = self._ordered(q, a, c), self._arrow[a, c]
+                        self._rule(self._ordered(a, b, c), *collider, *passing)
+
+    def _have_a_path(self, source: int, target: int) -> None:
+        """There is no cycle, so a chain of reasons must end at the target."""
+        self._rule(self._of("reaches", source, target))
+        for v in self._nodes:
+            if v != target:
+                steps = [self._of("step", v, w, target) for w in self._around[v]]
+                self.clauses.append([-self._of("reaches", v, target), *steps])
+                for step, w in zip(steps, self._around[v]):
+                    self._rule(self._arrow[v, w], step)
+                    self._rule(self._of("reaches", w, target), step)
+
+    def _meet_the_knowledge(self) -> None:
+        problem = self._problem
+        choices = [*problem.choices, *([(a, b)] for k, a, b in problem.pairs if k == "required")]
+        never = self._of("never")
+        self._rule(None, never)
+        self.clauses += ([self._arrow.get(arc, never) for arc in arcs] for arcs in choices)
+        for kind, a, b in problem.pairs:
+            if kind == "forbidden":
+                self._rule(None, self._arrow.get((a, b), never))
+            elif kind == "non_causes":
+                self._rule(None, self._of("ancestor", a, b))
+            elif kind == "causes":
+                self._have_a_path(a, b)
+        for early, late in (pair for tiers in problem.orderings for pair in combinations(tiers, 2)):
+            self.clauses += ([-self._of("ancestor", a, b)] for a, b in product(late, early))
