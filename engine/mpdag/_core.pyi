@@ -16,7 +16,7 @@ _Demands = Sequence[tuple[_Ints, int]]
 _WideParts = list[tuple[list[int], list[int]]]
 # For each arc, the mark at its own tail end: see `model/pag.py`.
 _Marks = NDArray[np.uint8]
-# As in DIMACS. A literal is one more than an arc that is an arrow.
+# As in DIMACS. A literal is one more than an arc that is an arrow, or else a helper variable.
 _Clauses = NDArray[np.int32]
 _Pairs = tuple[tuple[Hashable, Hashable], ...]
 

@@ -199,6 +199,13 @@ def test_reference_cases(shared):
 def test_published_verdicts(shared):
     invalid = set()
     for line in map(json.loads, (shared / "hidden" / "adjustment.jsonl").read_text().splitlines()):
+        if set(line["z"]) & {*line["x"], *line["y"]}:
+            assert not line["valid"]
+            with pytest.raises(mpdag.InputError, match="overlap"):
+                mpdag.check_adjustment(
+                    mpdag.pag(mpdag.PDAG(nodes=line["nodes"])), line["x"], line["y"], line["z"]
+                )
+            continue
         try:
             found = mpdag.check_adjustment(as_pag(line), line["x"], line["y"], line["z"])
         except mpdag.NotExtendable as error:
@@ -208,3 +215,20 @@ def test_published_verdicts(shared):
         else:
             assert bool(found) == line["valid"], line["source"]
     assert invalid == set()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        # The discriminating path D, E, B, C has a collider without order.
+        "B --> A; A <-> C; A <-> E; B --> C; B <-> D; B --> E; E --> C; D --> E",
+        # Its class has ancestral graphs with the same colliders that are not maximal.
+        "A --> B; A --> C; A --> D; B --> C; C --> D",
+        # The same, by an inducing path of four edges.
+        "B --> A; D --> A; E --> A; B --> C; D --> C; E --> C; B --> E; D --> E",
+    ],
+)
+def test_classes_that_colliders_with_order_do_not_settle(text):
+    mag = frozenset(tuple(edge.split()) for edge in text.split("; "))
+    nodes = sorted({v for a, _, b in mag for v in (a, b)})
+    pag_checks.check_members(pag_checks.PagProblem(nodes, mag_oracle.equivalents(mag, nodes), []))

@@ -95,10 +95,16 @@ def test_reference_cases_with_latent_nodes(shared):
 
 def test_reference_cases_with_conditions(shared):
     for line in lines_of(shared / "cases" / "conditional.jsonl"):
-        graph, x, y, given = graph_of(line), line["x"], line["y"], list(line["conditional_on"])
+        graph, x, y, given = (
+            graph_of(line),
+            list(line["x"]),
+            line["y"],
+            list(line["conditional_on"]),
+        )
         assert bool(identify(graph, x, y, given)) == line["identified"]
         found = mpdag.effect(graph, x, y, cov=np.array(line["cov"]), conditional_on=given)
-        gaps = np.abs(np.subtract.outer([case.estimate for case in found.cases], line["slopes"]))
+        ours, theirs = np.array([case.estimate for case in found.cases]), np.array(line["slopes"])
+        gaps = np.abs(ours[:, None] - theirs.reshape(-1, len(x))).max(axis=2)
         assert max(gaps.min(axis=0).max(), gaps.min(axis=1).max()) < 1e-5
 
 
@@ -111,7 +117,7 @@ def test_published_verdicts(shared):
 
 def test_the_linear_estimator_gives_the_true_slope_of_any_formula():
     seen = Counter()
-    for seed in range(300):
+    for seed in range(700):
         arrows, nodes, latent, (x,), (y,), given = latent_checks.random_query(seed, 1, 1)
         cov = oracle.covariance(frozenset(arrows), nodes, random.Random(seed))
         table = pd.DataFrame(cov, nodes, nodes).drop(index=latent, columns=latent)
@@ -187,7 +193,7 @@ def test_instruments_are_those_of_the_definition_in_every_dag():
 
 
 def test_a_set_that_is_called_optimal_is_never_beaten_and_otherwise_each_is():
-    seen = Counter(latent_checks.check_optimal(seed) for seed in range(500))
+    seen = Counter(latent_checks.check_optimal(seed) for seed in range(600))
     assert seen["optimal"] > 80 and seen["none"] > 3
 
 
@@ -262,7 +268,7 @@ def test_a_linear_model_has_a_slope_for_each_category():
         0
     ].estimate == pytest.approx([1, -2], abs=0.08)
     assert mpdag.bootstrap(
-        graph, "X", "Y", table, 20, seed=1, conditional_on="G"
+        graph, "X", "Y", table, resamples=20, seed=1, conditional_on="G"
     ).interval.shape == (2, 2)
     with pytest.raises(mpdag.InputError, match="W is continuous"):
         mpdag.effect(graph, "X", "Y", table, estimator="aipw", values=(0, 1), conditional_on="W")

@@ -53,7 +53,7 @@ def value_of(formula, joint, nodes, values):
     return sum(value_of(formula.term, joint, nodes, values | own) for own in settings)
 
 
-def y0_graph(arrows, nodes, latent):
+def y0_graph(arrows, nodes, latent, is_padded=True):
     from y0.graph import NxMixedGraph
 
     def reached(v):
@@ -61,25 +61,38 @@ def y0_graph(arrows, nodes, latent):
         return set().union(*(reached(c) if c in latent else {c} for c in children))
 
     measured = [v for v in nodes if v not in latent]
+    # y0 loses a node that a cut leaves alone. A parent of its own changes no verdict.
+    padding = [(f"own_{v}", v) for v in measured if is_padded]
     return NxMixedGraph.from_str_edges(
         nodes=measured,
-        directed=[(a, b) for a in measured for b in reached(a)],
+        directed=[(a, b) for a in measured for b in reached(a)] + padding,
         undirected=[pair for u in latent for pair in combinations(reached(u), 2)],
     )
 
 
-def y0_identifies(graph, x, y, given=()):
+def y0_identifies(graph, x, y):
     from y0.algorithm.identify import identify_outcomes
     from y0.dsl import Variable
 
-    causes, outcomes, conditions = (set(map(Variable, own)) for own in (x, y, given))
-    return identify_outcomes(graph, causes, outcomes, conditions or None) is not None
+    return identify_outcomes(graph, set(map(Variable, x)), set(map(Variable, y))) is not None
+
+
+def without_conditions(arrows, x, y, given):
+    """IDC's reduction, path by path. y0's own fails on a node that the cuts leave alone."""
+    for v in given:
+        cut = frozenset((a, b) for a, b in arrows if a != v and b not in x)
+        rest = [w for w in given if w != v]
+        if not any(oracle.is_open(cut, p, {*x, *rest}) for p in oracle.proper_paths(cut, [v], y)):
+            return without_conditions(arrows, [*x, v], y, rest)
+    return x, [*y, *given]
 
 
 def check_dag(seed):
     arrows, nodes, latent, x, y, given = random_query(seed)
     found = mpdag.identify(mpdag.PDAG(arrows, nodes=nodes, latent=latent), x, y, given)
-    assert bool(found) == y0_identifies(y0_graph(arrows, nodes, latent), x, y, given), seed
+    assert bool(found) == y0_identifies(
+        y0_graph(arrows, nodes, latent), *without_conditions(arrows, x, y, given)
+    ), seed
     if not found:
         assert set(found.hedge.nodes) & set(x) and not set(found.hedge.inner) & set(x)
         return found.kind
@@ -137,7 +150,11 @@ def is_instrument(dag, x, y, z, given):
 
 
 def check_optimal(seed, models=300):
-    arrows, nodes, latent, (x,), (y,), _ = random_query(seed, 1, 1)
+    pick, x, y, latent = random.Random(seed), "X", "Y", list("UVW")
+    measured = list("ABCXDY" if seed % 2 else "ABCDXY")
+    arrows = [p for p in combinations(measured, 2) if p == (x, y) or pick.random() < 0.25]
+    arrows += [(u, v) for u in latent for v in pick.sample(measured, 2)]
+    nodes = measured + latent
     dag = frozenset(arrows)
     sets = [z for z in oracle.valid_sets([dag], nodes, [x], [y]) if z.isdisjoint(latent)]
     if len(sets) < 2 or y not in oracle.descendants(dag, [x]):

@@ -30,6 +30,10 @@ _RULES = {
 }
 
 
+# For each literal: its source, or None for a clause of the class, and its premises.
+Reasons = dict[int, tuple[Bound | int | None, list[int]]]
+
+
 class _Derivation:
     def __init__(self, graph: MagClass) -> None:
         self.graph, self.plain = graph, graph.plain
@@ -62,24 +66,26 @@ class _Derivation:
     def _pairs(self, literals: list[int]) -> tuple[Pair, ...]:
         return tuple(self.step(one, "", "").arrow for one in literals)
 
-    def _forced_step(self, literal: int, premises: list[int]) -> Step:
-        arcs = [arc_in(one) for one in (literal, *premises)]
+    def _forced_step(self, literal: int, premises: list[int], is_discriminated: bool) -> Step:
+        ends = [self.graph.native.arc_ends(arc_in(one)) for one in (literal, *premises)]
+        is_at_one_node = len(ends) == 2 and ends[0][0] == ends[1][0]
+        if is_discriminated:
+            rule, trouble = "no new collider", "a new collider on a discriminating path"
+        elif is_at_one_node and self.graph.native.find_arc(ends[0][1], ends[1][1]) == ABSENT:
+            rule, trouble = "no new collider", "a new unshielded collider"
+        else:
+            rule, trouble = "no cycle", "a cycle, or an almost directed one"
         marks = show_all((self.step(one, "", "").claim for one in premises), " and ")
-        tails = {self.graph.native.arc_ends(arc)[0] for arc in arcs}
-        is_collider = literal > 0 and len(tails) == 1 and len(premises) == 1 and premises[0] < 0
-        is_collider = (
-            is_collider
-            and self.graph.native.find_arc(*(self.graph.native.arc_ends(arc)[1] for arc in arcs))
-            == ABSENT
-        )
-        rule, trouble = (
-            ("no new collider", "a new collider")
-            if is_collider
-            else ("no cycle", "a cycle, or an almost directed one")
-        )
-        return self.step(
-            literal, rule, f"otherwise {marks} would make {trouble}", self._pairs(premises)
-        )
+        reason = f"with {marks}, the other mark would make {trouble}"
+        return self.step(literal, rule, reason, self._pairs(premises))
+
+    def _marks_behind(self, premises: list[int], reasons: Reasons) -> list[int]:
+        """With each helper variable replaced by what it rests on."""
+        found = list(premises)
+        for one in found:
+            if arc_in(one) >= len(self.graph.mark_at):
+                found += [other for other in reasons[one][1] if other not in found]
+        return [one for one in found if arc_in(one) < len(self.graph.mark_at)]
 
     def steps(self, goal: int) -> Iterator[Step]:
         if self.plain.mark_at[arc_in(goal)] != CIRCLE:
@@ -104,18 +110,18 @@ class _Derivation:
             return
         used = [goal]
         for literal in used:
-            used += [one for one in reasons[literal][1] if one not in used]
+            used += [
+                one for one in self._marks_behind(reasons[literal][1], reasons) if one not in used
+            ]
         for literal in filter(set(used).__contains__, reasons):
             source, premises = reasons[literal]
-            yield (
-                self._forced_step(literal, premises)
-                if source is None
-                else self._stated_step(literal, source, premises)
-            )
+            if source is not None:
+                yield self._stated_step(literal, source, premises)
+            else:
+                marks = self._marks_behind(premises, reasons)
+                yield self._forced_step(literal, marks, marks != premises)
 
-    def _propagated(
-        self, needed: list[Bound | int]
-    ) -> dict[int, tuple[Bound | int | None, list[int]]]:
+    def _propagated(self, needed: list[Bound | int]) -> Reasons:
         """Each literal that unit propagation finds, in order, with its source and its premises."""
         own = set(literals_beyond(self.plain.mark_at, 0 * self.plain.mark_at))
         clauses: list[tuple[Bound | int | None, Clause]] = [
@@ -127,7 +133,7 @@ class _Derivation:
         for entry in clauses:
             for one in entry[1]:
                 waiting.setdefault(-one, []).append(entry)
-        reasons: dict[int, tuple[Bound | int | None, list[int]]] = {}
+        reasons: Reasons = {}
         for source, clause in clauses:  # it grows
             left = [one for one in clause if -one not in reasons and -one not in own]
             if len(left) == 1 and left[0] not in reasons and left[0] not in own:

@@ -62,7 +62,9 @@ class MagClass(PagView):
 
     origin: PagHistory
     clauses: Flat
-    parts: NDArray[np.int32]  # for each circle, a label of its independent part
+    parts: NDArray[
+        np.int32
+    ]  # for each circle and each helper variable, a label of its independent part
     plain: "MagClass"  # the whole equivalence class
 
     @classmethod
@@ -118,7 +120,9 @@ class MagClass(PagView):
         if (state := _core.simplify(self.mark_at, np.append(self.clauses, added))) is None:
             return None
         propagated, forced = self._with(state), list[int]()
-        touched = np.isin(self.parts, self.parts[np.abs(added[added != 0]) - 1])
+        touched = np.isin(
+            self.parts[: len(self.mark_at)], self.parts[np.abs(added[added != 0]) - 1]
+        )
         for part in propagated.clauses_by_part(np.flatnonzero(touched & (state[0] == CIRCLE))):
             if (literals := forced_literals(part, clock) if len(part) > 1 else []) is None:
                 return None
@@ -146,7 +150,7 @@ class MagClass(PagView):
         return marks_of_arrows(row[0])
 
     def find(self, clauses: Sequence[Clause], clock: Clock | None = None) -> Marks | None:
-        """A MAG that meets these clauses. They may have variables past the arcs."""
+        """A MAG that meets these clauses. They may have variables past those of `parts`."""
         size, left = len(self.mark_at), []
         for clause in clauses:
             marks = [self.mark_at[arc_in(one)] if arc_in(one) < size else CIRCLE for one in clause]

@@ -12,6 +12,8 @@ from ..solving.clock import clock_for
 from .mag_class import MagClass, literals_beyond, marks_of_arrows
 from .marginals import ancestral_faults, canonical_dag
 
+_COLLIDER_RULES = 1, 2  # unshielded, and discriminated
+
 
 def _one_mag(skeleton: _core.Graph, own: Marks) -> Marks | None:
     """Zhang (2008): each o-> becomes an arrow, and the o-o edges get no cycle or collider."""
@@ -51,7 +53,11 @@ def class_or_fault(view: PagView) -> MagClass | str:
         return general
     if fault := _fault_of_mag(view, mag):
         return fault if not (own == CIRCLE).any() or np.array_equal(mag, shown) else general
-    if not np.array_equal(_core.class_marks(view.native, mag)[0], own):
+    again, rules, _ = _core.class_marks(view.native, mag)
+    if (
+        not np.array_equal(again, own)
+        or (shown[np.isin(rules, _COLLIDER_RULES)] != ARROWHEAD).any()
+    ):
         return general
     plain = MagClass.of_own_marks(view, own)
     if not (extra := literals_beyond(shown, own)):

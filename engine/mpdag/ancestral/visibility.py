@@ -6,7 +6,7 @@ that ends at x and whose nodes are all parents of v.
 
 from ..model.arcs import ABSENT, reverse
 from ..model.pag import ARROWHEAD, CIRCLE, TAIL, PagView
-from .mag_class import Clause, arrow
+from .mag_class import Clause, MagClass, arrow
 
 
 def is_visible(graph: PagView, arc: int, possibly: bool = False) -> bool:
@@ -29,10 +29,10 @@ def is_visible(graph: PagView, arc: int, possibly: bool = False) -> bool:
     return False
 
 
-def invisibility(graph: PagView, arc: int) -> list[Clause]:
-    """Clauses that the arc is not visible. A variable past the arcs puts its node on a chain."""
+def invisibility(graph: MagClass, arc: int) -> list[Clause]:
+    """Clauses that the arc is not visible. A new variable puts its node on a chain."""
     native, (x, v) = graph.native, graph.native.arc_ends(arc)
-    first = len(graph.mark_at) + 1
+    first = len(graph.parts) + 1
     chain, clauses = [x], list[Clause]([[first + x]])
     for q in chain:
         for into, w in zip(native.arcs_from(q), native.neighbours(q)):

@@ -18,7 +18,7 @@ class Orienter {
     add_unshielded_colliders();
     while (add_discriminated_triples()) continue;
     do {
-      while (add_arrowheads()) continue;
+      while (add_arrowheads() || add_discriminated_tails()) continue;
     } while (add_tails());
     return std::move(found_);
   }
@@ -32,7 +32,9 @@ class Orienter {
   }
 
   bool set(Arc arc, Mark mark, Rule rule, Node witness) {
-    if (at(arc) != kCircle) return false;
+    // Every arrowhead of a collider with order has that for its reason, so that it can be told.
+    const bool is_better = rule == kDiscriminatedCollider && found_.rules[arc] == kOtherEnd;
+    if (at(arc) != kCircle && !is_better) return false;
     found_.marks[arc] = mark;
     found_.rules[arc] = rule;
     found_.witnesses[arc] = witness;
@@ -136,6 +138,43 @@ class Orienter {
     return changed;
   }
 
+  // The parents of c that a discriminating path to c can have just before its discriminated node.
+  Nodes discriminators(Node c) {
+    Nodes found;
+    for (auto [a, arc] : g_.around(c)) {
+      if (at(reversed(arc)) != kTail) continue;
+      pulse_.beat(g_.around(a).size());
+      const auto starts_path = [&](Neighbour q) {
+        return at(q.arc) == kArrowhead && !g_.adjacent(q.node, c);
+      };
+      if (std::ranges::any_of(g_.around(a), starts_path)) found.push_back(a);
+    }
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      for (auto [a, arc] : g_.around(found[i])) {
+        pulse_.beat();
+        if (at(arc) != kArrowhead || at(reversed(arc)) != kArrowhead) continue;
+        const Arc onwards = g_.find_arc(a, c);
+        const bool is_parent = onwards != kNone && at(onwards) == kTail;
+        if (is_parent && std::ranges::find(found, a) == found.end()) found.push_back(a);
+      }
+    }
+    return found;
+  }
+
+  // The rest of R4. A discriminated collider would have got this arrowhead from one with order.
+  bool add_discriminated_tails() {
+    bool changed = false;
+    for (Node c = 0; c < g_.node_count(); ++c) {
+      for (Node a : discriminators(c)) {
+        for (auto [b, arc] : g_.around(a)) {
+          const Arc onwards = at(arc) == kArrowhead ? g_.find_arc(b, c) : kNone;
+          if (onwards != kNone) changed |= set(onwards, kTail, kNonCollider, a);
+        }
+      }
+    }
+    return changed;
+  }
+
   // If a o-> c had an arrowhead at a, so would each arc from a that leads to c or to a parent of c.
   bool must_be_arrow(Node a, Node c, const RouteSearch& routes) {
     Nodes into_a{c};
@@ -180,36 +219,6 @@ class Orienter {
 
 ClassMarks class_marks(const Graph& skeleton, const Marks& shown) {
   return Orienter(skeleton, shown).run();
-}
-
-std::optional<Clauses> mag_clauses(const Graph& skeleton, const Marks& own, std::size_t most) {
-  Clauses clauses;
-  std::size_t count = 0;
-  const auto add = [&](std::initializer_list<Literal> literals) {
-    if (std::ranges::any_of(literals, [&](Literal one) { return holds(own, one); })) return;
-    for (Literal one : literals) {
-      if (!holds(own, -one)) clauses.push_back(one);
-    }
-    clauses.push_back(0);
-    ++count;
-  };
-  Pulse pulse;
-  for (Node v = 0; v < skeleton.node_count(); ++v) {
-    for (auto [a, to_a] : skeleton.around(v)) {
-      if (v < a) add({-literal_of(to_a), -literal_of(reversed(to_a))});
-      if (own[reversed(to_a)] == kArrowhead && own[to_a] != kCircle) continue;
-      pulse.beat(skeleton.around(v).size());
-      for (auto [c, to_c] : skeleton.around(v)) {
-        if (const Arc across = skeleton.find_arc(a, c); across != kNone) {
-          add({-literal_of(reversed(to_a)), -literal_of(to_c), literal_of(across)});
-        } else if (a < c && own[to_a] == kCircle) {
-          add({literal_of(to_a), literal_of(to_c)});
-        }
-      }
-      if (count > most) return std::nullopt;
-    }
-  }
-  return clauses;
 }
 
 }  // namespace mpdag

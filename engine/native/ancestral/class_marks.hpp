@@ -1,9 +1,7 @@
-// The PAG of a class of MAGs, and the clauses whose models are those MAGs.
+// The PAG of a class of MAGs.
 #pragma once
 
-#include <optional>
-
-#include "ancestral/clauses.hpp"
+#include "ancestral/marks.hpp"
 
 namespace mpdag {
 
@@ -29,10 +27,5 @@ struct ClassMarks {
 // Richardson and Spirtes 2009; Zhang 2008; Claassen and Bucur 2022). If there is no such MAG, the
 // result means nothing.
 ClassMarks class_marks(const Graph& skeleton, const Marks& shown);
-
-// Over the circles of a class's own PAG: no edge has two tails, there is no new unshielded
-// collider, and a triangle's two arrows in a row make the third (Venkateswaran and Perković 2024).
-// None if they would be more than `most`.
-std::optional<Clauses> mag_clauses(const Graph& skeleton, const Marks& own, std::size_t most);
 
 }  // namespace mpdag

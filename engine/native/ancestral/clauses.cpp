@@ -8,7 +8,11 @@
 namespace mpdag {
 
 Assignment::Assignment(Marks marks, const Clauses& clauses)
-    : marks_(std::move(marks)), uses_(marks_.size()) {
+    : arc_count_(size_of(marks)), marks_(std::move(marks)) {
+  Arc variables = arc_count_;
+  for (Literal literal : clauses) variables = std::max(variables, arc_in(literal) + 1);
+  marks_.resize(variables);
+  uses_.resize(variables);
   for (Literal literal : clauses) {
     if (literal == 0) {
       offsets_.push_back(literals_.size());
@@ -83,7 +87,7 @@ namespace {
 std::vector<Arcs> all_parts(const Assignment& state) {
   std::vector<Arcs> parts;
   Flags is_seen(state.marks().size());
-  for (Arc arc = 0; arc < size_of(is_seen); ++arc) {
+  for (Arc arc = 0; arc < state.arc_count(); ++arc) {
     if (state.marks()[arc] == kCircle && !is_seen[arc]) {
       parts.push_back(state.part_around(arc, is_seen));
     }
@@ -121,7 +125,7 @@ class Counter {
         if (is_shortened(k)) unmet.push_back(k);
       }
       const std::pair merit{uses, -std::abs(2 * i - size_of(part))};
-      if (merit > best) best = merit, chosen = part[i];
+      if (part[i] < state_.arc_count() && merit > best) best = merit, chosen = part[i];
     }
     if (best.first == 0) return Number{2};
     if (steps_ / kVisitsPerStep > budget_ || depth > kDeepest) throw OverBudget{chosen};
@@ -151,7 +155,7 @@ class Counter {
   Number count_rest(const Arcs& arcs, std::size_t depth) {
     std::vector<Arcs> parts;
     for (Arc arc : arcs) {
-      if (state_.marks()[arc] == kCircle && !is_seen_[arc]) {
+      if (arc < state_.arc_count() && state_.marks()[arc] == kCircle && !is_seen_[arc]) {
         parts.push_back(state_.part_around(arc, is_seen_));
       }
     }
@@ -184,13 +188,17 @@ std::optional<Simplified> simplify(Marks marks, const Clauses& clauses) {
   for (const Arcs& part : all_parts(state)) {
     for (Arc arc : part) result.parts[arc] = part[0];
   }
+  result.marks.resize(state.arc_count());
   return result;
 }
 
 ModelLister::ModelLister(Marks marks, const Clauses& clauses)
     : state_(std::move(marks), clauses), is_done_(!state_.start()) {
   // Part by part, so that a dead end is never far from its cause.
-  for (const Arcs& part : all_parts(state_)) order_.insert(order_.end(), part.begin(), part.end());
+  for (const Arcs& part : all_parts(state_)) {
+    std::ranges::copy_if(part, std::back_inserter(order_),
+                         [&](Arc arc) { return arc < state_.arc_count(); });
+  }
 }
 
 bool ModelLister::step_back() {
@@ -216,7 +224,7 @@ bool ModelLister::descend() {
 std::size_t ModelLister::fill(std::uint8_t* rows, std::size_t most) {
   std::size_t count = 0;
   while (count < most && !is_done_ && descend()) {
-    std::ranges::transform(state_.marks(), rows + count++ * width(),
+    std::ranges::transform(std::span(state_.marks()).first(width()), rows + count++ * width(),
                            [](std::uint8_t mark) { return mark == kTail; });
     is_done_ = !step_back();
   }

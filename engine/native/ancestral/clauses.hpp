@@ -11,7 +11,8 @@ namespace mpdag {
 
 // One more than an arc that is an arrow, or the negative of that for one that is none.
 using Literal = std::int32_t;
-// Each ends with a 0, as in DIMACS.
+// Each ends with a 0, as in DIMACS. A variable past the arcs is a helper. No clause has two helpers
+// that are not negated, so those that propagation leaves can be false, and they are never counted.
 using Clauses = std::vector<Literal>;
 
 constexpr Literal literal_of(Arc arc) { return arc + 1; }
@@ -33,7 +34,9 @@ class Assignment {
   std::size_t size() const { return trail_.size(); }
   void undo_to(std::size_t size);
 
+  // Of the arcs, and then of the helpers.
   const Marks& marks() const { return marks_; }
+  Arc arc_count() const { return arc_count_; }
   std::int32_t clause_count() const { return size_of(offsets_) - 1; }
   std::span<const Literal> clause(std::int32_t k) const {
     return {literals_.data() + offsets_[k], literals_.data() + offsets_[k + 1]};
@@ -48,6 +51,7 @@ class Assignment {
   bool visit(std::int32_t k);
   bool propagate(std::size_t from);
 
+  Arc arc_count_;
   Marks marks_;
   std::vector<Literal> literals_;
   std::vector<std::size_t> offsets_{0};
@@ -59,7 +63,7 @@ class Assignment {
 struct Simplified {
   Marks marks;
   Clauses clauses;                  // those that are not met yet, over circles alone
-  std::vector<std::int32_t> parts;  // for each circle, the lowest arc of its independent part
+  std::vector<std::int32_t> parts;  // for each open variable, the lowest arc of its part
 };
 
 // None if unit propagation fails.
@@ -70,7 +74,7 @@ class ModelLister {
  public:
   ModelLister(Marks marks, const Clauses& clauses);
 
-  std::size_t width() const { return state_.marks().size(); }
+  std::size_t width() const { return state_.arc_count(); }
   // Writes the next rows, which are 1 for an arrow, and says how many.
   std::size_t fill(std::uint8_t* rows, std::size_t most);
 

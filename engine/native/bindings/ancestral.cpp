@@ -1,10 +1,13 @@
 #include "ancestral/class_marks.hpp"
+#include "ancestral/mag_clauses.hpp"
 #include "bindings/checks.hpp"
 
 namespace mpdag {
 namespace {
 
 using Bytes = nb::ndarray<const std::uint8_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+constexpr std::size_t kMostHelpers = 1 << 23;
 
 Marks checked_marks(const Bytes& given) {
   Marks marks(given.data(), given.data() + given.size());
@@ -22,7 +25,7 @@ Marks checked_marks(const Graph& skeleton, const Bytes& given) {
 
 Clauses checked_clauses(const Bytes& marks, const Ints& given) {
   Clauses clauses(given.data(), given.data() + given.size());
-  const auto bound = static_cast<std::int64_t>(marks.size());
+  const auto bound = static_cast<std::int64_t>(marks.size() + kMostHelpers);
   if (std::ranges::any_of(clauses, [&](Literal one) { return one > bound || one < -bound; })) {
     throw nb::index_error("no such arc");
   }
