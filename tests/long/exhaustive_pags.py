@@ -7,7 +7,7 @@ import random
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from itertools import combinations, permutations
+from itertools import combinations, islice, permutations
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
@@ -45,11 +45,7 @@ def beyond_brute_force(seed):
     ]
     confounded = [source.sample(nodes, 2) for _ in range(source.randint(1, 5))]
     found = mpdag.pag(mpdag.PDAG(arrows, nodes=nodes, bidirected=confounded))
-    truth = (
-        source.choice(list(mpdag.mags(found)))
-        if mpdag.count_mags(found) < 3000
-        else next(mpdag.mags(found))
-    )
+    truth = source.choice(list(islice(mpdag.mags(found), 3000)))
     told = [(a, mark, b) for a, mark, b in truth.edges if source.random() < seed % 4 / 5]
     known = mpdag.Knowledge(
         [(a, b) for a, mark, b in told if mark == "-->" and source.random() < 0.4],
