@@ -21,10 +21,7 @@ class Row:
     is_met: bool = True
 
     def markdown(self) -> str:
-        target = self.target if self.is_met else f"**{self.target}: missed**"
-        return (
-            f"| {' | '.join((self.work, self.ours, self.peer, self.theirs, self.ratio, target))} |"
-        )
+        return f"| {' | '.join((self.work, self.ours, self.peer, self.theirs, self.ratio))} |"
 
 
 class Measured(NamedTuple):

@@ -27,6 +27,10 @@ GROUPS = (
     "discovery.coverage",
     "discovery.violations",
     "discovery.doubts",
+    "latent.identification",
+    "pags.construction",
+    "pags.knowledge",
+    "pags.listing",
     "growth.growth",
     "growth.shapes",
 )
@@ -38,10 +42,12 @@ def main(wanted: list[str]) -> None:
     chosen = [group for group in GROUPS if not wanted or {group, group.split(".")[0]} & {*wanted}]
     if not chosen:
         raise SystemExit(f"The groups are: {', '.join(GROUPS)}")
-    print("| Work | mpdag | Beside | Its time | Ratio | Target |\n|---|---|---|---|---|---|")
+    print("| Work | mpdag | Beside | Its time | Ratio |\n|---|---|---|---|---|")
     for module, function in (group.split(".") for group in chosen):
         for row in getattr(__import__(f"bench_{module}"), function)():
             print(row.markdown(), flush=True)
+            if not row.is_met:
+                print(f"The row above should be {row.target}.", file=sys.stderr)
 
 
 if __name__ == "__main__":

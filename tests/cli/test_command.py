@@ -104,8 +104,11 @@ def test_pc_takes_its_level(run, files):
 def test_a_set_is_called_optimal_only_if_it_is(run):
     query = "adjust", "X <- A -> B -> Y; X -> Y", "-x", "X", "-y", "Y"
     assert "Adjust for B. This is the optimal set." in run(*query)
-    assert "Adjust for A. This is the canonical set." in run(*query, "--exclude", "B")
-    assert run(*query, "--exclude", "B", "--json")["kind"] == "canonical"
+    assert "Adjust for A. This is the optimal set." in run(*query, "--exclude", "B")
+    # Whether {} or {Z1, Z2} is better here depends on the strengths of the arrows.
+    query = "adjust", "X -> Y <-> Z2 <- Z1 -> X", "-x", "X", "-y", "Y"
+    assert "This is a good set. No set is optimal" in " ".join(run(*query).split())
+    assert run(*query, "--json")["kind"] == "good"
 
 
 def test_parts_of_two_splits_never_mix(run, tmp_path):

@@ -144,7 +144,7 @@ def test_near_collinear_columns_are_right_or_named(table, gap):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda t: {"data": t.drop(columns="Z")}, "no column for the node Z"),
+        (lambda t: {"data": t.drop(columns="X")}, "no column for the node X"),
         (
             lambda t: {"data": t.assign(Z=["high", *t.Z[1:]])},
             "Z is not numeric: its row 1 holds 'high'",

@@ -9,7 +9,14 @@ from hypothesis import strategies as st
 
 import mpdag
 from mpdag.formats.graph_files import FORMATS, graph_text
-from support.samples import KNOWLEDGE_FORMS, OTHER_TOOLS, SAVED, TETRAD, constrained_example
+from support.samples import (
+    KNOWLEDGE_FORMS,
+    OTHER_TOOLS,
+    PDAG_FORMATS,
+    SAVED,
+    TETRAD,
+    constrained_example,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::mpdag.MpdagWarning")
 fuzz = settings(
@@ -22,8 +29,12 @@ fuzz = settings(
 
 GRAPH = mpdag.parse("a -- b -- c -- a; sex -> lab1 <- âge; days ill")
 GRAPHS = [
-    graph_text(mpdag.parse("a -> b <- c" + "; c -- d" * (f != "modelstring")), f) for f in FORMATS
+    graph_text(mpdag.parse("a -> b <- c" + "; c -- d" * (f != "modelstring")), f)
+    for f in PDAG_FORMATS
 ]
+PAG = mpdag.parse("a o-> b <-> c <-o d; b --> e; f o-o g")
+GRAPHS += [graph_text(PAG, f) for f in ("json", "tetrad", "dagitty", "pcalg-pag", "text")]
+GRAPHS += [graph_text(mpdag.parse("a -> b <-> c <-> a"), f) for f in ("json", "dagitty", "text")]
 GRAPHS += [graph_text(constrained_example(), "json"), 'dag { x [e,pos="1,2"] {u z} -> {x -> y} }']
 GRAPHS += [text for text, _ in OTHER_TOOLS.values()]
 RULES = (
@@ -34,6 +45,7 @@ KNOWLEDGE = [
     *KNOWLEDGE_FORMS,
     "a -> b; not b -> c\n{a, b}* < c\na causes c\na -> c or b -> c\nmax parents of a: 1",
     f"rule: {RULES}",
+    "a *-> b\nc --* a\nb <-> c",
 ]
 TABLES = [
     *SAVED.values(),
@@ -83,13 +95,13 @@ def outcome(work):
 def test_graphs(tmp_path, content, format):
     (tmp_path / "f").write_bytes(content)
     found = outcome(lambda: mpdag.orient(mpdag.read_graph(tmp_path / "f", format)))
-    assert isinstance(found, mpdag.MPDAG | mpdag.MpdagError)
+    assert isinstance(found, mpdag.MPDAG | mpdag.PAG | mpdag.MpdagError)
 
 
 @fuzz
 @given(damaged(GRAPHS))
 def test_parse(text):
-    assert isinstance(outcome(lambda: mpdag.parse(text)), mpdag.PDAG | mpdag.MpdagError)
+    assert isinstance(outcome(lambda: mpdag.parse(text)), mpdag.PDAG | mpdag.PAG | mpdag.MpdagError)
 
 
 @fuzz

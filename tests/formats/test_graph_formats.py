@@ -5,8 +5,7 @@ import pytest
 
 import mpdag
 from mpdag import PDAG, InputError, MpdagWarning, parse, read_graph, write_graph
-from mpdag.formats.graph_files import FORMATS
-from support.samples import constrained_example
+from support.samples import PDAG_FORMATS, constrained_example
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -49,7 +48,7 @@ def random_graph(source, names, format):
     return PDAG(pairs, undirected, () if format == "arcs" else nodes)
 
 
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("format", PDAG_FORMATS)
 def test_round_trip_or_refusal(format, tmp_path):
     warnings.filterwarnings("ignore", "dagitty itself")
     source, path = random.Random(1), tmp_path / "graph"
@@ -69,7 +68,7 @@ def test_round_trip_or_refusal(format, tmp_path):
             assert read_graph(path) == read_graph(path, format) == graph
 
 
-@pytest.mark.parametrize("format", sorted(set(FORMATS) - {"modelstring"}))
+@pytest.mark.parametrize("format", sorted(set(PDAG_FORMATS) - {"modelstring"}))
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_encodings_and_line_ends(format, encoding, tmp_path):
     write_graph(EXAMPLE, path := tmp_path / "graph", format)
@@ -183,15 +182,15 @@ def test_a_spreadsheet_sees_no_formula(tmp_path):
     [
         ("", "empty"),
         ("Graph Nodes:\na;b\nGraph Edges:\n1. a <-> b", "line 4: a <-> b is bidirected"),
-        ("Graph Nodes:\na;b\nGraph Edges:\n1. a o-o b", "line 4.*circle"),
+        ("Graph Nodes:\na;b\nGraph Edges:\n1. a o-- b", "line 4.*selected"),
         ("Graph Nodes:\nage;b\nGraph Edges:\n1. agee --> b", "line 4.*Did you mean age"),
         ("Graph Nodes:\na;b", "cut short"),
-        ("dag {\n a -> b\n a <-> c }", "line 3.*bidirected"),
-        ("pag { a -> b }", "hidden confounding"),
-        ("digraph { a -> b [dir=both] }", "bidirected"),
+        ("dag {\n a -> b\n a @-> c }", "line 3.*circle"),
+        ("pag { a -- b }", "no selection"),
+        ("pag { a -> b a <-> b }", "two edges"),
         ("digraph {\n a -> ", "line 2: expected a name"),
-        ("a,b\n0,2\n-1,0", "circle"),
-        ("a,b\n0,2\n3,0", "PAG"),
+        ("a,b\n0,2\n-1,0", "line 2.*no selection"),
+        ("a,b\n0,3\n3,0", "no selection"),
         ("a,b\n1,0\n0,0", "self-loop"),
         ('{"format": "mpdag", "version": 2}', "version 2"),
         ('{"nodes": []}', "'directed' is missing"),

@@ -13,7 +13,7 @@ import mpdag
 from mpdag import PDAG, InputError, MpdagWarning, parse, read_graph, write_graph
 from mpdag.formats.graph_files import FORMATS
 from mpdag.model.annotations import ROLES
-from support.samples import OTHER_TOOLS
+from support.samples import OTHER_TOOLS, PDAG_FORMATS
 
 pytestmark = pytest.mark.filterwarnings("error::mpdag.MpdagWarning")
 
@@ -89,8 +89,9 @@ def test_names_are_those_of_networkx(kind, tmp_path):
 
 
 def test_two_drawn_heads_are_no_arrow():
-    with pytest.raises(InputError, match="bidirected"):
-        parse(OTHER_TOOLS["yEd"][0].replace('"none"', '"standard"'))
+    with pytest.warns(MpdagWarning, match="hidden common cause.*conflict"):
+        graph = parse(OTHER_TOOLS["yEd"][0].replace('"none"', '"standard"'))
+    assert graph.bidirected == (("a", "b"),)
 
 
 def random_graph_with_roles(source, is_dag):
@@ -112,7 +113,7 @@ def random_graph_with_roles(source, is_dag):
     )
 
 
-@pytest.mark.parametrize("route", [*FORMATS, "to_networkx", "to_causallearn", "to_pgmpy"])
+@pytest.mark.parametrize("route", [*PDAG_FORMATS, "to_networkx", "to_causallearn", "to_pgmpy"])
 def test_roles_come_back_or_their_loss_is_named(route, tmp_path):
     source = random.Random(route)
     for _ in range(30):

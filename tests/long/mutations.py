@@ -16,6 +16,7 @@ ROOT = Path(__file__).parents[2]
 PROPAGATOR = "engine/native/graph/propagator.cpp"
 LISTING = "engine/native/members/listing.cpp"
 CRITERION = "engine/mpdag/queries/criterion.py"
+MAG_CLAUSES = "engine/native/ancestral/mag_clauses.cpp"
 CNF = "solvers/mpdag_solvers/cnf.py"
 TESTS = [
     "queries/test_paper_examples",
@@ -24,6 +25,7 @@ TESTS = [
     "orientation/test_repair",
     "queries/test_adjustment",
     "queries/test_against_oracle",
+    "ancestral/test_against_mag_oracle",
 ]
 
 # (file, the text to find, what to put in its place)
@@ -32,7 +34,7 @@ MUTATIONS = [
     (CRITERION, "if z and (forbidden :=", "if False and (forbidden :="),
     (
         CRITERION,
-        "if path := backdoor_graph(graph, x, y).open_path(x, y, [*z, *graph.selected]):",
+        "if path := backdoor_graph(graph, x, y).open_path(x, y, [*z, *given, *graph.selected]):",
         "if path := []:",
     ),
     (CRITERION, "_add_later_path_nodes(native, source, xs, ys, forbidden)", "pass"),
@@ -71,6 +73,11 @@ MUTATIONS = [
     (LISTING, "clashes_.push_back(with(alone, i, second));", ""),
     (LISTING, "clashes_.push_back(with(with(alone, i, second), index_of(back), back));", ""),
     ("engine/native/search/search.cpp", "|| graph_.adjacent(step.from, w.node)", ""),
+    (MAG_CLAUSES, "add({arrow(to_a), arrow(to_c)});", ""),
+    (MAG_CLAUSES, "add({-arrow(reversed(to_a)), -arrow(to_c), arrow(across)});", ""),
+    (MAG_CLAUSES, "add_discriminating_paths_to(v);", ""),
+    ("encodings/parts/mag.lp", ":- head(A,B), ancestor(B,A).", ""),
+    ("encodings/parts/mag.lp", ":- inducing(A,B,V), head(B,V).", ""),
 ]
 
 

@@ -73,3 +73,30 @@ def test_rows_that_are_no_dag_are_never_opened_again():
 def test_an_object_that_was_never_built_is_refused():
     with pytest.raises(TypeError), pytest.warns(RuntimeWarning):
         _core.DagLister.__new__(_core.DagLister).fill(np.empty((1, 0), bool))
+
+
+def test_random_marks_and_clauses():
+    source, answered = random.Random(1), 0
+    for seed in range(3000):
+        graph = mpdag.PDAG(*generators.arbitrary_pdag(seed)[1:])._view.native
+        size = 2 * graph.edge_count + (seed % 50 == 0)
+        marks = np.array(source.choices(range(4), [20, 8, 12, seed % 20 == 0], k=size), np.uint8)
+        clauses = np.array([*source.choices(range(-size - 2, size + 3), k=seed % 9), 0], np.int32)
+        some = source.choices(range(graph.node_count + 1), k=2)
+        for function, *arguments in (
+            (_core.class_marks, graph, marks),
+            (_core.mag_clauses, graph, marks, seed),
+            (_core.route_starts, graph, marks, some[:1], some[1:]),
+            (_core.route_ends, graph, marks, some),
+            (_core.simplify, marks, clauses),
+            (_core.count_models, marks, clauses, 10_000),
+            (
+                lambda m, c: _core.ModelLister(m, c).fill(np.empty((3, len(m)), bool)),
+                marks,
+                clauses,
+            ),
+        ):
+            with suppress(*REFUSALS):
+                function(*arguments)
+                answered += 1
+    assert answered > 12_000

@@ -92,7 +92,7 @@ def test_a_conflict_names_file_lines_and_cause(tmp_path, monkeypatch):
         "  line 5: cancer -> tar",
         "Together they make the collider smoking -> tar <- cancer, which the graph does not have.",
     ]
-    assert "mpdag repair" in str(caught.value)
+    assert "mpdag.repair(" in str(caught.value)
     assert pickle.loads(pickle.dumps(caught.value)).conflict == caught.value.conflict
 
 
@@ -167,8 +167,8 @@ def test_any_hashable_value_is_a_node():
         (lambda: Knowledge(required=[{"A", "B"}]), "pairs with a direction"),
         (lambda: mpdag.Statement("required", ("A",)), "no statement required of 1"),
         (lambda: Knowledge(max_parents=-1), "whole number"),
-        (lambda: parse("A <-> B"), "hidden confounding.*conflict"),
-        (lambda: parse("A o-> B"), "circle mark"),
+        (lambda: parse("A o-> B", kind="dag"), "only a PAG"),
+        (lambda: parse("A o-- B"), "no selection"),
         (lambda: parse("A\nB => C"), "line 2: cannot read ="),
         (lambda: orient("A -- B"), "parse"),
         (lambda: mpdag.check_adjustment(parse("A -> B"), "A", "B", "A"), "A is in both x and z"),

@@ -91,13 +91,15 @@ def test_each_change_is_listed():
 
 def test_a_graph_without_a_dag_cannot_be_kept():
     cycle = parse("A -- B -- C -- D -- A")
-    with pytest.raises(mpdag.NotExtendable, match="repair --keep knowledge"):
+    with pytest.raises(mpdag.NotExtendable, match='keep="knowledge"'):
         repair(cycle, keep="graph")
     assert len(best_repairs(repair(cycle, keep="knowledge"))) == 4
 
 
 def test_conflict_marks_are_undecided_only_on_request(run):
-    assert "--undecided" in run("repair", "A -> B <-> C <- D", code=2)
+    learned = "Graph Nodes:\nA;B;C\nGraph Edges:\n1. A --> B\n2. B <-> C"
+    assert "--undecided" in run("repair", learned, code=2)
+    assert "--undecided" in run("repair", "A --> B <-> C <-- D")
     found = run("repair", "A -> B <-> C <- D", "--undecided", "--keep", "knowledge", "--json")
     assert (found["cost"], len(found["graph"]["undirected"])) == (0, 3)
 

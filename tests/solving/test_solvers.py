@@ -124,7 +124,7 @@ def test_verify_agrees_and_says_what_it_skipped():
     for seed in range(12):
         problem = generators.problem(seed, rich=True)
         report = mpdag.verify(problem.oriented(), *generators.query(seed, problem.nodes))
-        assert [check.status for check in report.checks] == ["agreed"] * 8
+        assert [check.status for check in report.checks] == ["agreed"] * 9
     report = mpdag.verify(PDAG(undirected=workloads.complete(6)), max_listed=100)
     assert [check.name for check in report.checks if check.status == "skipped"] == ["DAGs", "DAGs"]
 
@@ -135,7 +135,7 @@ def test_verify_catches_a_dropped_rule_4(monkeypatch, run):
     faulty = DagClass.on(
         view_of(unclosed), view_of(unclosed).native, history=class_of(unclosed).history
     )
-    monkeypatch.setattr("mpdag.checking.verification.class_of", lambda *_: faulty)
+    monkeypatch.setattr("mpdag.checking.verification.any_class_of", lambda *_: faulty)
     assert not (report := mpdag.verify(unclosed))
     assert report.checks[0].counterexample == ("a", "b")
     assert "only the solver finds a -> b" in run("verify", text, code=1)

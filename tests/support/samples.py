@@ -4,6 +4,7 @@ import json
 
 import mpdag
 from mpdag import PDAG, Knowledge
+from mpdag.formats.graph_files import FORMATS
 
 
 def constrained_example():
@@ -163,3 +164,6 @@ KNOWLEDGE_FORMS = [
     "variable,tier\na,1\nb,2",
     ",a,b\na,0,1\nb,0,0",
 ]
+
+
+PDAG_FORMATS = [name for name in FORMATS if name != "pcalg-pag"]

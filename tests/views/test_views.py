@@ -57,7 +57,7 @@ def test_each_format(awkward, suffix, start, tmp_path):
 
 def test_conflicts_and_repairs_are_drawn():
     graph, knowledge = parse("A -- B -- C"), mpdag.parse_knowledge("A -> B\nC -> B")
-    assert b"line 2 required" in mpdag.plot(graph, knowledge=knowledge).render()
+    assert b"the knowledge asks this" in mpdag.plot(graph, knowledge=knowledge).render()
     assert b"dropped" in mpdag.plot(mpdag.repair(graph, knowledge, keep="graph")).render()
     assert b"at fault" in mpdag.plot(parse("A -> B -> C -> A")).render()
 
@@ -67,7 +67,7 @@ def test_an_arrow_that_a_repair_made_is_not_from_the_data():
         parse("A -> B <- C; D -- A"), Knowledge([("D", "A"), ("B", "A")]), keep="knowledge"
     )
     lines = drawn(mpdag.plot(mended.graph))[1]
-    assert lines["B", "A"] == lines["D", "A"] == ("3", None)
+    assert lines["B", "A"] == lines["D", "A"] == ("2.8", None)
     assert "repaired" in str(mpdag.why(mended.graph, "B", "A"))
 
 
@@ -122,7 +122,7 @@ def test_the_report_in_a_browser(awkward, tmp_path):
         page.goto(path.as_uri())
         assert [event for event in events if not event.startswith("data:")] == [path.as_uri()]
         assert page.inner_text("h1") == f"The effect of {x} on {y}"
-        headings = ["Repair", "Cases", "Graph", "Assumptions", "What to ask next", "Repeat this"]
+        headings = ["Graph", "Cases", "Repair", "Assumptions", "What to ask next", "Repeat this"]
         assert page.locator("h2").all_inner_texts() == headings
         assert page.evaluate("[...document.images].map(i => i.naturalWidth > 50)") == [True] * 3
         assert page.locator("script").count() == 0

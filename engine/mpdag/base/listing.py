@@ -1,8 +1,10 @@
 """A lazy list that shows its first items."""
 
 import html
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator
+from copy import copy
+from itertools import chain, islice, tee
 from typing import TypeVar
 
 from .results import cell_text
@@ -11,24 +13,28 @@ T = TypeVar("T")
 _SHOWN = 5
 
 
-class Listing(Iterator[T]):
-    """An iterator. To show it does not use up any item."""
+class Listing(chain[T]):
+    """An iterator as fast as the one inside. To show it does not use up any item."""
 
-    def __init__(self, items: Iterable[T], noun: str) -> None:
-        self._items, self._noun, self._ahead = iter(items), noun, list[T]()
+    _source: Iterator[T]
+    _rest: Iterator[T]
+    _noun: str
 
-    def __next__(self) -> T:
-        return self._ahead.pop(0) if self._ahead else next(self._items)
+    def __new__(cls, items: Iterable[T], noun: str) -> "Listing[T]":
+        (rest,) = tee(source := iter(items), 1)
+        self = super().__new__(cls, rest)
+        self._source, self._rest, self._noun = source, rest, noun
+        return self
 
     def close(self) -> None:
-        """Ends it, as a generator's `close` does."""
-        getattr(self._items, "close", lambda: None)()
-        self._items, self._ahead = iter(()), []
+        """Closes the generator behind it, if there is one."""
+        if isinstance(self._source, Generator):
+            self._source.close()
+            deque(self, 0)
 
     def _lines(self) -> list[str]:
-        self._ahead += islice(self._items, _SHOWN + 1 - len(self._ahead))
-        lines = [_text(item)[:200] for item in self._ahead[:_SHOWN]]
-        return lines + ["..."] * (len(self._ahead) > _SHOWN)
+        ahead = list(islice(copy(self._rest), _SHOWN + 1))
+        return [_text(item)[:200] for item in ahead[:_SHOWN]] + ["..."] * (len(ahead) > _SHOWN)
 
     def __repr__(self) -> str:
         return f"<{self._noun}s, listed lazily: {' | '.join(self._lines()) or 'none'}>"

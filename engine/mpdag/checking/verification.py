@@ -262,7 +262,7 @@ def verify(
 
     Examples:
         >>> verify(parse("A -> B -- C -- D"), "B", "D")
-        <Verification: Of 8 comparisons, 8 agreed, 0 disagreed, 0 skipped>
+        <Verification: Of 9 comparisons, 9 agreed, 0 disagreed, 0 skipped>
     """
     if x is None and y is not None:
         raise InputError("verify needs x as well as y.")

@@ -28,11 +28,13 @@ from ..base.names import warn_unused
 from ..base.progress import show_progress
 from ..base.results import Result, jsonable, wrapped
 from ..solving.clock import solver_time_limit
+from .help import CommandHelp, SubcommandHelp
 
 DISAGREEMENT, BAD_INPUT, CONTRADICTION, OVER_LIMIT, INTERRUPTED = 1, 2, 3, 4, 130
 
 app = typer.Typer(
     name="mpdag",
+    cls=CommandHelp,
     help="Causal inference from a learned graph plus what you already know. Try: mpdag demo",
     epilog="Exit codes: 1 verify disagreed, 2 bad input, 3 a contradiction, 4 past a limit.",
     add_completion=False,
@@ -123,7 +125,8 @@ def command(name: str, panel: str, example: str) -> Callable[[Callable[..., None
         parameters = _flattened(function)
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-        app.command(name, rich_help_panel=panel, epilog=f"Example: mpdag {name} {example}")(run)
+        epilog = f"Example: mpdag {name} {example}"
+        app.command(name, cls=SubcommandHelp, rich_help_panel=panel, epilog=epilog)(run)
 
     return register
 

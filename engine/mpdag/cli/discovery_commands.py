@@ -27,8 +27,12 @@ def _discover(
     search: DiscoveryOptions,
     output: Output,
     weights: Annotated[str | None, data_flag("COLUMN", "The column of sampling weights.")] = None,
-    restarts: Annotated[int | None, Option(min=0, help="Search harder. Default: by size.")] = None,
-    threads: Annotated[int | None, Option(min=1, help="The result does not depend on it.")] = None,
+    restarts: Annotated[
+        int | None, Option(min=0, help="Search harder. Default: by size.", metavar="N")
+    ] = None,
+    threads: Annotated[
+        int | None, Option(min=1, help="The result does not depend on it.", metavar="N")
+    ] = None,
     path: OutputPath = None,
     to: TargetFormat = None,
 ) -> None:
@@ -56,8 +60,12 @@ def _check_fit(
     output: Output,
     categorical: Categorical = None,
     numeric: Numeric = None,
-    alpha: Annotated[float, Option(help="The chance of refuting a true graph.")] = 0.05,
-    picture: Annotated[Path | None, Option(help="Draw the worst, as .svg, .png or .pdf.")] = None,
+    alpha: Annotated[
+        float, Option(help="The chance of refuting a true graph.", metavar="NUMBER")
+    ] = 0.05,
+    picture: Annotated[
+        Path | None, Option(help="Draw the worst, as .svg, .png or .pdf.", metavar="FILE")
+    ] = None,
 ) -> None:
     """Test the independencies that a graph implies against a table."""
     graph = given.read()

@@ -64,8 +64,12 @@ def _effect(
     workers: WorkerOptions,
     analysis: AnalysisOptions,
     repair_flag: RepairFlag = None,
-    report: Annotated[Path | None, Option(help="Write a self-contained HTML page.")] = None,
-    forest: Annotated[Path | None, Option(help="Draw the cases, as .svg, .png or .pdf.")] = None,
+    report: Annotated[
+        Path | None, Option(help="Write a self-contained HTML page.", metavar="FILE")
+    ] = None,
+    forest: Annotated[
+        Path | None, Option(help="Draw the cases, as .svg, .png or .pdf.", metavar="FILE")
+    ] = None,
 ) -> None:
     """Say whether an effect is identified, what to adjust for, and each value it can take.
 
@@ -125,7 +129,8 @@ def _ida(
     query: QueryOptions,
     output: Output,
     method: Annotated[
-        IdaMethod | None, Option(help="local, optimal or global; rrc or mcd for several causes.")
+        IdaMethod | None,
+        Option(help="local, optimal or global; rrc or mcd for several causes.", metavar="NAME"),
     ] = None,
 ) -> None:
     """Estimate an effect once for each parent set of the cause."""
@@ -141,7 +146,9 @@ def _ida_matrix(
     query: QueryOptions,
     output: Output,
     workers: WorkerOptions,
-    top: Annotated[int, Option(min=0, help="How many of the strongest effects to show.")] = 20,
+    top: Annotated[
+        int, Option(min=0, help="How many of the strongest effects to show.", metavar="N")
+    ] = 20,
     path: OutputPath = None,
 ) -> None:
     """Bound the effects of all pairs, and rank the strongest. -o writes all pairs as CSV."""

@@ -98,11 +98,14 @@ class AnalysisOptions:
     adjust: Annotated[
         Texts, _flag("Adjust for this set. '' is the empty one.", "--adjust", "-z", metavar="NODES")
     ] = None
-    alpha: Annotated[float, _flag("Intervals have the level 1 - alpha.")] = 0.05
+    alpha: Annotated[float, _flag("Intervals have the level 1 - alpha.", metavar="NUMBER")] = 0.05
     resamples: Annotated[
-        int | None, _flag("Resample this often. Default: 200 for discover.", "--bootstrap", min=0)
+        int | None,
+        _flag("Resample this often. Default: 200 for discover.", "--bootstrap", min=0, metavar="N"),
     ] = None
-    max_cases: Annotated[int, _flag("Refuse more cases than this.", min=1)] = limits.CASES
+    max_cases: Annotated[int, _flag("Refuse more cases than this.", min=1, metavar="N")] = (
+        limits.CASES
+    )
 
     def keywords(self, graph: AnyGraph) -> dict[str, Any]:
         found = self.estimation.keywords(graph) | fields_of(self, "alpha", "max_cases", "resamples")

@@ -78,12 +78,16 @@ def _plot(
     given: ClassOptions,
     query: QueryOptions,
     output: Output,
-    path: Annotated[Path, Option("--output", "-o", help="A .svg, .png or .pdf file.")],
+    path: Annotated[
+        Path, Option("--output", "-o", help="A .svg, .png or .pdf file.", metavar="FILE")
+    ],
     z: Annotated[
         Texts, Option("--adjust", "-z", metavar="NODES", help="Default: the optimal set.")
     ] = None,
     repair_flag: RepairFlag = None,
-    max_nodes: Annotated[int, Option(min=1, help="Cut a larger graph down to this many.")] = 40,
+    max_nodes: Annotated[
+        int, Option(min=1, help="Cut a larger graph down to this many.", metavar="N")
+    ] = 40,
 ) -> None:
     """Draw a graph with where each arrow came from. A contradiction is drawn too, with exit 3."""
     graph, knowledge = given.apart()
@@ -113,5 +117,7 @@ def _plot(
             and oriented.latent
         ):
             subject = found if (found := identify(oriented, x, y)).hedge else subject
+            if subject is found:
+                note("The effect is not identified. The picture shows the hedge behind that.")
     plot(subject, path, **marks)
     output.show({"file": path}, f"Wrote {show(path)}.")

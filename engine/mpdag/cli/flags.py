@@ -15,14 +15,16 @@ from ..formats.tables import read_data
 from ..model.pag import AnyGraph, any_view_of
 
 Texts = list[str] | None
-OutputPath = Annotated[Path | None, Option("--output", "-o", help="Write to this file.")]
+OutputPath = Annotated[
+    Path | None, Option("--output", "-o", help="Write to this file.", metavar="FILE")
+]
 TargetFormat = Annotated[
     GraphFormat | None,
     Option("--to", metavar="FORMAT", help="The format to write. Default: by the suffix."),
 ]
-BackendFlag = Annotated[Backend | None, Option(help="native, asp or sat.")]
-Seed = Annotated[int | None, Option(min=0, help="Makes the result repeatable.")]
-Limit = Annotated[int | None, Option(min=0, help="Stop after this many.")]
+BackendFlag = Annotated[Backend | None, Option(help="native, asp or sat.", metavar="NAME")]
+Seed = Annotated[int | None, Option(min=0, help="Makes the result repeatable.", metavar="N")]
+Limit = Annotated[int | None, Option(min=0, help="Stop after this many.", metavar="N")]
 
 
 Conditions = Annotated[

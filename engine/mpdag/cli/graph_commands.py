@@ -120,8 +120,12 @@ def _entails(
 def _repair(
     given: ClassOptions,
     output: Output,
-    keep: Annotated[str | None, Option(help="graph or knowledge. Default: show both.")] = None,
-    alternatives: Annotated[int, Option(min=0, help="List this many other best repairs.")] = 0,
+    keep: Annotated[
+        str | None, Option(help="Default: show both.", metavar="graph|knowledge")
+    ] = None,
+    alternatives: Annotated[
+        int, Option(min=0, help="List this many other best repairs.", metavar="N")
+    ] = 0,
     path: OutputPath = None,
     to: TargetFormat = None,
 ) -> None:

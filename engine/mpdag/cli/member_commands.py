@@ -38,7 +38,9 @@ from .streams import json_chunks, stream, writer
 
 _PANEL = "The members of a class"
 _MOST_TO_A_FILE_UNASKED = 1_000_000
-Budget = Annotated[int, Option(min=0, help="Steps allowed for a bucket's linear extensions.")]
+Budget = Annotated[
+    int, Option(min=0, help="Steps allowed for a bucket's linear extensions.", metavar="N")
+]
 AsCsv = Annotated[bool, Option("--csv", help="A row of 0 and 1 for each DAG. The fastest.")]
 
 
@@ -47,15 +49,19 @@ def _count(
     given: ClassOptions,
     output: Output,
     shares: Annotated[
-        bool, Option("--shares", help="Also how often each edge points each way.")
+        bool, Option("--shares", help="Also how often each edge points each way.", metavar="NAME")
     ] = False,
-    limit: Annotated[int | None, Option(min=0, help="Count no further than this.")] = None,
+    limit: Annotated[
+        int | None, Option(min=0, help="Count no further than this.", metavar="N")
+    ] = None,
     budget: Budget = limits.COUNT_STEPS,
     backend: BackendFlag = None,
     estimate: Annotated[
-        bool, Option("--estimate", help="Estimate what is too hard to count.")
+        bool, Option("--estimate", help="Estimate what is too hard to count.", metavar="NAME")
     ] = False,
-    tolerance: Annotated[float | None, Option(help="Of the estimate. Default: 0.03.")] = None,
+    tolerance: Annotated[
+        float | None, Option(help="Of the estimate. Default: 0.03.", metavar="NUMBER")
+    ] = None,
     seed: Seed = None,
 ) -> None:
     """Count the DAGs exactly, or estimate their number. For a PAG, count the MAGs."""
@@ -201,13 +207,15 @@ def _mags(
 def _sample(
     given: ClassOptions,
     output: Output,
-    count: Annotated[int, Option("--limit", "-n", min=0, help="How many to draw.")] = 1,
+    count: Annotated[
+        int, Option("--limit", "-n", min=0, help="How many to draw.", metavar="N")
+    ] = 1,
     seed: Seed = None,
     as_csv: AsCsv = False,
     path: OutputPath = None,
     budget: Budget = limits.COUNT_STEPS,
     sampler: Annotated[
-        SamplerName, Option(help="stable keeps a seed's sample; fast may differ.")
+        SamplerName, Option(help="stable keeps a seed's sample; fast may differ.", metavar="NAME")
     ] = "stable",
 ) -> None:
     """Draw DAGs, each equally likely."""
@@ -226,8 +234,10 @@ def _sample(
 def _split(
     given: ClassOptions,
     output: Output,
-    parts: Annotated[int, Option(min=1, help="How many.")],
-    folder: Annotated[Path, Option("--output", "-o", help="The folder for their JSON files.")],
+    parts: Annotated[int, Option(min=1, help="How many.", metavar="N")],
+    folder: Annotated[
+        Path, Option("--output", "-o", help="The folder for their JSON files.", metavar="FOLDER")
+    ],
     budget: Budget = limits.COUNT_STEPS,
 ) -> None:
     """Split the class into graphs of near equal size, to list them in parallel."""

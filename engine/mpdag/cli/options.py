@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Annotated, Any, cast
 
 from typer import Argument, Option
@@ -37,6 +38,9 @@ from ..orientation.closure import any_class_of, orient
 from .app import unused
 from .flags import TableOptions, Texts, data_flag, find_nodes
 from .learning_options import LearningOptions
+
+_graph_option = partial(Option, rich_help_panel="Reading the graph")
+_worker_option = partial(Option, rich_help_panel="Workers")
 
 
 def _knowledge_flag(name: str, metavar: str, text: str) -> Any:
@@ -172,22 +176,29 @@ class GraphOptions:
     learning: LearningOptions
     format: Annotated[
         str | None,
-        Option(
+        _graph_option(
             "--from", metavar="FORMAT", help=f"Default: by content. One of {', '.join(FORMATS)}."
         ),
     ] = None
     undecided: Annotated[
-        bool, Option("--undecided", help="Read a learner's <-> conflicts as undirected edges.")
+        bool,
+        _graph_option(
+            "--undecided",
+            help="Read a learner's <-> conflicts as undirected edges.",
+            metavar="NAME",
+        ),
     ] = False
 
     read_as: Annotated[
         GraphKind | None,
-        Option(
+        _graph_option(
             metavar="dag|pag", help="What the graph is. In a dag, <-> is a hidden common cause."
         ),
     ] = None
-    latent: Annotated[Texts, Option(metavar="NODES", help="These are not measured.")] = None
-    rename: Annotated[Texts, Option(metavar="OLD=NEW", help="Give a node another name.")] = None
+    latent: Annotated[Texts, _graph_option(metavar="NODES", help="These are not measured.")] = None
+    rename: Annotated[Texts, _graph_option(metavar="OLD=NEW", help="Give a node another name.")] = (
+        None
+    )
 
     def read(
         self, knowledge: Knowledge | None = None, without: Iterable[str | None] = ()
@@ -244,9 +255,9 @@ class ClassOptions:
 
 @dataclass(frozen=True)
 class QueryOptions:
-    x: Annotated[Texts, Option("--cause", "-x", metavar="NODE", help="Repeat it for several.")] = (
-        None
-    )
+    x: Annotated[
+        Texts, Option("--cause", "-x", metavar="NODE", help="The cause. Repeat it for several.")
+    ] = None
     y: Annotated[Texts, Option("--outcome", "-y", metavar="NODE", help="The outcome.")] = None
 
     def given(self, graph: AnyGraph) -> tuple[list[Node], list[Node]]:
@@ -305,9 +316,13 @@ def _ignore_interrupts() -> None:
 
 @dataclass(frozen=True)
 class WorkerOptions:
-    jobs: Annotated[int, Option("--jobs", "-j", min=1, max=1024, help="Processes to work in.")] = 1
+    jobs: Annotated[
+        int,
+        _worker_option("--jobs", "-j", min=1, max=1024, help="Processes to work in.", metavar="N"),
+    ] = 1
     scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Work on the cluster of this Dask scheduler.")
+        str | None,
+        _worker_option(metavar="ADDRESS", help="Work on the cluster of this Dask scheduler."),
     ] = None
 
     @contextmanager

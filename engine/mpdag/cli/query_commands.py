@@ -72,7 +72,9 @@ def _verify(
     given: ClassOptions,
     query: QueryOptions,
     output: Output,
-    max_listed: Annotated[int, Option(min=1, help="Skip a comparison of more answers.")] = 20_000,
+    max_listed: Annotated[
+        int, Option(min=1, help="Skip a comparison of more answers.", metavar="N")
+    ] = 20_000,
     conditional_on: Conditions = None,
 ) -> None:
     """Cross-check this graph's answers against the solvers. By default a solve may take 20 s."""
@@ -112,10 +114,12 @@ def _adjust(
     z: Annotated[
         Texts, Option("--check", "-z", metavar="NODES", help="Test this set; '' is empty.")
     ] = None,
-    kind: Annotated[SetKind, Option(help="canonical, optimal, minimal or minimum.")] = "optimal",
+    kind: Annotated[
+        SetKind, Option(help="canonical, optimal, minimal or minimum.", metavar="NAME")
+    ] = "optimal",
     every: Annotated[bool, Option("--all", help="List every valid set, however many.")] = False,
     minimal: Annotated[
-        bool, Option("--minimal", help="List the sets with no node to spare.")
+        bool, Option("--minimal", help="List the sets with no node to spare.", metavar="NAME")
     ] = False,
     conditional_on: Conditions = None,
     include: Annotated[Texts, Option(metavar="NODES", help="The set must hold these.")] = None,
@@ -228,7 +232,7 @@ def _paths(
     query: QueryOptions,
     output: Output,
     z: Annotated[Texts, Option("--adjust", "-z", metavar="NODES", help="These are given.")] = None,
-    limit: Annotated[int, Option(min=0, help="Stop after this many.")] = 100,
+    limit: Annotated[int, Option(min=0, help="Stop after this many.", metavar="N")] = 100,
 ) -> None:
     """List the paths from x to y, the shortest first, each causal or not and open or blocked."""
     x, y = query.needed(graph := given.read_any())

@@ -19,18 +19,21 @@ from .flags import Seed
 from .options import WorkerOptions
 
 _PANEL = "Simulation"
-Folder = Annotated[Path, Option("--output", "-o", help="The folder to write to.")]
+Folder = Annotated[Path, Option("--output", "-o", help="The folder to write to.", metavar="FOLDER")]
 
 
 @command("simulate", _PANEL, "--nodes 20 --seed 1 -o simulated")
 def _simulate(
     output: Output,
     folder: Folder,
-    nodes: Annotated[int, Option(min=2, help="The size of the graph.")] = 20,
-    degree: Annotated[float, Option(help="The expected number of neighbours.")] = 3,
-    rows: Annotated[int, Option(min=1, help="The size of the table.")] = 1000,
+    nodes: Annotated[int, Option(min=2, help="The size of the graph.", metavar="N")] = 20,
+    degree: Annotated[
+        float, Option(help="The expected number of neighbours.", metavar="NUMBER")
+    ] = 3,
+    rows: Annotated[int, Option(min=1, help="The size of the table.", metavar="N")] = 1000,
     share: Annotated[
-        float, Option(help="The share of undirected edges that the knowledge directs.")
+        float,
+        Option(help="The share of undirected edges that the knowledge directs.", metavar="NUMBER"),
     ] = 0.3,
     seed: Seed = None,
 ) -> None:
@@ -58,9 +61,11 @@ def _study(
     output: Output,
     workers: WorkerOptions,
     folder: Folder = Path("mpdag-study"),
-    settings: Annotated[int, Option(min=1, help="Pairs of a size and a degree to draw.")] = 1000,
-    graphs: Annotated[int, Option(min=1, help="DAGs for each setting.")] = 20,
-    seed: Annotated[int, Option(min=0, help="Fixes the whole study.")] = 0,
+    settings: Annotated[
+        int, Option(min=1, help="Pairs of a size and a degree to draw.", metavar="N")
+    ] = 1000,
+    graphs: Annotated[int, Option(min=1, help="DAGs for each setting.", metavar="N")] = 20,
+    seed: Annotated[int, Option(min=0, help="Fixes the whole study.", metavar="N")] = 0,
 ) -> None:
     """Repeat the study of Perković, Kalisch and Maathuis (2017). Run it again to resume."""
     make_folder(folder)

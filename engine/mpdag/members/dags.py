@@ -5,6 +5,7 @@ from itertools import chain
 
 from ..base import limits
 from ..base.arguments import whole_number
+from ..base.listing import Listing
 from ..base.types import Backend
 from ..model.graph import MPDAG
 from ..model.inputs import GraphLike, KnowledgeLike
@@ -88,7 +89,7 @@ def dags(
     size = handy_batch_size(len(columns), 1024)
     sizes = chain([1, min(16, size)], iter(lambda: size, 0))
     batches = backend_for(mpdag, backend, time_limit).batches(columns, sizes)
-    return chain.from_iterable(graphs_of(mpdag, columns, rows) for rows in batches)
+    return Listing(chain.from_iterable(graphs_of(mpdag, columns, rows) for rows in batches), "DAG")
 
 
 def dag_batches(

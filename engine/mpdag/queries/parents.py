@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ..base.listing import Listing
 from ..base.names import NodeSet
 from ..base.types import Backend, Nodes
 from ..members.backends import backend_for
@@ -51,4 +52,6 @@ def parent_sets(
         tuple(mpdag.nodes.named_set(fixed + chosen) for fixed, chosen in zip(known, choice))
         for choice in found
     )
-    return named if mpdag.nodes.is_several(x) else (sets[0] for sets in named)
+    if mpdag.nodes.is_several(x):
+        return Listing(named, "Parent set")
+    return Listing((sets[0] for sets in named), "Parent set")

@@ -49,6 +49,8 @@ _NODES = {
     "trouble": ("octagon: at fault", f'shape=octagon color="{_RED}" penwidth=2'),
 }
 _ENDS = {"<": "normal", ">": "normal", "o": "odot", "-": "none", "|": "tee"}
+_COMPASS = ("e", "ne", "n", "nw", "w", "sw", "s", "se")
+Point = tuple[float, float]
 _LEGEND_WIDTH = 70  # in letters
 _NODE_DISTANCE, _LARGEST_SIDE = 85, 1100  # in points
 
@@ -86,16 +88,30 @@ def _edges(scene: Scene, nodes: list[int]) -> Iterator[_Edge]:
             yield _Edge(a, "|-|" if kind == "removed" else "->", b, kind, label)
 
 
-def _edge_line(edge: _Edge) -> str:
+def _ports_aside(start: Point, end: Point) -> str:
+    """Between fixed positions, Graphviz would draw a second edge on top of the first."""
+    octant = round(math.atan2(end[1] - start[1], end[0] - start[0]) / (math.pi / 4))
+    return f" tailport={_COMPASS[(octant + 1) % 8]} headport={_COMPASS[(octant + 3) % 8]}"
+
+
+def _edge_lines(edges: list[_Edge], places: dict[int, Point]) -> Iterator[str]:
+    joined: set[frozenset[int]] = set()
+    for edge in edges:
+        is_second = places and (frozenset((edge.a, edge.b)) in joined)
+        yield _edge_line(edge, _ports_aside(places[edge.a], places[edge.b]) if is_second else "")
+        joined.add(frozenset((edge.a, edge.b)))
+
+
+def _edge_line(edge: _Edge, ports: str) -> str:
     _, colour, style = _EDGES[edge.kind]
     if edge.mark not in ("->", "-->"):
         style += f" dir=both arrowtail={_ENDS[edge.mark[0]]} arrowhead={_ENDS[edge.mark[-1]]}"
     style += " constraint=false" * (edge.mark == "<->")
     style += f" label={_label(edge.label)}" if edge.label else ""
-    return f'n{edge.a} -> n{edge.b} [color="{colour}" fontcolor="{colour}" {style}]'
+    return f'n{edge.a} -> n{edge.b} [color="{colour}" fontcolor="{colour}" {style}{ports}]'
 
 
-def _positions(scene: Scene, nodes: list[int]) -> dict[int, str]:
+def _positions(scene: Scene, nodes: list[int]) -> dict[int, Point]:
     """Those that the graph's file gave, if it gave all. dagitty's y runs downwards."""
     notes, names = scene.graph.annotations.nodes, scene.graph.nodes.names
     try:
@@ -109,7 +125,7 @@ def _positions(scene: Scene, nodes: list[int]) -> dict[int, str]:
         return {}
     if not all(abs(value) * scale < 1e6 for point in points for value in point):
         return {}
-    return {v: f'pos="{x * scale:.1f},{y * scale:.1f}"' for v, (x, y) in zip(nodes, points)}
+    return {v: (x * scale, y * scale) for v, (x, y) in zip(nodes, points)}
 
 
 def _legend(scene: Scene, edges: list[_Edge], nodes: list[int]) -> str:
@@ -129,18 +145,21 @@ def _legend(scene: Scene, edges: list[_Edge], nodes: list[int]) -> str:
             rows.append([])
             used = len(words)
         rows[-1].append(f'<font color="{colour}">{words}</font>')
-    return "<br/>".join([" ", *(" &#160; &#160; ".join(row) for row in rows)])
+    cells = (" &#160; &#160; ".join(row) for row in [[" "], *rows])
+    lines = "".join(f"<tr><td>{cell}</td></tr>" for cell in cells)
+    return f'<table border="0" cellpadding="1" cellspacing="0">{lines}</table>'
 
 
 def dot_source(scene: Scene, nodes: list[int]) -> tuple[str, bool]:
     """The text, and whether it has a position for each node."""
     names, inside, places = scene.graph.nodes.names, set(nodes), _positions(scene, nodes)
     styles = {v: _NODES[role][1] for v, role in scene.roles.items()}
+    fixed = {v: f'pos="{x:.1f},{y:.1f}"' for v, (x, y) in places.items()}
     lines = [
-        f"n{v} [label={_label(names[v])} {styles.get(v, '')} {places.get(v, '')}]" for v in nodes
+        f"n{v} [label={_label(names[v])} {styles.get(v, '')} {fixed.get(v, '')}]" for v in nodes
     ]
     edges = list(_edges(scene, nodes))
-    lines += map(_edge_line, edges)
+    lines += _edge_lines(edges, places)
     ranks = [
         own for tier in scene.tiers if not places and (own := [v for v in tier if v in inside])
     ]

@@ -81,8 +81,7 @@ def picture_of_scene(scene: Scene, path: FilePath | None = None, most: int = 40)
         drawing = _graphviz().AGraph(string=source)
         if format == "png":
             drawing.graph_attr["dpi"] = "150"
-        # neato's -n keeps the positions, and only routes the edges.
-        layout = {"prog": "neato", "args": "-n"} if is_placed else {"prog": "dot"}
-        return bytes(drawing.draw(format=format, **layout))
+        # nop keeps the positions, and only routes the edges.
+        return bytes(drawing.draw(format=format, prog="nop" if is_placed else "dot"))
 
     return Picture(render, path)

@@ -53,6 +53,7 @@ th, td { text-align: left; vertical-align: top; padding: .3rem .8rem .3rem 0;
          border-bottom: 1px solid #ddd }
 pre { background: #f4f4f4; padding: .7rem; white-space: pre-wrap; overflow-wrap: anywhere }
 .warning { border-left: 4px solid #c2570c; background: #fff4e8; padding: .4rem .9rem }
+@page { margin: 16mm }
 @media print {
   body { font-size: 10.5pt; margin: 0; max-width: none } section { overflow: visible }
   h2 { break-after: avoid } img, tr, pre, .answer { break-inside: avoid } img { max-height: 14cm }

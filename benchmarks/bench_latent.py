@@ -1,0 +1,45 @@
+"""Identification beside latent nodes."""
+
+import random
+from collections.abc import Iterator
+from functools import partial
+
+import mpdag
+from harness import Row, compare, duration, timed
+from support.latent_checks import y0_graph, y0_identifies
+from support.workloads import sparse
+
+
+def _problem(size: int, degree: int) -> tuple[mpdag.MPDAG, list[tuple[int, int, int]]]:
+    """A tenth of the nodes is latent. Each query is (ancestors of y, x, y), with x above y."""
+    source = random.Random(1)
+    latent = set(source.sample(range(size), size // 10))
+    dag = mpdag.orient(mpdag.PDAG(sparse(size, degree), nodes=range(size), latent=latent))
+    queries = []
+    for y in source.sample(sorted(set(range(size)) - latent), min(size // 2, 2000)):
+        above = mpdag.possible_ancestors(dag, y)
+        if causes := sorted(above - latent - {y}):
+            queries.append((len(above), source.choice(causes), y))
+    return dag, queries
+
+
+def identification() -> Iterator[Row]:
+    dag, queries = _problem(200, 3)
+    arrows = [(f"v{a}", f"v{b}") for a, b in dag.directed]
+    theirs = y0_graph(arrows, [f"v{v}" for v in dag.nodes], {f"v{v}" for v in dag.latent}, False)
+    yield compare(
+        f"`identify`, {len(queries)} queries on `sparse(200, 3)` with a tenth latent",
+        lambda: [bool(mpdag.identify(dag, x, y).formula) for _, x, y in queries],
+        "y0",
+        lambda: [y0_identifies(theirs, [f"v{x}"], [f"v{y}"]) for _, x, y in queries],
+        target=10,
+    )
+    dag, queries = _problem(100_000, 4)
+    for wanted in (10, 100, 1000):
+        nearest = sorted(queries, key=lambda query: abs(query[0] - wanted))[:5]
+        seconds = [timed(partial(mpdag.identify, dag, x, y), 0.05)[0] for _, x, y in nearest]
+        mean = round(sum(query[0] for query in nearest) / 5)
+        yield Row(
+            f"`identify`, `sparse(100000, 4)`, mean of five outcomes with {mean} ancestors",
+            duration(sum(seconds) / 5),
+        )
