@@ -23,7 +23,7 @@ plugins:
             docstring_options:
               warn_missing_types: false
 nav:
-  - Start: index.md
+  - Which function?: index.md
   - Manual:
       - tutorial.md
       - nhefs.md
@@ -32,13 +32,20 @@ nav:
       - learning.md
       - effects.md
       - estimates.md
+      - unmeasured.md
+      - pags.md
       - dags.md
+      - pictures.md
       - formats.md
       - solvers.md
       - command.md
       - migrating.md
       - limits.md
+  - Look up:
+      - glossary.md
+      - subcommands.md
       - reference.md
+      - bibliography.md
   - Evidence:
       - exactness.md
       - benchmarks.md

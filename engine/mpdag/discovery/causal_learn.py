@@ -31,8 +31,8 @@ def learn(
 
     Args:
         data: A table with names, or an array, whose columns become the nodes 0, 1 and so on.
-        method: "pc" or "ges".
-        alpha: The level of PC's tests.
+        method: "pc", "ges" or "fci". FCI gives a `PAG`.
+        alpha: The level of the tests of PC and FCI.
         undecided: Take the learner's conflicts as undirected edges.
 
     Returns:
