@@ -6,10 +6,9 @@ import random
 from collections.abc import Iterator
 from functools import partial
 
-import clingo
-
 import mpdag
 from harness import Row, alone, compare, duration, timed
+from plain_clingo import read_symbols
 from support.workloads import sparse
 
 
@@ -65,18 +64,6 @@ def knowledge() -> Iterator[Row]:
     )
 
 
-def _by_plain_clingo(graph: mpdag.PAG) -> list[list[tuple[int, int]]]:
-    control = clingo.Control(["0"])
-    control.load(str(mpdag.encodings_path() / "mags.lp"))
-    control.add(mpdag.to_asp(graph))
-    control.ground()
-    with control.solve(yield_=True) as models:
-        return [
-            [(s.arguments[0].number, s.arguments[1].number) for s in model.symbols(shown=True)]
-            for model in models
-        ]
-
-
 def _are_the_same(ours: list[mpdag.PAG], theirs: list[list[tuple[int, int]]]) -> bool:
     arrows = (sorted((a, b) for a, mark, b in mag.edges if mark == "-->") for mag in ours)
     return sorted(arrows) == sorted(map(sorted, theirs))
@@ -88,7 +75,7 @@ def listing() -> Iterator[Row]:
         f"`mags`, all {mpdag.count_mags(graph):,} of `sparse(24, 3)` with 3 latent nodes",
         lambda: list(mpdag.mags(graph)),
         "a loop over clingo's models",
-        partial(_by_plain_clingo, graph),
+        partial(read_symbols, "mags.lp", graph),
         _are_the_same,
         10,
     )

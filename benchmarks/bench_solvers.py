@@ -4,14 +4,13 @@ import random
 import warnings
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
 from pathlib import Path
 
-import clingo
 import networkx as nx
 
 import mpdag
 from harness import Row, alone, duration, timed
+from plain_clingo import read_symbols
 from support.workloads import chordal, hub, sparse
 
 _PUBLIC_DATA = Path(__file__).parents[2] / "shared" / "real"
@@ -19,22 +18,10 @@ _LISTED = 346_112
 _READ_AS_SYMBOLS = 10_000
 
 
-def _read_symbols(graph: mpdag.PDAG) -> list[list[tuple[int, int]]]:
-    control = clingo.Control(["0"])
-    control.load(str(mpdag.encodings_path() / "extensions.lp"))
-    control.add(mpdag.to_asp(graph))
-    control.ground()
-    with control.solve(yield_=True) as models:
-        return [
-            [(s.arguments[0].number, s.arguments[1].number) for s in model.symbols(shown=True)]
-            for model in islice(models, _READ_AS_SYMBOLS)
-        ]
-
-
 def listing() -> Iterator[Row]:
     graph = mpdag.PDAG(undirected=chordal(20, 4, 2), nodes=range(20))
     native = {row.tobytes() for batch in mpdag.dag_batches(graph) for row in batch}
-    their_time, theirs = timed(partial(_read_symbols, graph))
+    their_time, theirs = timed(partial(read_symbols, "extensions.lp", graph, _READ_AS_SYMBOLS))
     if not {bytes(edge in dag for edge in graph.undirected) for dag in theirs} <= native:
         raise SystemExit("the symbol loop lists a DAG that is not in the class")
     for backend in ("asp", "sat"):

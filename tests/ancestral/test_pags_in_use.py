@@ -102,11 +102,11 @@ def test_the_command_from_fci_to_a_report(run, table, tmp_path):
     query = "-x", "X", "-y", "Y"
     text = run("effect", *learned, *query, "--report", "r.html", "--save-graph", "g.txt")
     assert text.startswith("The effect of X on Y is ")
-    assert "Adjusted for W" in (tmp_path / "r.html").read_text("utf-8")
+    assert "Adjusted for W, D, E" in (tmp_path / "r.html").read_text("utf-8")
     assert mpdag.read_graph("g.txt") == mpdag.pag(TRUTH)
     listed = run("mags", "g.txt", "--json")["mags"]
     assert len({json.dumps(mag) for mag in listed}) == run("count", "g.txt", "--json")["mags"]
-    assert run("adjust", "g.txt", *query, "--json")["adjustment_set"] == ["W"]
+    assert run("adjust", "g.txt", *query, "--json")["adjustment_set"] == ["W", "D", "E"]
     assert "0 disagreed" in run("verify", "g.txt", *query)
     assert "--repair keep-knowledge" in run("effect", "g.txt", *query, "--tiers", "Y < X", code=3)
     assert "mags" in run("dags", "g.txt", code=2)

@@ -190,7 +190,7 @@ def test_a_spreadsheet_sees_no_formula(tmp_path):
         ("pag { a -> b a <-> b }", "two edges"),
         ("digraph {\n a -> ", "line 2: expected a name"),
         ("a,b\n0,2\n-1,0", "line 2.*no selection"),
-        ("a,b\n0,3\n3,0", "no selection"),
+        ("a,b\n0,3\n3,0", "pcalg-pag"),
         ("a,b\n1,0\n0,0", "self-loop"),
         ('{"format": "mpdag", "version": 2}', "version 2"),
         ('{"nodes": []}', "'directed' is missing"),

@@ -118,3 +118,17 @@ def test_paths_are_those_of_the_definition():
             found = [(p.nodes, p.is_causal, p.is_open) for p in mpdag.paths(dag, x, y, z)]
             assert set(found) == expected
             assert [len(p[0]) for p in found] == sorted(len(p[0]) for p in expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (",a,b,c,d\na,0,1,0,0\nb,0,0,1,0\nc,0,0,0,1\nd,0,0,0,0", "read in two ways"),
+        ("pcalg-pag,a,b,c\na,0,2,0\nb,1,0,2\nk,0,3,0", "differ in a name"),
+        ("pcalg-pag,a,b,c\na,0,2,0\nb,1,0,2\nc,0,3,0\nTotal,1,5,2", "the matrix"),
+    ],
+)
+def test_a_matrix_in_doubt_is_never_taken_for_a_table(run, tmp_path, text, message):
+    (tmp_path / "m.csv").write_text(text)
+    assert message in run("orient", "m.csv", code=2)
+    assert message in run("effect", "m.csv", "-x", "a", "-y", "b", code=2)

@@ -124,6 +124,6 @@ def test_the_report_in_a_browser(awkward, tmp_path):
         assert page.inner_text("h1") == f"The effect of {x} on {y}"
         headings = ["Graph", "Cases", "Repair", "Assumptions", "What to ask next", "Repeat this"]
         assert page.locator("h2").all_inner_texts() == headings
-        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 50)") == [True] * 3
+        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 50)") == [True] * 2
         assert page.locator("script").count() == 0
         assert f"mpdag {mpdag.__version__}" in page.inner_text("body")

@@ -157,10 +157,13 @@ def holds_table(path: str) -> bool:
     if not os.path.isfile(path):
         return False
     with warnings.catch_warnings(action="ignore"):
-        with suppress(InputError):
-            if recognise(read_text(path), path) is not None:
-                return False
+        text = ""
+        with suppress(InputError):  # a workbook, for one, is no text
+            text = read_text(path)
         try:
+            # A matrix that cannot be read as it is raises, and is no table either.
+            if text and recognise(text, path) is not None:
+                return False
             table = read_data(path)
         except InputError:
             return False

@@ -8,6 +8,7 @@ from ..base.names import show, show_all
 from ..model.annotations import ROLES
 from ..model.attributes import is_styling
 from ..model.builder import GraphBuilder
+from ..model.marks import CIRCLED
 from ..model.pag import PAG, AnyGraph, any_view_of
 from ..model.statements import place_prefix
 from .braces import Parser
@@ -39,6 +40,11 @@ def read(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
         builder.add_node(node, {key: value for key, value in spelled.items() if key not in ROLES})
         builder.read_node(node, spelled)
     for a, mark, b, attributes, place, _ in document.edges:
+        if mark in CIRCLED and document.kind not in ("mag", "pag"):
+            raise InputError(
+                f"{place}{show(a)} {mark} {show(b)} has a circle, which a {document.kind} cannot "
+                "have. If the graph is a PAG, open it with `pag {`."
+            )
         builder.add_edge(a, mark, b, place, attributes)
         builder.skip(
             "edge attribute",

@@ -46,6 +46,8 @@ def _recognise_cells(text: str, file: str | None, has_arrows: bool) -> str | Non
         return matrices.convention_in(matrix, file)
     if edge_lists.has_header(rows):
         return "edges"
+    if not matrix and rows and rows[0].cells[0] in matrices.CORNERS.values() and not has_arrows:
+        return "adjacency"  # one of our own, damaged: its reader says how
     if has_arrows:
         is_cells = re.search(r"""[,;]\s*"?'?(?:<?--?>?)"?\s*[,;\n]""", text + "\n")
         return "edges" if is_cells and edge_lists.is_bare_list(rows) else "text"

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <bit>
 #include <random>
-#include <ranges>
 #include <span>
 #include <unordered_map>
 
@@ -41,11 +40,10 @@ class Lots {
   template <class Cumulative>
   std::int32_t choose(std::int32_t options, Cumulative cumulative) {
     if (options == 1) return 0;
-    const auto indices = std::views::iota(0, options);
     const Number total = cumulative(options - 1);
     if (total.is_small()) {
-      return *std::ranges::upper_bound(indices, below(total.bits), {},
-                                       [&](std::int32_t i) { return cumulative(i).bits; });
+      const std::uint64_t lot = below(total.bits);
+      return first_with(options, [&](std::int32_t i) { return lot < cumulative(i).bits; });
     }
     const Limbs& bound = large_.at(total.bits);
     Limbs value(bound.size());
@@ -53,11 +51,25 @@ class Lots {
       for (auto& limb : value) limb = random_();
       value[0] >>= std::countl_zero(bound[0] | 1);
     } while (!is_below(value, total));
-    return *std::ranges::partition_point(
-        indices, [&](std::int32_t i) { return !is_below(value, cumulative(i)); });
+    return first_with(options, [&](std::int32_t i) { return is_below(value, cumulative(i)); });
   }
 
  private:
+  // A binary search. Clang before 16 cannot compile the standard one over `views::iota`.
+  template <class Test>
+  static std::int32_t first_with(std::int32_t count, Test test) {
+    std::int32_t low = 0, high = count - 1;
+    while (low < high) {
+      const std::int32_t middle = low + (high - low) / 2;
+      if (test(middle)) {
+        high = middle;
+      } else {
+        low = middle + 1;
+      }
+    }
+    return low;
+  }
+
   bool is_below(const Limbs& value, Number weight) const {
     const std::span<const std::uint64_t> bound =
         weight.is_small() ? std::span<const std::uint64_t>(&weight.bits, 1)
