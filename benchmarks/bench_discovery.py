@@ -1,7 +1,6 @@
 """The learner beside FLOP, in speed and in wrong edges, and the intervals that follow."""
 
 import math
-import resource
 import subprocess
 import sys
 from functools import partial
@@ -52,8 +51,9 @@ def bic(table, graph):
 
 
 def _peak_megabytes(code):
-    subprocess.run([sys.executable, "-c", code], check=True)
-    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+    """From /proc, since getrusage would count what the child inherits from this process."""
+    code += "; print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    return int(subprocess.check_output([sys.executable, "-c", code])) / 1024
 
 
 def speed():

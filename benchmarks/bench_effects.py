@@ -84,6 +84,10 @@ def loading() -> Iterator[Row]:
         return min(float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(15))
 
     numpy = Measured(seconds_for("import numpy"), None)
-    for statement, target in (("import mpdag", 0.5), ("from mpdag import effect", None)):
+    for statement, target in (
+        ("import mpdag", 0.5),
+        ("from mpdag import dags", None),
+        ("from mpdag import effect", None),
+    ):
         ours = Measured(seconds_for(statement), None)
         yield compare(f"`{statement}`", ours, "`import numpy`", numpy, None, target)

@@ -50,13 +50,6 @@ def listing() -> Iterator[Row]:
         None,
         None,
     )
-    yield compare(
-        "The same, dropping each batch after use",
-        lambda: sum(map(len, mpdag.dag_batches(mpdag.PDAG(undirected=edges)))),
-        "numpy, filling an array of that size",
-        lambda: len(np.ones((len(rows), len(edges)), bool)),
-        target=None,
-    )
     for what, each, target in (
         ("one object at a time", lambda dag: dag, 10),
         ("reading each one's `.directed`", lambda dag: dag.directed, 1),

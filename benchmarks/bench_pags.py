@@ -65,7 +65,10 @@ def knowledge() -> Iterator[Row]:
 
 
 def _are_the_same(ours: list[mpdag.PAG], theirs: list[list[tuple[int, int]]]) -> bool:
-    arrows = (sorted((a, b) for a, mark, b in mag.edges if mark == "-->") for mag in ours)
+    number = {node: at for at, node in enumerate(ours[0].nodes)}
+    arrows = (
+        sorted((number[a], number[b]) for a, mark, b in mag.edges if mark == "-->") for mag in ours
+    )
     return sorted(arrows) == sorted(map(sorted, theirs))
 
 

@@ -68,3 +68,11 @@ def test_no_test_imports_another():
     assert [
         p.name for p in tests if re.search(r"(?m)^(from|import) \S*test_", p.read_text("utf-8"))
     ] == []
+
+
+def test_listing_dags_loads_nothing_of_the_rest(python):
+    code = "import sys, mpdag; list(mpdag.dags(mpdag.parse('A -- B'))); print(*sys.modules)"
+    loaded = set(python("-c", code).communicate()[0].split())
+    rest = ["data", "estimators", "discovery", "identification", "ancestral", "effects", "views"]
+    assert "mpdag.members.dags" in loaded
+    assert loaded.isdisjoint([*(f"mpdag.{name}" for name in rest), "pandas", "scipy", "clingo"])

@@ -3,7 +3,7 @@
 import importlib
 import numbers
 import operator
-import secrets
+import os
 from collections.abc import Collection, Iterable
 from types import ModuleType
 from typing import Any, TypeVar, cast
@@ -66,4 +66,4 @@ def optional_module(module: str, package: str, purpose: str) -> ModuleType:
 
 def drawn_seed(seed: int | None) -> int:
     """The seed that was given, or a fresh one that the result can report."""
-    return secrets.randbits(32) if seed is None else whole_number(seed, "seed")
+    return int.from_bytes(os.urandom(4)) if seed is None else whole_number(seed, "seed")

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any, Self
 
 from .errors import InputError, warn
@@ -141,6 +142,11 @@ def warn_unused(kind: str, names: Collection[object], place: str = "") -> None:
 
 def numbering_of(names: Sequence[Node]) -> tuple[str, list[int]] | None:
     """The common prefix and the numbers of names such as X1, X2, or of plain numbers."""
+    return _numbering_of(tuple(names))
+
+
+@lru_cache(maxsize=4)  # a loop asks about one graph and one table again and again
+def _numbering_of(names: tuple[Node, ...]) -> tuple[str, list[int]] | None:
     found = []
     for name in names:
         if not (match := re.fullmatch(r"(\D*)([0-9]{1,9})", str(name))):

@@ -3,11 +3,13 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future
 from contextlib import AbstractContextManager, ExitStack
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from .errors import InputError
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -28,7 +30,7 @@ def _in_context(settings: list[Setting], work: Callable[[Task], Outcome], task: 
 def run_tasks(
     work: Callable[[Task], Outcome],
     tasks: Iterable[Task],
-    executor: Executor | None,
+    executor: "Executor | None",
     ahead: int = max(256, 4 * (os.cpu_count() or 1)),
 ) -> Iterator[Outcome]:
     """Outcomes in the order of the tasks, with at most `ahead` of them waiting in memory."""
