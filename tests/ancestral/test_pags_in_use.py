@@ -1,7 +1,9 @@
 import json
 import pickle
 import warnings
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import mpdag
@@ -124,3 +126,21 @@ def test_fci_on_public_tables_reaches_an_answer_or_a_repair(shared):
                     mpdag.orient(graph, knowledge)
             else:
                 assert mpdag.orient(graph, knowledge) == mended.graph
+
+
+def test_a_bootstrap_gives_no_interval_that_leaves_a_case_out(table, run):
+    found = mpdag.bootstrap(mpdag.pag(TRUTH), "A", "Y", table, resamples=5, seed=1)
+    assert found.interval.tolist() == [[-np.inf, np.inf]]
+    assert found.identified_share == 0
+    assert "could be anything" in str(found) and "nan" not in str(found)
+    assert json.dumps(found.to_dict(), allow_nan=False)
+    # One open resample in a hundred lies beyond the quantiles, on both sides.
+    values = [np.array([[float(v)]]) for v in range(99)]
+    rare = replace(found, estimates=(*values, np.array([[50.0], [np.nan]])), relearned=True)
+    assert rare.interval[0] == pytest.approx([1.475, 96.525])
+    assert rare.identified_share == 0.99
+
+
+def test_cpdag_names_pag_where_confounders_are_drawn():
+    with pytest.warns(mpdag.MpdagWarning, match="Use pag"):
+        mpdag.cpdag(TRUTH)

@@ -64,10 +64,31 @@ class Bootstrap(Result):
 
     @property
     def interval(self) -> Floats:
-        """By contrast: from a low quantile of the least case to a high one of the greatest."""
-        least = np.quantile([np.fmin.reduce(e) for e in self.estimates], self.alpha / 2, axis=0)
-        most = np.quantile([np.fmax.reduce(e) for e in self.estimates], 1 - self.alpha / 2, axis=0)
-        return np.column_stack([least, most])
+        """By contrast: from a low quantile of the least case to a high one of the greatest.
+
+        A case without an estimate could be anything. If over `alpha` / 2 of the resamples have
+        one, the interval is infinite.
+        """
+        ends = []
+        for extreme, level, beyond in (
+            (np.min, self.alpha / 2, -np.inf),
+            (np.max, 1 - self.alpha / 2, np.inf),
+        ):
+            values = np.array([extreme(cases, axis=0) for cases in self.estimates])
+            if self._blank_share > self.alpha / 2:
+                ends.append(np.full(values.shape[1], beyond))
+            else:
+                known = values[~np.isnan(values).any(axis=1)]
+                ends.append(
+                    np.quantile(
+                        np.where(np.isnan(values), extreme(known, axis=0), values), level, axis=0
+                    )
+                )
+        return np.column_stack(ends)
+
+    @property
+    def _blank_share(self) -> float:
+        return float(np.mean([np.isnan(cases).any() for cases in self.estimates]))
 
     @property
     def case_intervals(self) -> Floats | None:
@@ -80,7 +101,7 @@ class Bootstrap(Result):
     @property
     def identified_share(self) -> float:
         """The share of answers in which the effect was identified."""
-        return sum(len(cases) == 1 for cases in self.estimates) / len(self.estimates)
+        return float(np.mean([len(c) == 1 and not np.isnan(c).any() for c in self.estimates]))
 
     def _headline(self) -> str:
         how = "each with its own graph" if self.relearned else "on the one graph"
@@ -98,7 +119,7 @@ class Bootstrap(Result):
             ("all", self.interval),
         ]
         return [
-            {"case": label, "cause": cause, "lower": float(lower), "upper": float(upper)}
+            {"case": label, "cause": cause, "lower": _number(lower), "upper": _number(upper)}
             for label, intervals in labelled
             for cause, (lower, upper) in zip(causes, intervals)
         ]
@@ -109,6 +130,8 @@ class Bootstrap(Result):
         ]
         if self.relearned:
             notes.append(f"The effect was identified in {self.identified_share:.0%} of them.")
+        if share := self._blank_share:
+            notes.append(f"In {share:.0%} of them a case has no estimate, and could be anything.")
         if self.set_frequencies:
             common = islice(self.set_frequencies.items(), _SHOWN)
             sets = "; ".join(f"{cell_text(nodes)} ({share:.0%})" for nodes, share in common)
@@ -251,3 +274,7 @@ def resample(
 def _shares(groups: Sequence[Iterable[T]]) -> dict[T, float]:
     counts = Counter(item for group in groups for item in group)
     return {item: count / len(groups) for item, count in counts.most_common()}
+
+
+def _number(value: float) -> float | None:
+    return None if np.isnan(value) else float(value)

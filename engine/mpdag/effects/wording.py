@@ -87,6 +87,8 @@ def _value_text(effect: "Effect", at: int, wider: Floats | None) -> str:
     if len(values) > 1:
         text = f"lies between {cell_text(values[0])} and {cell_text(values[-1])}, by case"
     ends = [np.reshape(case.interval, (2, -1))[:, at] for case in effect.cases if case.interval]
+    if wider is not None and np.isinf(wider[at]).any():
+        return f"{text} (no interval: too many resamples leave it unidentified)"
     if wider is not None:
         return f"{text} ({interval_text(wider[at, 0], wider[at, 1], effect.alpha)})"
     if len(ends) < len(values) or np.min(ends) == np.max(ends):

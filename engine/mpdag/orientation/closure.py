@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, TypeAlias, cast, overload
 
 from .. import _core
 from ..base.arguments import in_stable_order
-from ..base.errors import InputError, NotExtendable, way_on
+from ..base.errors import InputError, NotExtendable, warn, way_on
 from ..base.names import show_all
 from ..base.types import Nodes
 from ..interop.incoming import as_graph, as_pdag
@@ -196,6 +196,10 @@ def cpdag(graph: GraphLike, interventions: Iterable[Nodes] = ()) -> MPDAG:
         Meek (1995); Hauser and Bühlmann (2012).
     """
     mpdag = class_of(graph)
+    if mpdag.confounders:
+        warn(
+            "cpdag treats the hidden cause of each <-> as a measured node. Use pag to leave it out."
+        )
     targets = interventions if mpdag.nodes.is_several(interventions) else [interventions]
     revealed = [
         arc

@@ -50,6 +50,8 @@ def forest_plot(effect: Effect, path: FilePath | None = None) -> Picture:
     if not isinstance(effect, Effect):
         raise InputError("forest_plot takes what effect() returned.")
     rows = [row for row in rows_of(effect) if row["estimate"] is not None]
+    if not rows and all(case.method == "unmeasured" for case in effect.cases):
+        raise InputError("A forest plot needs estimates, and no case of this effect has one.")
     if not rows or not (effect.columns or effect.range or effect.n):
         raise InputError("A forest plot needs estimates. Give effect() a table or a covariance.")
     if len(rows) > MOST_FOREST_ROWS:
