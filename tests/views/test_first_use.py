@@ -132,3 +132,11 @@ def test_a_matrix_in_doubt_is_never_taken_for_a_table(run, tmp_path, text, messa
     (tmp_path / "m.csv").write_text(text)
     assert message in run("orient", "m.csv", code=2)
     assert message in run("effect", "m.csv", "-x", "a", "-y", "b", code=2)
+
+
+def test_the_command_in_a_report_has_the_seed_that_was_drawn(run, tmp_path):
+    mpdag.random_model(parse("A -> B"), seed=1).sample(100, seed=1).to_csv("d.csv", index=False)
+    found = run(
+        "effect", "d.csv", "-x", "A", "-y", "B", "--bootstrap", 3, "--report", "r.html", "--json"
+    )
+    assert f"--seed {found['bootstrap']['seed']}</pre>" in (tmp_path / "r.html").read_text("utf-8")

@@ -14,8 +14,9 @@ from ..views.charts import fit_plot
 from .app import Output, command, unused
 from .flags import Categorical, Numeric, OutputPath, TargetFormat, data_flag, find_nodes
 from .graph_commands import graph_report
+from .knowledge_options import KnowledgeOptions
 from .learning_options import DiscoveryOptions
-from .options import ClassOptions, DataOptions, GraphOptions, KnowledgeOptions, graph_from
+from .options import ClassOptions, DataOptions, GraphOptions, graph_from
 
 _PANEL = "From a table to a graph"
 

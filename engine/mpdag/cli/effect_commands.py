@@ -25,7 +25,8 @@ from ..views.report import write_report
 from .app import Output, command, unused
 from .effect_options import AnalysisOptions, EstimatorOptions
 from .flags import OutputPath, RepairFlag, kept_by
-from .options import ClassOptions, DataOptions, QueryOptions, WorkerOptions, holds_table
+from .options import ClassOptions, DataOptions, QueryOptions, holds_table
+from .worker_options import WorkerOptions
 
 _PANEL = "Effects"
 _DEMO_GRAPH = """disease -- limitation -- visits -- disease -- poor_health -- limitation"""
@@ -118,7 +119,10 @@ def _effect(
     if forest is not None:
         forest_plot(result, forest)
     if report is not None:
-        write_report(result, report, command=shlex.join(["mpdag", *sys.argv[1:]]))
+        words = ["mpdag", *sys.argv[1:]]
+        if learning.search.seed is None and (drawn := result.bootstrap or result.discovery):
+            words += ["--seed", str(drawn.seed)]  # so that the command repeats the numbers
+        write_report(result, report, command=shlex.join(words))
     output.show(result)
 
 

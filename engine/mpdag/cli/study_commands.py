@@ -16,7 +16,7 @@ from ..research.simulation import random_dag, random_model, true_knowledge
 from ..views.charts import study_plots
 from .app import Output, command
 from .flags import Seed
-from .options import WorkerOptions
+from .worker_options import WorkerOptions
 
 _PANEL = "Simulation"
 Folder = Annotated[Path, Option("--output", "-o", help="The folder to write to.", metavar="FOLDER")]

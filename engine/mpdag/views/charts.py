@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from ..base.errors import InputError, LimitExceeded
-from ..base.names import show, show_arrows
+from ..base.names import show
 from ..base.results import rows_of
 from ..base.types import FilePath
 from ..discovery.fit import GraphFit
 from ..effects.total import Effect
-from ..effects.wording import adjustment_text, contrasts_of, subject_of
+from ..effects.wording import adjustment_text, condition_text, contrasts_of, subject_of
 from ..estimators.diagnostics import Diagnostics
 from ..research.paper_study import SHARES, VALUE_GROUPS, Study
 from .pictures import Picture, picture_of_figure
@@ -72,10 +72,8 @@ def forest_plot(effect: Effect, path: FilePath | None = None) -> Picture:
         else:
             axes.plot(row["estimate"], position, "o", color=_BLUE, markerfacecolor=face)
         cause = f"{row['contrast']}, " if len(contrasts_of(effect)) > 1 else ""
-        lines = [
-            f"{cause}case {row['case']}: {case.reason or 'adjust for ' + adjustment_text(case)}"
-        ]
-        lines += [show_arrows(case.given)] if case.given else []
+        how = adjustment_text(case)[1:-1] if case.reason else f"adjust for {adjustment_text(case)}"
+        lines = [f"{cause}case {row['case']}: {how}", *filter(None, [condition_text(case)])]
         labels.append("\n".join(textwrap.shorten(line, 70) for line in lines))
     axes.set_yticks(range(len(rows)), labels, fontsize=9, parse_math=False)
     axes.set_ylim(len(rows) - 0.5, -0.5)
