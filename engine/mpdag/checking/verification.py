@@ -194,8 +194,10 @@ def _verdicts(graph: AnyGraph, x: list[Any], y: list[Any], time_limit: float | N
     ]
     sets = dict.fromkeys([NodeSet(), *found, *one_node_off])
     for z in sets:
-        theirs = check_adjustment(graph, x, y, z, backend="asp", time_limit=time_limit)
-        if bool(theirs) != bool(check_adjustment(graph, x, y, z)):
+        with warnings.catch_warnings(action="ignore", category=MpdagWarning):  # not the user's sets
+            theirs = check_adjustment(graph, x, y, z, backend="asp", time_limit=time_limit)
+            ours = check_adjustment(graph, x, y, z)
+        if bool(theirs) != bool(ours):
             return f"only one side accepts {{{show_all(z)}}}", theirs.witness or z
     return plural(len(sets), "set"), None
 
