@@ -104,6 +104,13 @@ def test_columns_that_may_meet_the_wrong_nodes():
         mpdag.effect(mpdag.parse("X1 -> X2; X3"), "X1", "X2", table)
 
 
+def test_a_warning_about_numbered_nodes_does_not_depend_on_earlier_calls():
+    cov = np.array([[2, 1], [1, 2]])
+    mpdag.effect(mpdag.PDAG([(8.0, 7.0)]), 8.0, 7.0, cov=cov)
+    with pytest.warns(MpdagWarning, match="column numbers in another order"):
+        mpdag.effect(mpdag.PDAG([(8, 7)]), 8, 7, cov=cov)
+
+
 def test_labels_stay_text_above_a_row_of_totals(tmp_path):
     (path := tmp_path / "t.csv").write_text("site,x\n07,1\n7,2\n08,4\nTotal,7\n")
     with pytest.warns(mpdag.MpdagWarning, match="summary"):

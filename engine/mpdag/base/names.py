@@ -142,14 +142,14 @@ def warn_unused(kind: str, names: Collection[object], place: str = "") -> None:
 
 def numbering_of(names: Sequence[Node]) -> tuple[str, list[int]] | None:
     """The common prefix and the numbers of names such as X1, X2, or of plain numbers."""
-    return _numbering_of(tuple(names))
+    return _numbering_of(tuple(map(str, names)))  # as text, since 2 and 2.0 would share a key
 
 
 @lru_cache(maxsize=4)  # a loop asks about one graph and one table again and again
-def _numbering_of(names: tuple[Node, ...]) -> tuple[str, list[int]] | None:
+def _numbering_of(names: tuple[str, ...]) -> tuple[str, list[int]] | None:
     found = []
     for name in names:
-        if not (match := re.fullmatch(r"(\D*)([0-9]{1,9})", str(name))):
+        if not (match := re.fullmatch(r"(\D*)([0-9]{1,9})", name)):
             return None
         found.append(match)
     is_one_series = len({match[1] for match in found}) == 1
