@@ -69,21 +69,15 @@ class Bootstrap(Result):
         A case without an estimate could be anything. If over `alpha` / 2 of the resamples have
         one, the interval is infinite.
         """
+        tail = self.alpha / 2
+        if self._blank_share > tail:
+            return np.tile([-np.inf, np.inf], (self.estimates[0].shape[1], 1))
         ends = []
-        for extreme, level, beyond in (
-            (np.min, self.alpha / 2, -np.inf),
-            (np.max, 1 - self.alpha / 2, np.inf),
-        ):
+        for extreme, level in ((np.min, tail), (np.max, 1 - tail)):
             values = np.array([extreme(cases, axis=0) for cases in self.estimates])
-            if self._blank_share > self.alpha / 2:
-                ends.append(np.full(values.shape[1], beyond))
-            else:
-                known = values[~np.isnan(values).any(axis=1)]
-                ends.append(
-                    np.quantile(
-                        np.where(np.isnan(values), extreme(known, axis=0), values), level, axis=0
-                    )
-                )
+            blank = np.isnan(values)
+            farthest = extreme(values[~blank.any(axis=1)], axis=0)
+            ends.append(np.quantile(np.where(blank, farthest, values), level, axis=0))
         return np.column_stack(ends)
 
     @property
