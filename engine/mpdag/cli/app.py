@@ -28,7 +28,7 @@ from ..base.names import warn_unused
 from ..base.progress import show_progress
 from ..base.results import Result, jsonable, wrapped
 from ..solving.clock import solver_time_limit
-from .help import CommandHelp, SubcommandHelp
+from .help import CommandHelp, Panel, SubcommandHelp
 
 DISAGREEMENT, BAD_INPUT, CONTRADICTION, OVER_LIMIT, INTERRUPTED = 1, 2, 3, 4, 130
 
@@ -111,7 +111,7 @@ def _call(function: Callable[..., Any], values: dict[str, Any]) -> Any:
     )
 
 
-def command(name: str, panel: str, example: str) -> Callable[[Callable[..., None]], None]:
+def command(name: str, panel: Panel, example: str) -> Callable[[Callable[..., None]], None]:
     def register(function: Callable[..., None]) -> None:
         @functools.wraps(function)
         def run(**values: Any) -> None:

@@ -14,11 +14,12 @@ from ..views.charts import fit_plot
 from .app import Output, command, unused
 from .flags import Categorical, Numeric, OutputPath, TargetFormat, data_flag, find_nodes
 from .graph_commands import graph_report
+from .help import Panel
 from .knowledge_options import KnowledgeOptions
 from .learning_options import DiscoveryOptions
 from .options import ClassOptions, DataOptions, GraphOptions, graph_from
 
-_PANEL = "From a table to a graph"
+_PANEL = Panel.DISCOVERY
 
 
 @command("discover", _PANEL, "data.csv -k knowledge.txt -o learned.txt")

@@ -25,10 +25,11 @@ from ..views.report import write_report
 from .app import Output, command, unused
 from .effect_options import AnalysisOptions, EstimatorOptions
 from .flags import OutputPath, RepairFlag, kept_by
+from .help import Panel
 from .options import ClassOptions, DataOptions, QueryOptions, holds_table
 from .worker_options import WorkerOptions
 
-_PANEL = "Effects"
+_PANEL = Panel.EFFECTS
 _DEMO_GRAPH = """disease -- limitation -- visits -- disease -- poor_health -- limitation"""
 _DEMO_TIERS = "disease < {limitation, poor_health} < visits"
 

@@ -18,9 +18,10 @@ from ..queries.adjustment import adjustment_set
 from ..views.drawing import plot
 from .app import Output, command, note, unused
 from .flags import OutputPath, RepairFlag, TargetFormat, Texts, find_nodes, kept_by
+from .help import Panel
 from .options import ClassOptions, GraphOptions, QueryOptions
 
-_PANEL = "Files and pictures"
+_PANEL = Panel.FILES
 
 
 def _deliver(text: str, format: str, path: Path | None, output: Output, **fields: Any) -> None:
@@ -115,9 +116,9 @@ def _plot(
             and not mended
             and isinstance(oriented, MPDAG)
             and oriented.latent
+            and (found := identify(oriented, x, y)).hedge
         ):
-            subject = found if (found := identify(oriented, x, y)).hedge else subject
-            if subject is found:
-                note("The effect is not identified. The picture shows the hedge behind that.")
+            subject = found
+            note("The effect is not identified. The picture shows the hedge behind that.")
     plot(subject, path, **marks)
     output.show({"file": path}, f"Wrote {show(path)}.")

@@ -24,9 +24,10 @@ from ..orientation.explanation import arrow_origins, why
 from ..orientation.repairs import repair
 from .app import Output, command, unused
 from .flags import OutputPath, TargetFormat, Texts, find_nodes
+from .help import Panel
 from .options import ClassOptions, GraphOptions
 
-_PANEL = "Graphs and knowledge"
+_PANEL = Panel.GRAPHS
 
 
 def graph_report(graph: MPDAG | PAG) -> str:

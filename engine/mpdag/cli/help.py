@@ -1,19 +1,21 @@
 """The look of `--help`."""
 
+from enum import StrEnum
 from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
-# The tasks, in the order in which help lists their subcommands.
-TASKS = (
-    "Effects",
-    "From a table to a graph",
-    "Graphs and knowledge",
-    "Questions for the graph",
-    "The members of a class",
-    "Files and pictures",
-    "Simulation",
-)
+
+class Panel(StrEnum):
+    """The tasks, in the order in which help lists their subcommands."""
+
+    EFFECTS = "Effects"
+    DISCOVERY = "From a table to a graph"
+    GRAPHS = "Graphs and knowledge"
+    QUERIES = "Questions for the graph"
+    MEMBERS = "The members of a class"
+    FILES = "Files and pictures"
+    SIMULATION = "Simulation"
 
 
 def _hide_values_of_switches(parameters: list[Any]) -> list[Any]:
@@ -35,4 +37,4 @@ class CommandHelp(TyperGroup):
 
     def list_commands(self, ctx: Any) -> list[str]:
         commands: dict[str, Any] = dict(self.commands)
-        return sorted(commands, key=lambda name: TASKS.index(commands[name].rich_help_panel))
+        return sorted(commands, key=lambda name: list(Panel).index(commands[name].rich_help_panel))

@@ -33,10 +33,11 @@ from ..model.graph import MPDAG
 from ..model.pag import PAG, edge_text
 from .app import Output, command, unused
 from .flags import BackendFlag, Limit, OutputPath, Seed
+from .help import Panel
 from .options import ClassOptions
 from .streams import json_chunks, stream, writer
 
-_PANEL = "The members of a class"
+_PANEL = Panel.MEMBERS
 _MOST_TO_A_FILE_UNASKED = 1_000_000
 Budget = Annotated[
     int, Option(min=0, help="Steps allowed for a bucket's linear extensions.", metavar="N")
@@ -49,7 +50,7 @@ def _count(
     given: ClassOptions,
     output: Output,
     shares: Annotated[
-        bool, Option("--shares", help="Also how often each edge points each way.", metavar="NAME")
+        bool, Option("--shares", help="Also how often each edge points each way.")
     ] = False,
     limit: Annotated[
         int | None, Option(min=0, help="Count no further than this.", metavar="N")
@@ -57,7 +58,7 @@ def _count(
     budget: Budget = limits.COUNT_STEPS,
     backend: BackendFlag = None,
     estimate: Annotated[
-        bool, Option("--estimate", help="Estimate what is too hard to count.", metavar="NAME")
+        bool, Option("--estimate", help="Estimate what is too hard to count.")
     ] = False,
     tolerance: Annotated[
         float | None, Option(help="Of the estimate. Default: 0.03.", metavar="NUMBER")

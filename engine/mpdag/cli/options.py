@@ -92,11 +92,7 @@ class GraphOptions:
     ] = None
     undecided: Annotated[
         bool,
-        _graph_option(
-            "--undecided",
-            help="Read a learner's <-> conflicts as undirected edges.",
-            metavar="NAME",
-        ),
+        _graph_option("--undecided", help="Read a learner's <-> conflicts as undirected edges."),
     ] = False
 
     read_as: Annotated[

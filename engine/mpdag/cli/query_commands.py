@@ -22,10 +22,11 @@ from ..queries.parents import parent_sets
 from ..queries.paths import paths
 from .app import DISAGREEMENT, Output, command, note, unused
 from .flags import BackendFlag, Conditions, Limit, Texts, find_nodes
+from .help import Panel
 from .options import ClassOptions, QueryOptions
 from .streams import stream
 
-_PANEL = "Questions for the graph"
+_PANEL = Panel.QUERIES
 _MANY_SETS = 20
 NodeArguments = Annotated[
     list[str], Argument(metavar="NODE...", help="One node, or several together.")
@@ -119,7 +120,7 @@ def _adjust(
     ] = "optimal",
     every: Annotated[bool, Option("--all", help="List every valid set, however many.")] = False,
     minimal: Annotated[
-        bool, Option("--minimal", help="List the sets with no node to spare.", metavar="NAME")
+        bool, Option("--minimal", help="List the sets with no node to spare.")
     ] = False,
     conditional_on: Conditions = None,
     include: Annotated[Texts, Option(metavar="NODES", help="The set must hold these.")] = None,

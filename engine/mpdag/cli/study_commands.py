@@ -16,9 +16,10 @@ from ..research.simulation import random_dag, random_model, true_knowledge
 from ..views.charts import study_plots
 from .app import Output, command
 from .flags import Seed
+from .help import Panel
 from .worker_options import WorkerOptions
 
-_PANEL = "Simulation"
+_PANEL = Panel.SIMULATION
 Folder = Annotated[Path, Option("--output", "-o", help="The folder to write to.", metavar="FOLDER")]
 
 
