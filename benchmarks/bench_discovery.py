@@ -1,15 +1,13 @@
 """The learner beside FLOP, in speed and in wrong edges, and the intervals that follow."""
 
 import math
-import subprocess
-import sys
 from functools import partial
 
 import flopsearch
 import numpy as np
 
 import mpdag
-from harness import Measured, Row, alone, compare, short, timed
+from harness import Measured, Row, alone, compare, megabytes, memory, own_process, short, timed
 from support.simulated import linear
 
 
@@ -50,10 +48,9 @@ def bic(table, graph):
     return total
 
 
-def _peak_megabytes(code):
-    """From /proc, since getrusage would count what the child inherits from this process."""
-    code += "; print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-    return int(subprocess.check_output([sys.executable, "-c", code])) / 1024
+def _peak_of_discover(table):
+    mpdag.discover(table, seed=1)
+    return memory("VmHWM")
 
 
 def speed():
@@ -65,11 +62,9 @@ def speed():
     table = linear(0, 500, 1000, 4, tiers=0).table
     ours, theirs = timed(partial(discovered, table, None)), timed(partial(flop, table, 0))
     scores = " against ".join(short(bic(table, side.answer)) for side in (ours, theirs))
-    peak = _peak_megabytes(
-        "import mpdag; from support.simulated import linear; "
-        "mpdag.discover(linear(0, 500, 1000, 4, tiers=0).table, seed=1)"
-    )
-    work = f"`discover`, 500 nodes: score {scores}, {peak:.0f} MB"
+    with own_process() as process:
+        peak = process.submit(_peak_of_discover, table).result()
+    work = f"`discover`, 500 nodes: score {scores}, {megabytes(peak)}"
     yield compare(work, ours, "FLOP without restarts", theirs, None, 2)
     p = linear(0, 20, 500, 4)
     (x, y, _), options = p.questions[0], {"learner": "discover", "knowledge": p.knowledge}

@@ -10,7 +10,7 @@ import statsmodels.api as sm
 from scipy.special import expit
 
 import mpdag
-from harness import Row, compare, short, timed
+from harness import Row, compare, megabytes, short, timed
 
 
 def aipw() -> Iterator[Row]:
@@ -48,9 +48,9 @@ def aipw() -> Iterator[Row]:
     tracemalloc.stop()
     yield Row(
         "Its peak memory",
-        f"{peak / 1e6:.0f} MB",
+        megabytes(peak),
         "the table",
-        f"{size / 1e6:.0f} MB",
+        megabytes(size),
         short(size / peak),
         "at least 0.2",
         peak <= 5 * size,

@@ -1,16 +1,13 @@
 """How time and memory grow, and shapes that punish a careless algorithm."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
 from itertools import islice
-from multiprocessing import get_context
-from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
 
 import mpdag
-from harness import Row, duration, short, timed
+from harness import Row, duration, megabytes, memory, own_process, short, timed
 from support.workloads import Arrows, complete, hub, path, reveal, sparse
 
 _TURNS = 8
@@ -33,16 +30,6 @@ def _steps(dag: Arrows, knowledge: mpdag.Knowledge) -> Iterator[tuple[str, Calla
     yield "`adjustment_set`", lambda: mpdag.adjustment_set(graph, cause, many)
 
 
-def _memory(field: str) -> int:
-    """In bytes, from Linux. getrusage would report the parent's peak."""
-    status = Path("/proc/self/status").read_text().split()
-    return 1024 * int(status[status.index(f"{field}:") + 1])
-
-
-def _process() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(1, get_context("spawn"))
-
-
 class _Worker:
     """One size. It lives in a process of its own, so that its memory can be measured."""
 
@@ -53,10 +40,10 @@ class _Worker:
     def load(cls, size: int) -> int:
         """Gives the memory that the input takes."""
         # Making the input takes more memory than the work does, so another process makes it.
-        with _process() as maker:
+        with own_process() as maker:
             dag = maker.submit(sparse, size, 4).result()
         cls.steps = _steps(dag, mpdag.Knowledge(required=reveal(dag, 0.3)))
-        return _memory("VmRSS")
+        return memory("VmRSS")
 
     @classmethod
     def advance(cls) -> str:
@@ -69,7 +56,7 @@ class _Worker:
 
 
 def growth() -> Iterator[Row]:
-    with _process() as small, _process() as large:
+    with own_process() as small, own_process() as large:
 
         def on_both(work: Callable[..., Any], *arguments: Any) -> list[Any]:
             return [pool.submit(work, *arguments).result() for pool in (small, large)]
@@ -84,17 +71,13 @@ def growth() -> Iterator[Row]:
             tenth, whole = map(min, zip(*turns))
             most = None if name == _YARDSTICK else 15
             yield _growth_row(f"{name}, `sparse(1000000, 4)`", whole, tenth, duration, most)
-        peaks = on_both(_memory, "VmHWM")
+        peaks = on_both(memory, "VmHWM")
     tenth, whole = (peak - before for peak, before in zip(peaks, inputs))
-    yield _growth_row("Their memory beyond the input", whole, tenth, _megabytes, 10)
+    yield _growth_row("Their memory beyond the input", whole, tenth, megabytes, 10)
     peak = peaks[1]
     yield Row(
-        "The whole process at its peak", _megabytes(peak), target="under 1 GB", is_met=peak < 1e9
+        "The whole process at its peak", megabytes(peak), target="under 1 GB", is_met=peak < 1e9
     )
-
-
-def _megabytes(size: float) -> str:
-    return f"{size / 1e6:.0f} MB"
 
 
 def _growth_row(

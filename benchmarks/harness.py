@@ -3,7 +3,10 @@
 import gc
 import operator
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from multiprocessing import get_context
+from pathlib import Path
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -43,6 +46,20 @@ def timed(work: Work, seconds: float = 1.0) -> Measured:
         times.append(perf_counter() - start)
         gc.enable()
     return Measured(min(times), result)
+
+
+def own_process() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(1, get_context("spawn"))
+
+
+def memory(field: str) -> int:
+    """In bytes, from Linux. getrusage would report the parent's peak."""
+    status = Path("/proc/self/status").read_text().split()
+    return 1024 * int(status[status.index(f"{field}:") + 1])
+
+
+def megabytes(size: float) -> str:
+    return f"{size / 1e6:.0f} MB"
 
 
 def duration(seconds: float) -> str:
