@@ -2,6 +2,7 @@
 
 python store_results.py stored/results-v1     under ae083ab
 python store_results.py stored/results-v2     under c895b6c
+python store_results.py stored/results-v3     under 01acfb8
 """
 
 import dataclasses
@@ -111,6 +112,41 @@ def newer_results():
     }
 
 
+def followup_results():
+    truth = parse("a -> x -> m -> y <- a; b -> x -> y; g -> y")
+    data = mpdag.random_model(truth, seed=1, low=0.6).sample(200, seed=1)
+    data["g"] = np.where(data.g > 0, "old", "young")
+    binary = data.assign(x=np.where(data.x > 0, "yes", "no"))
+    plain = mpdag.effect(truth, "x", "y", data)
+    treated = mpdag.effect(truth, "x", "y", binary, estimator="aipw")
+    grouped = mpdag.effect(truth, "x", "y", binary, conditional_on="g")
+    clique = parse("a -- b -- c -- d -- a -- c; b -- d -- e -- f")
+    said = "a causes e or b causes f\nc before b before f\nroots: c\nsinks: f\nunconfounded: a, b"
+    rich = mpdag.parse_knowledge(said)
+    return {
+        "effect": plain,
+        "parts of a fit": treated.cases[0].parts,
+        "effect by groups": grouped,
+        "subgroups": grouped.subgroups,
+        "sensitivity": mpdag.sensitivity(mpdag.effect(truth, "x", "y", data), "a"),
+        "mediation": mpdag.mediation(truth, "x", "y", "m", data.drop(columns="g").assign(g=data.b)),
+        "dose response": mpdag.dose_response(truth, "x", "y", data, [-1, 0, 1]),
+        "summary": mpdag.summary(treated),
+        "plan": mpdag.plan_experiments(clique),
+        "plan for an effect": mpdag.plan_experiments(clique, "a", "f"),
+        "knowledge": rich,
+        "graph under a choice of paths": mpdag.orient(
+            clique, mpdag.parse_knowledge("a causes e or b causes f")
+        ),
+        "graph under an order": mpdag.orient(
+            clique, mpdag.parse_knowledge("c before b before f\nroots: c")
+        ),
+    }
+
+
+RELEASES = {"results-v1": results, "results-v2": newer_results, "results-v3": followup_results}
+
+
 def contents(value):
     """All that the public fields of a value hold, as plain values."""
     if isinstance(value, mpdag.PDAG | mpdag.PAG | Knowledge | mpdag.Statement):
@@ -128,7 +164,7 @@ def contents(value):
 
 if __name__ == "__main__":
     stem = Path(sys.argv[1])
-    found = results() if stem.name == "results-v1" else newer_results()
+    found = RELEASES[stem.name]()
     stem.with_suffix(".pickle").write_bytes(pickle.dumps(found))
     said = {
         name: {"fields": contents(value), "json": getattr(value, "to_dict", dict)()}

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 import shutil
 from pathlib import Path
 
@@ -9,12 +10,15 @@ import pytest
 
 import mpdag
 from compatibility.store_results import contents
+from compatibility.store_samples import answer
 from mpdag import PDAG, Knowledge
 from support.samples import constrained_example
 
 STORED = Path(__file__).parent / "stored"
 SAID = json.loads((STORED / "results-v1.json").read_text())
 NEWER_SAID = json.loads((STORED / "results-v2.json").read_text())
+FOLLOWUPS_SAID = json.loads((STORED / "results-v3.json").read_text())
+SAMPLES = list(map(json.loads, (STORED / "samples-v1.jsonl").read_text().splitlines()))
 # Sentences may be reworded, and these are built when they are asked for.
 PROSE = {"assumptions"}
 
@@ -27,6 +31,11 @@ def stored():
 @pytest.fixture
 def newer():
     return pickle.loads((STORED / "results-v2.pickle").read_bytes())
+
+
+@pytest.fixture
+def followups():
+    return pickle.loads((STORED / "results-v3.pickle").read_bytes())
 
 
 def assert_holds(new, old, path=""):
@@ -59,6 +68,32 @@ def test_each_stored_result_opens_whole(name, stored):
 @pytest.mark.parametrize("name", NEWER_SAID)
 def test_each_newer_result_opens_whole(name, newer):
     assert_opens_whole(newer[name], NEWER_SAID[name])
+
+
+@pytest.mark.parametrize("name", FOLLOWUPS_SAID)
+def test_each_stored_followup_opens_whole(name, followups):
+    assert_opens_whole(followups[name], FOLLOWUPS_SAID[name])
+
+
+def test_stored_followups_still_do_their_work(followups):
+    released = {"DoseResponse", "ExperimentPlan", "FitParts", "Mediation", "Sensitivity"}
+    released |= {"Subgroups", "Summary"}
+    assert {getattr(mpdag, name) for name in released} <= set(map(type, followups.values()))
+    again, before = mpdag.sensitivity(followups["effect"]), followups["sensitivity"]
+    assert again.cases[0].robustness_value == before.cases[0].robustness_value
+    for name in ("graph under a choice of paths", "graph under an order"):
+        assert mpdag.verify(followups[name])
+    assert mpdag.why(followups["graph under an order"], "b", "d")
+
+
+@pytest.mark.parametrize("part", range(4))
+def test_a_seed_keeps_its_sample_and_a_listing_its_order(part):
+    for problem in SAMPLES[part::4]:
+        has_choice_of_paths = re.search(" or .* causes ", problem["knowledge"])
+        for question, expected in problem["answers"].items():
+            if question == "listing" and has_choice_of_paths:
+                continue  # that order was the solver's, and was never promised
+            assert answer(problem, question) == expected, (problem["knowledge"], question)
 
 
 def test_newer_results_still_do_their_work(newer, tmp_path):
