@@ -1,4 +1,19 @@
-from .ancestral.classes import pag
+from .answers.effects.analysis import Analysis, analyze
+from .answers.effects.effect import effect
+from .answers.effects.questions import Answer, Question, Questions, questions
+from .answers.effects.resampling import Bootstrap, bootstrap
+from .answers.effects.subgroups import SubgroupDifference, Subgroups
+from .answers.effects.total import Case, Effect
+from .answers.followups.dose_response import dose_response
+from .answers.followups.dose_result import Curve, DoseResponse
+from .answers.followups.mediation import mediation
+from .answers.followups.mediation_result import Mediation, MediationCase
+from .answers.followups.sensitivity import sensitivity
+from .answers.followups.sensitivity_result import CaseSensitivity, ConfounderBound, Sensitivity
+from .answers.followups.summary import Summary, summary
+from .answers.ida.ida import ida
+from .answers.ida.ida_matrix import EffectBounds, ida_matrix
+from .answers.ida.ida_result import PossibleEffects
 from .base.errors import (
     InconsistentKnowledge,
     InputError,
@@ -12,84 +27,69 @@ from .base.errors import (
 from .base.progress import show_progress
 from .checking.exports import encodings_path, to_asp, to_cnf
 from .checking.verification import Check, Verification, verify
-from .classes.any_class import orient
-from .classes.entails import entails
-from .classes.repair import repair
-from .classes.why import why
-from .data.columns import Column as Column
-from .discovery.causal_learn import learn
-from .discovery.comparison import EdgeDifference, GraphDifference, compare
-from .discovery.discover import Discovery, discover
-from .discovery.doubts import Doubt
-from .discovery.fit import FitTest, GraphFit, check_fit
-from .effects.analysis import Analysis, analyze
-from .effects.effect import effect
-from .effects.ida import ida
-from .effects.ida_matrix import EffectBounds, ida_matrix
-from .effects.ida_result import PossibleEffects
-from .effects.questions import Answer, Question, Questions, questions
-from .effects.resampling import Bootstrap, bootstrap
-from .effects.subgroups import SubgroupDifference, Subgroups
-from .effects.total import Case, Effect
-from .estimators.contrasts import Contrast as Contrast
-from .estimators.diagnostics import Diagnostics as Diagnostics
-from .estimators.parts import FitParts
-from .estimators.support import Arm
-from .followups.dose_response import dose_response
-from .followups.dose_result import Curve, DoseResponse
-from .followups.mediation import mediation
-from .followups.mediation_result import Mediation, MediationCase
-from .followups.sensitivity import sensitivity
-from .followups.sensitivity_result import CaseSensitivity, ConfounderBound, Sensitivity
-from .followups.summary import Summary, summary
-from .formats.graph_files import parse, read_graph, write_graph
-from .formats.knowledge_text import parse_knowledge, read_knowledge
-from .formats.tables import read_data
-from .identification.hedges import Hedge
-from .identification.identify import identify
-from .identification.instruments import Instrument, instruments
-from .identification.result import Identification
-from .interop.incoming import as_graph
-from .interop.knowledge import as_knowledge
-from .interop.outgoing import to_causallearn, to_networkx, to_pgmpy
-from .members.dags import count_dags, dag_batches, dags
-from .members.estimates import CountEstimate, estimate_count
-from .members.mags import count_mags, mags, sample_mags
-from .members.rows import dag_from_row
-from .members.sampling import sample_batch, sample_dags
-from .members.shares import edge_shares
-from .members.splitting import split
-from .model.annotations import Annotations
-from .model.covariance import Covariance
-from .model.formulas import Probability, Product, Ratio, Sum
-from .model.graph import MPDAG, PDAG
-from .model.knowledge import Knowledge
-from .model.pag import PAG
-from .model.statements import Statement, Tier
-from .orientation.changes import Change
-from .orientation.closure import cpdag, extension
-from .orientation.entailment import Entailment
-from .orientation.explanation import Explanation
-from .orientation.repairs import Repair
-from .orientation.steps import Step
-from .planning.plan import ExperimentPlan, plan_experiments
-from .queries.adjustment import adjustment_set, adjustment_sets, why_no_adjustment
-from .queries.ancestry import (
+from .graphs.classes.any_class import orient
+from .graphs.classes.dags.changes import Change
+from .graphs.classes.dags.closure import cpdag, extension
+from .graphs.classes.dags.entailment import Entailment
+from .graphs.classes.dags.explanation import Explanation
+from .graphs.classes.dags.repairs import Repair
+from .graphs.classes.dags.steps import Step
+from .graphs.classes.entails import entails
+from .graphs.classes.mags.classes import pag
+from .graphs.classes.repair import repair
+from .graphs.classes.why import why
+from .graphs.formats.graph_files import parse, read_graph, write_graph
+from .graphs.formats.knowledge_text import parse_knowledge, read_knowledge
+from .graphs.identification.hedges import Hedge
+from .graphs.identification.identify import identify
+from .graphs.identification.instruments import Instrument, instruments
+from .graphs.identification.result import Identification
+from .graphs.interop.incoming import as_graph
+from .graphs.interop.knowledge import as_knowledge
+from .graphs.interop.outgoing import to_causallearn, to_networkx, to_pgmpy
+from .graphs.knowledge.knowledge import Knowledge
+from .graphs.knowledge.statements import Statement, Tier
+from .graphs.members.dags import count_dags, dag_batches, dags
+from .graphs.members.estimates import CountEstimate, estimate_count
+from .graphs.members.mags import count_mags, mags, sample_mags
+from .graphs.members.rows import dag_from_row
+from .graphs.members.sampling import sample_batch, sample_dags
+from .graphs.members.shares import edge_shares
+from .graphs.members.splitting import split
+from .graphs.model.annotations import Annotations
+from .graphs.model.formulas import Probability, Product, Ratio, Sum
+from .graphs.model.graph import MPDAG, PDAG
+from .graphs.model.pag import PAG
+from .graphs.planning.plan import ExperimentPlan, plan_experiments
+from .graphs.queries.adjustment import adjustment_set, adjustment_sets, why_no_adjustment
+from .graphs.queries.ancestry import (
     definite_ancestors,
     definite_descendants,
     is_possibly_causal,
     possible_ancestors,
     possible_descendants,
 )
-from .queries.checks import check_adjustment, forbidden_set, is_amenable
-from .queries.criterion import Verdict
-from .queries.neighbours import children, neighbours, parents
-from .queries.parents import parent_sets
-from .queries.paths import CausalPath, paths
-from .queries.separation import is_d_separated
+from .graphs.queries.checks import check_adjustment, forbidden_set, is_amenable
+from .graphs.queries.criterion import Verdict
+from .graphs.queries.neighbours import children, neighbours, parents
+from .graphs.queries.parents import parent_sets
+from .graphs.queries.paths import CausalPath, paths
+from .graphs.queries.separation import is_d_separated
+from .graphs.solving.clock import solver_time_limit
 from .research.paper_study import Study, study
 from .research.simulation import LinearModel, random_dag, random_model, true_knowledge
-from .solving.clock import solver_time_limit
+from .tables.data.columns import Column as Column
+from .tables.discovery.causal_learn import learn
+from .tables.discovery.comparison import EdgeDifference, GraphDifference, compare
+from .tables.discovery.discover import Discovery, discover
+from .tables.discovery.doubts import Doubt
+from .tables.discovery.fit import FitTest, GraphFit, check_fit
+from .tables.estimators.contrasts import Contrast as Contrast
+from .tables.estimators.diagnostics import Diagnostics as Diagnostics
+from .tables.estimators.parts import FitParts
+from .tables.estimators.support import Arm
+from .tables.reading.covariance import Covariance
+from .tables.reading.tables import read_data
 from .views.charts import diagnostics_plot as diagnostics_plot
 from .views.charts import fit_plot, forest_plot, study_plots
 from .views.drawing import plot

@@ -83,7 +83,7 @@ def test_stored_followups_still_do_their_work(followups):
     assert again.cases[0].robustness_value == before.cases[0].robustness_value
     for name in ("graph under a choice of paths", "graph under an order"):
         assert mpdag.verify(followups[name])
-    assert mpdag.why(followups["graph under an order"], "b", "d")
+    assert mpdag.why(followups["graph under an order"], "d", "e")
 
 
 @pytest.mark.parametrize("part", range(4))

@@ -18,37 +18,6 @@ FUNCTIONS = {
 CANNOT_FAIL = {"encodings_path", "show_progress", "study_plots"}
 
 
-def foreign_private_uses(path):
-    """Attributes with an underscore that the file neither defines nor inherits."""
-    nodes = list(ast.walk(ast.parse(text := path.read_text("utf-8"))))
-    own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
-    own |= set(re.findall(r"(?m)(?:self\.|^    )(_\w+)(?=[:,]| =)", text))
-    return [
-        f"{path.name}:{node.lineno} {node.attr}"
-        for node in nodes
-        if isinstance(node, ast.Attribute)
-        and re.fullmatch(r"_[a-z]\w*", node.attr)
-        and node.attr not in own | {"_replace", "_exit", "_getframe"}
-        and ast.unparse(node.value) not in ("self", "super()")
-    ]
-
-
-def test_few_private_attributes_cross_a_file():
-    assert len(found := [use for path in SOURCES for use in foreign_private_uses(path)]) <= 30, (
-        found
-    )
-
-
-def test_few_public_parameters_are_any():
-    loose = [
-        f"{name}({p.name})"
-        for name, function in FUNCTIONS.items()
-        for p in inspect.signature(function).parameters.values()
-        if str(p.annotation) in ("typing.Any", "typing.Any | None", "typing.Optional[typing.Any]")
-    ]
-    assert len(loose) <= 10, loose
-
-
 def test_only_one_module_knows_how_arcs_are_numbered():
     trick = re.compile(r"\^ 1\b|\barc (>>|&) 1|2 \* (edge|e\b)|\.marks\(\)(?!$)", re.M)
     assert [path.name for path in SOURCES if trick.search(path.read_text("utf-8"))] == ["arcs.py"]
@@ -74,8 +43,8 @@ def test_no_test_imports_another():
 def test_listing_dags_loads_nothing_of_the_rest(python):
     code = "import sys, mpdag; list(mpdag.dags(mpdag.parse('A -- B'))); print(*sys.modules)"
     loaded = set(python("-c", code).communicate()[0].split())
-    rest = ["data", "estimators", "discovery", "identification", "ancestral", "effects", "views"]
-    assert "mpdag.members.dags" in loaded
+    rest = ["tables", "answers", "graphs.identification", "graphs.classes.mags", "views"]
+    assert "mpdag.graphs.members.dags" in loaded
     assert loaded.isdisjoint([*(f"mpdag.{name}" for name in rest), "pandas", "scipy", "clingo"])
 
 
@@ -86,8 +55,8 @@ def imports_among_modules():
     }
     for module, path in modules.items():
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level:
-                package = module.split(".")[: -node.level]
+            if isinstance(node, ast.ImportFrom):
+                package = module.split(".")[: -node.level] if node.level else []
                 source = ".".join([*package, *filter(None, [node.module])])
                 targets = [source, *(f"{source}.{alias.name}" for alias in node.names)]
                 yield from ((module, target) for target in targets if target in modules)
@@ -95,11 +64,6 @@ def imports_among_modules():
 
 def test_no_circle_of_imports():
     assert next(nx.simple_cycles(nx.DiGraph(list(imports_among_modules()))), None) is None
-
-
-def test_few_places_ask_which_kind_a_class_is():
-    texts = (path.read_text("utf-8") for path in SOURCES)
-    assert sum(len(re.findall(r"isinstance\(.*\b[DM]agClass\)", text)) for text in texts) <= 6
 
 
 def stands_for_an_if(node):

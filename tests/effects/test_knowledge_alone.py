@@ -8,10 +8,10 @@ from itertools import combinations, pairwise, permutations
 import pytest
 
 from mpdag import Knowledge, parse_knowledge
-from mpdag.identification.placement import Placement
-from mpdag.identification.precedence import Precedence
-from mpdag.model.estimands import Query
-from mpdag.model.nodes import NodeTable
+from mpdag.graphs.identification.placement import Placement
+from mpdag.graphs.identification.precedence import Precedence
+from mpdag.graphs.model.estimands import Query
+from mpdag.graphs.nodes import NodeTable
 from support.knowledge_oracle import allowed_dags, is_valid
 
 TRIALS = int(os.environ.get("MPDAG_KNOWLEDGE_TRIALS", 150))

@@ -51,7 +51,7 @@ def test_where_the_knowledge_settles_it_the_answer_is_the_robust_regression():
 def test_what_the_answer_does_not_need_is_computed_on_first_use(monkeypatch):
     world = worlds.wide(0)
     with monkeypatch.context() as patch:
-        patch.delattr("mpdag.discovery.learners.discover_in")
+        patch.delattr("mpdag.tables.discovery.learners.discover_in")
         found = world.analyze(seed=1)
         assert "predict x or y" in words(found) and found.interval[0] < found.estimate
     assert set(found.graph.nodes) == set(world.table) and found.discovery.graph == found.graph

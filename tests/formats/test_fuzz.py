@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import mpdag
-from mpdag.formats.graph_files import FORMATS, graph_text
+from mpdag.graphs.formats.graph_files import FORMATS, graph_text
 from support.samples import (
     KNOWLEDGE_FORMS,
     OTHER_TOOLS,

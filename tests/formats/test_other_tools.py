@@ -11,8 +11,8 @@ import pytest
 
 import mpdag
 from mpdag import PDAG, InputError, MpdagWarning, parse, read_graph, write_graph
-from mpdag.formats.graph_files import FORMATS
-from mpdag.model.annotations import ROLES
+from mpdag.graphs.formats.graph_files import FORMATS
+from mpdag.graphs.model.annotations import ROLES
 from support.samples import OTHER_TOOLS, PDAG_FORMATS
 
 pytestmark = pytest.mark.filterwarnings("error::mpdag.MpdagWarning")

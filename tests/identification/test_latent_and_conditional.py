@@ -287,5 +287,5 @@ def test_verify_checks_the_formula_and_can_fail(monkeypatch):
         return next(c for c in mpdag.verify(parse(NAPKIN), "X", "Y").checks if c.name == "formula")
 
     assert check().status == "agreed"
-    monkeypatch.setattr("mpdag.identification.formulas.needs_no_set", lambda *_: True)
+    monkeypatch.setattr("mpdag.graphs.identification.formulas.needs_no_set", lambda *_: True)
     assert check().status == "disagreed"

@@ -15,12 +15,12 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 PROPAGATOR = "engine/native/graph/propagator.cpp"
 LISTING = "engine/native/members/listing.cpp"
-CRITERION = "engine/mpdag/queries/dag_criterion.py"
+CRITERION = "engine/mpdag/graphs/queries/dag_criterion.py"
 MAG_CLAUSES = "engine/native/ancestral/mag_clauses.cpp"
 CNF = "solvers/mpdag_solvers/cnf.py"
-PRECEDENCE = "engine/mpdag/identification/precedence.py"
-PLANNERS = "engine/mpdag/effects/planners.py"
-ESTIMATORS = "engine/mpdag/estimators/"
+PRECEDENCE = "engine/mpdag/graphs/identification/precedence.py"
+PLANNERS = "engine/mpdag/answers/effects/planners.py"
+ESTIMATORS = "engine/mpdag/tables/estimators/"
 TESTS_OF_ANSWERS = [
     "effects/test_knowledge_alone",
     "estimators/test_auto",
@@ -100,7 +100,11 @@ MUTATIONS = [
         "searches = []",
     ),
     (ESTIMATORS + "aipw.py", " + weights.values * residuals) / size", ") / size"),
-    (ESTIMATORS + "sandwich.py", "changes *= np.sqrt(1 - 1 / len(changes))", "pass"),
+    (
+        "engine/mpdag/tables/numerics/sandwich.py",
+        "changes *= np.sqrt(1 - 1 / len(changes))",
+        "pass",
+    ),
     (ESTIMATORS + "flexible.py", "if settings.may_bend:", "if False:"),
     (
         ESTIMATORS + "folds.py",

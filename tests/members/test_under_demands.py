@@ -11,8 +11,8 @@ from scipy.stats import chisquare
 import mpdag
 from mpdag import PDAG, Knowledge, _core
 from mpdag.base.parallel import run_tasks
-from mpdag.members import counting
-from mpdag.model.graph import view_of
+from mpdag.graphs.members import counting
+from mpdag.graphs.model.graph import view_of
 from support import generators, workloads
 from support.workloads import chordal, complete, reveal
 
@@ -151,7 +151,9 @@ def test_a_listing_finds_its_way_out_of_dead_ends():
     demands = [([view.arc(*arrow) for arrow in arrows], 1) for arrows in choices]
     splitter = _core.Splitter(view.native, demands)
     assert splitter.next() is None and splitter.stuck_at()
-    assert mpdag.orientation.blocks.unstick(splitter, lambda arcs: view.arc(*first) not in arcs)
+    assert mpdag.graphs.classes.dags.blocks.unstick(
+        splitter, lambda arcs: view.arc(*first) not in arcs
+    )
     assert splitter.next().is_arrow(view.arc(*first[::-1]))
 
 

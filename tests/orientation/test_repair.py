@@ -5,9 +5,9 @@ import pytest
 
 import mpdag
 from mpdag import PDAG, InconsistentKnowledge, Knowledge, parse, repair
-from mpdag.model.graph import view_of
-from mpdag.model.knowledge import statements_in
-from mpdag.orientation.repairs import _extra_arrows
+from mpdag.graphs.classes.dags.repairs import _extra_arrows
+from mpdag.graphs.knowledge.knowledge import statements_in
+from mpdag.graphs.model.graph import view_of
 from support import generators, oracle, workloads
 
 
@@ -150,7 +150,7 @@ def test_edits_are_all_the_differences_in_arrows():
 
 @pytest.mark.parametrize("keep", ["graph", "knowledge"])
 def test_the_way_for_large_graphs_finds_the_same_optimum(monkeypatch, keep):
-    from mpdag.orientation import local_repairs
+    from mpdag.graphs.classes.dags import local_repairs
 
     def solved(graph, knowledge):
         try:

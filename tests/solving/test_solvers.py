@@ -9,9 +9,9 @@ from pysat.solvers import Minisat22
 
 import mpdag
 from mpdag import PDAG, InputError, Knowledge, orient, parse
-from mpdag.model.graph import view_of
-from mpdag.orientation.closure import class_of
-from mpdag.orientation.dag_class import DagClass
+from mpdag.graphs.classes.dags.closure import class_of
+from mpdag.graphs.classes.dags.dag_class import DagClass
+from mpdag.graphs.model.graph import view_of
 from support import generators, oracle, workloads
 
 

@@ -4,7 +4,7 @@ import json
 
 import mpdag
 from mpdag import PDAG, Knowledge
-from mpdag.formats.graph_files import FORMATS
+from mpdag.graphs.formats.graph_files import FORMATS
 
 
 def constrained_example():

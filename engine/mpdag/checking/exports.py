@@ -2,18 +2,18 @@
 
 from pathlib import Path
 
-from ..ancestral.knowledge import check_kinds
-from ..base.types import Nodes
-from ..classes.any_class import any_class_of
-from ..classes.reasoners import reasoner_for
-from ..interop.incoming import as_graph
-from ..model.inputs import GraphLike, KnowledgeLike
-from ..model.pag import PagView, any_view_of
-from ..model.statements import located
-from ..orientation.binding import bind
-from ..solving.mag_tasks import mag_problem
-from ..solving.problems import problem_of
-from ..solving.tasks import asp_facts, encodings_folder
+from mpdag.base.types import Nodes
+from mpdag.graphs.classes.any_class import any_class_of
+from mpdag.graphs.classes.dags.binding import bind
+from mpdag.graphs.classes.mags.knowledge import check_kinds
+from mpdag.graphs.classes.reasoners import reasoner_for
+from mpdag.graphs.interop.incoming import as_graph
+from mpdag.graphs.knowledge.statements import located
+from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
+from mpdag.graphs.model.pag import PagView, any_view_of
+from mpdag.graphs.solving.mag_tasks import mag_problem
+from mpdag.graphs.solving.problems import problem_of
+from mpdag.graphs.solving.tasks import asp_facts, encodings_folder
 
 
 def encodings_path() -> Path:

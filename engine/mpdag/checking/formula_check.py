@@ -4,12 +4,12 @@ from functools import reduce
 
 import numpy as np
 
-from .. import _core
-from ..base import limits
-from ..base.errors import LimitExceeded
-from ..base.types import Floats
-from ..estimators.tensors import Axes, Tensor, evaluate, over, summed, times
-from ..model.formulas import Expression, mentioned
+from mpdag import _core
+from mpdag.base import limits
+from mpdag.base.errors import LimitExceeded
+from mpdag.base.types import Floats
+from mpdag.graphs.model.formulas import Expression, mentioned
+from mpdag.tables.numerics.tensors import Axes, Tensor, evaluate, over, summed, times
 
 
 def _random_tables(dag: _core.Graph, nodes: list[int]) -> dict[int, Tensor]:

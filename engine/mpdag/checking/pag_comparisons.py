@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ..ancestral.literals import marks_of_pairs
-from ..ancestral.mag_class import MagClass
-from ..base.arrays import first_true
-from ..base.errors import LimitExceeded
-from ..base.results import plural
-from ..base.types import Backend
-from ..members.mags import count_mags, mags
-from ..model.pag import CIRCLE, edge_text
-from ..solving.clock import clock_for
-from ..solving.mag_tasks import arrows_by_solver
+from mpdag.base.arrays import first_true
+from mpdag.base.errors import LimitExceeded
+from mpdag.base.results import plural
+from mpdag.base.types import Backend
+from mpdag.graphs.classes.mags.literals import marks_of_pairs
+from mpdag.graphs.classes.mags.mag_class import MagClass
+from mpdag.graphs.members.mags import count_mags, mags
+from mpdag.graphs.model.pag import CIRCLE, edge_text
+from mpdag.graphs.solving.clock import clock_for
+from mpdag.graphs.solving.mag_tasks import arrows_by_solver
 
 
 def _marks(graph: MagClass, time_limit: float | None) -> tuple[str, Any]:

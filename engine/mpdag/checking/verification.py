@@ -7,32 +7,33 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from ..base.arguments import whole_number
-from ..base.errors import InputError, LimitExceeded, MpdagWarning
-from ..base.names import NodeSet, show_all, show_arrows
-from ..base.progress import track
-from ..base.results import Result, Row, fields_of, plural
-from ..base.types import Backend, Nodes
-from ..classes.any_class import any_class_of
-from ..identification.cases import all_parts
-from ..identification.formulas import readable_formula
-from ..members.dags import count_dags, dag_batches, dags
-from ..members.rows import dag_from_row
-from ..model.bound import rules_among
-from ..model.estimands import NotIdentified
-from ..model.graph import PDAG, view_of
-from ..model.inputs import GraphLike, KnowledgeLike
-from ..model.pag import AnyGraph
-from ..orientation.dag_class import DagClass
-from ..orientation.explanation import statements_behind
-from ..queries.adjustment import KINDS, adjustment_set
-from ..queries.ancestry import definite_descendants, possible_descendants
-from ..queries.checks import check_adjustment
-from ..queries.parents import parent_sets
-from ..solving.class_solver import ClassSolver
-from ..solving.clock import clock_for
-from ..solving.problems import problem_of
-from ..solving.tasks import solve_for_adjustment, solve_for_descendants
+from mpdag.base.arguments import whole_number
+from mpdag.base.errors import InputError, LimitExceeded, MpdagWarning
+from mpdag.base.names import NodeSet, show_all, show_arrows
+from mpdag.base.progress import track
+from mpdag.base.results import Result, Row, fields_of, plural
+from mpdag.base.types import Backend, Nodes
+from mpdag.graphs.classes.any_class import any_class_of
+from mpdag.graphs.classes.dags.dag_class import DagClass
+from mpdag.graphs.classes.dags.explanation import statements_behind
+from mpdag.graphs.identification.cases import all_parts
+from mpdag.graphs.identification.formulas import readable_formula
+from mpdag.graphs.knowledge.bound import rules_among
+from mpdag.graphs.members.dags import count_dags, dag_batches, dags
+from mpdag.graphs.members.rows import dag_from_row
+from mpdag.graphs.model.estimands import NotIdentified
+from mpdag.graphs.model.graph import PDAG, view_of
+from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
+from mpdag.graphs.model.pag import AnyGraph
+from mpdag.graphs.queries.adjustment import KINDS, adjustment_set
+from mpdag.graphs.queries.ancestry import definite_descendants, possible_descendants
+from mpdag.graphs.queries.checks import check_adjustment
+from mpdag.graphs.queries.parents import parent_sets
+from mpdag.graphs.solving.class_solver import ClassSolver
+from mpdag.graphs.solving.clock import clock_for
+from mpdag.graphs.solving.problems import problem_of
+from mpdag.graphs.solving.tasks import solve_for_adjustment, solve_for_descendants
+
 from .formula_check import formula_error
 from .pag_comparisons import pag_plan
 

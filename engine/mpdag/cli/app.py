@@ -14,7 +14,7 @@ from typing import Annotated, Any, Literal, NoReturn, get_args, get_origin
 
 import typer
 
-from ..base.errors import (
+from mpdag.base.errors import (
     Caution,
     InconsistentKnowledge,
     LimitExceeded,
@@ -24,10 +24,11 @@ from ..base.errors import (
     Subcommand,
     running_subcommand,
 )
-from ..base.names import warn_unused
-from ..base.progress import show_progress
-from ..base.results import Result, jsonable, wrapped
-from ..solving.clock import solver_time_limit
+from mpdag.base.names import warn_unused
+from mpdag.base.progress import show_progress
+from mpdag.base.results import Result, jsonable, wrapped
+from mpdag.graphs.solving.clock import solver_time_limit
+
 from .help import CommandHelp, Panel, SubcommandHelp
 from .outputs import check_outputs
 

@@ -5,13 +5,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..base.errors import warn
-from ..base.results import WIDTH, Report, wrapped
-from ..discovery.comparison import compare
-from ..discovery.discover import doubts_in_words
-from ..discovery.fit import check_fit
-from ..formats.graph_files import graph_text, write_graph
-from ..views.charts import fit_plot
+from mpdag.base.errors import warn
+from mpdag.base.results import WIDTH, Report, wrapped
+from mpdag.graphs.formats.graph_files import graph_text, write_graph
+from mpdag.tables.discovery.comparison import compare
+from mpdag.tables.discovery.discover import doubts_in_words
+from mpdag.tables.discovery.fit import check_fit
+from mpdag.views.charts import fit_plot
+
 from .app import Output, command, unused
 from .flags import Categorical, Numeric, OutputPath, TargetFormat, data_flag, find_nodes
 from .graph_commands import graph_report

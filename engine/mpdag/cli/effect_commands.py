@@ -6,18 +6,19 @@ from typing import Annotated
 
 from typer import Option
 
-from ..base.results import Report, text_table
-from ..effects.effect import effect
-from ..effects.ida import ida
-from ..effects.ida_matrix import EffectBounds, ida_matrix
-from ..effects.ida_result import IdaMethod
-from ..effects.questions import questions
-from ..followups.summary import summary
-from ..formats.cells import csv_text
-from ..formats.files import replacing
-from ..formats.graph_files import parse
-from ..formats.knowledge_text import parse_knowledge
-from ..views.charts import forest_plot
+from mpdag.answers.effects.effect import effect
+from mpdag.answers.effects.questions import questions
+from mpdag.answers.followups.summary import summary
+from mpdag.answers.ida.ida import ida
+from mpdag.answers.ida.ida_matrix import EffectBounds, ida_matrix
+from mpdag.answers.ida.ida_result import IdaMethod
+from mpdag.base.results import Report, text_table
+from mpdag.graphs.formats.cells import csv_text
+from mpdag.graphs.formats.files import replacing
+from mpdag.graphs.formats.graph_files import parse
+from mpdag.graphs.formats.knowledge_text import parse_knowledge
+from mpdag.views.charts import forest_plot
+
 from .app import Output, command, unused
 from .effect_options import EstimatorOptions
 from .effect_question import EffectQuestion, ReportPath

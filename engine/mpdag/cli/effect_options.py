@@ -5,12 +5,13 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from ..base import limits
-from ..base.errors import InputError
-from ..base.names import show
-from ..base.results import fields_of
-from ..estimators.table import ESTIMATORS
-from ..model.pag import AnyGraph
+from mpdag.base import limits
+from mpdag.base.errors import InputError
+from mpdag.base.names import show
+from mpdag.base.results import fields_of
+from mpdag.graphs.model.pag import AnyGraph
+from mpdag.tables.estimators.table import ESTIMATORS
+
 from .experiment_options import ExperimentOptions
 from .flags import Categorical, Numeric, Texts, data_flag, find_nodes, split
 

@@ -9,11 +9,12 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from ..base.errors import InputError
-from ..base.results import Result
-from ..effects.analysis import Analysis, analyze
-from ..model.pag import AnyGraph
-from ..views.report import write_report
+from mpdag.answers.effects.analysis import Analysis, analyze
+from mpdag.base.errors import InputError
+from mpdag.base.results import Result
+from mpdag.graphs.model.pag import AnyGraph
+from mpdag.views.report import write_report
+
 from .effect_options import AnalysisOptions
 from .flags import RepairFlag, kept_by
 from .options import ClassOptions, DataOptions, QueryOptions, holds_table

@@ -4,7 +4,8 @@ import os
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from ..formats.targets import read_targets, targets_in
+from mpdag.tables.reading.targets import read_targets, targets_in
+
 from .flags import Texts, data_flag, split
 
 

@@ -5,17 +5,18 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..base.errors import InconsistentKnowledge, InputError, NotExtendable
-from ..base.names import show
-from ..checking.exports import encodings_path, to_asp, to_cnf
-from ..classes.any_class import orient
-from ..classes.repair import repair
-from ..formats.files import write_file
-from ..formats.graph_files import format_for, graph_text
-from ..identification.identify import identify
-from ..model.graph import MPDAG
-from ..queries.adjustment import adjustment_set
-from ..views.drawing import plot
+from mpdag.base.errors import InconsistentKnowledge, InputError, NotExtendable
+from mpdag.base.names import show
+from mpdag.checking.exports import encodings_path, to_asp, to_cnf
+from mpdag.graphs.classes.any_class import orient
+from mpdag.graphs.classes.repair import repair
+from mpdag.graphs.formats.files import write_file
+from mpdag.graphs.formats.graph_files import format_for, graph_text
+from mpdag.graphs.identification.identify import identify
+from mpdag.graphs.model.graph import MPDAG
+from mpdag.graphs.queries.adjustment import adjustment_set
+from mpdag.views.drawing import plot
+
 from .app import Output, command, note, unused
 from .flags import OutputPath, RepairFlag, TargetFormat, Texts, find_nodes, kept_by
 from .help import Panel

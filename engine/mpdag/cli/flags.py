@@ -7,12 +7,12 @@ from typing import Annotated, Any, cast, get_args
 
 from typer import Option
 
-from ..base.arguments import one_of
-from ..base.names import LooseNames
-from ..base.types import Backend, Keep, Node
-from ..formats.graph_files import GraphFormat
-from ..formats.tables import read_data
-from ..model.pag import AnyGraph, any_view_of
+from mpdag.base.arguments import one_of
+from mpdag.base.names import LooseNames
+from mpdag.base.types import Backend, Keep, Node
+from mpdag.graphs.formats.graph_files import GraphFormat
+from mpdag.graphs.model.pag import AnyGraph, any_view_of
+from mpdag.tables.reading.tables import read_data
 
 Texts = list[str] | None
 OutputPath = Annotated[

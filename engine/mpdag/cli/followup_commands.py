@@ -5,14 +5,15 @@ from typing import Annotated
 
 from typer import Option
 
-from ..base.errors import InputError
-from ..base.names import show
-from ..followups.dose_response import dose_response
-from ..followups.mediation import mediation
-from ..followups.sensitivity import sensitivity
-from ..model.attributes import as_number
-from ..model.pag import AnyGraph
-from ..views.followup_charts import dose_response_plot, sensitivity_plot
+from mpdag.answers.followups.dose_response import dose_response
+from mpdag.answers.followups.mediation import mediation
+from mpdag.answers.followups.sensitivity import sensitivity
+from mpdag.base.errors import InputError
+from mpdag.base.names import show
+from mpdag.graphs.model.attributes import as_number
+from mpdag.graphs.model.pag import AnyGraph
+from mpdag.views.followup_charts import dose_response_plot, sensitivity_plot
+
 from .app import Output, command
 from .effect_options import ErrorOptions
 from .effect_question import EffectQuestion, ReportPath

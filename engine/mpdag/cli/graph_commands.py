@@ -5,22 +5,23 @@ from typing import Annotated, Any, cast
 
 from typer import Argument, Option
 
-from ..ancestral.classes import pag
-from ..base.errors import InconsistentKnowledge, InputError, NotExtendable
-from ..base.names import quoted, show_all
-from ..base.results import Report
-from ..base.types import Keep
-from ..classes.any_class import any_class_of
-from ..classes.entails import entails
-from ..classes.repair import repair
-from ..classes.why import why
-from ..formats.graph_files import graph_text, write_graph
-from ..formats.json_graph import document_of
-from ..formats.knowledge_text import knowledge_in
-from ..model.arcs import edge_of
-from ..model.graph import MPDAG
-from ..model.pag import PAG
-from ..orientation.closure import cpdag
+from mpdag.base.errors import InconsistentKnowledge, InputError, NotExtendable
+from mpdag.base.names import quoted, show_all
+from mpdag.base.results import Report
+from mpdag.base.types import Keep
+from mpdag.graphs.arcs import edge_of
+from mpdag.graphs.classes.any_class import any_class_of
+from mpdag.graphs.classes.dags.closure import cpdag
+from mpdag.graphs.classes.entails import entails
+from mpdag.graphs.classes.mags.classes import pag
+from mpdag.graphs.classes.repair import repair
+from mpdag.graphs.classes.why import why
+from mpdag.graphs.formats.graph_files import graph_text, write_graph
+from mpdag.graphs.formats.json_graph import document_of
+from mpdag.graphs.formats.knowledge_text import knowledge_in
+from mpdag.graphs.model.graph import MPDAG
+from mpdag.graphs.model.pag import PAG
+
 from .app import Output, command, unused
 from .flags import OutputPath, TargetFormat, Texts, find_nodes
 from .help import Panel

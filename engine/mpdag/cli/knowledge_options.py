@@ -8,13 +8,14 @@ from typing import Annotated, Any, cast
 
 from typer import Option
 
-from ..base.errors import InputError
-from ..base.names import quoted, show
-from ..formats.knowledge_text import knowledge_in, read_knowledge
-from ..model.knowledge import Knowledge, knowledge_of, orderings_in, statements_in
-from ..model.knowledge_tables import KnowledgeFormat
-from ..model.statements import Statement, adjacent_pair
-from ..model.time_order import warn_of_unchained_tiers
+from mpdag.base.errors import InputError
+from mpdag.base.names import quoted, show
+from mpdag.graphs.formats.knowledge_text import knowledge_in, read_knowledge
+from mpdag.graphs.knowledge.knowledge import Knowledge, knowledge_of, orderings_in, statements_in
+from mpdag.graphs.knowledge.statements import Statement, adjacent_pair
+from mpdag.graphs.knowledge.time_order import warn_of_unchained_tiers
+from mpdag.graphs.model.knowledge_tables import KnowledgeFormat
+
 from .app import unused
 from .flags import Texts
 

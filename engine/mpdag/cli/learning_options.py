@@ -7,18 +7,19 @@ from typing import Annotated, Any, cast
 
 from typer import Option
 
-from ..base.arguments import one_of
-from ..base.errors import InputError, warn
-from ..data.sources import source_of
-from ..data.typed_table import Reading, TypedTable
-from ..discovery.causal_learn import LEARNERS, CausalLearner, LearnerName
-from ..discovery.discover import Discovery, discover, doubts_in_words
-from ..discovery.score_choice import ScoreName
-from ..formats.graph_files import write_graph
-from ..model.covariance import Covariance
-from ..model.graph import PDAG
-from ..model.knowledge import Knowledge
-from ..model.pag import AnyGraph
+from mpdag.base.arguments import one_of
+from mpdag.base.errors import InputError, warn
+from mpdag.graphs.formats.graph_files import write_graph
+from mpdag.graphs.knowledge.knowledge import Knowledge
+from mpdag.graphs.model.graph import PDAG
+from mpdag.graphs.model.pag import AnyGraph
+from mpdag.tables.data.sources import source_of
+from mpdag.tables.data.typed_table import Reading, TypedTable
+from mpdag.tables.discovery.causal_learn import LEARNERS, CausalLearner, LearnerName
+from mpdag.tables.discovery.discover import Discovery, discover, doubts_in_words
+from mpdag.tables.discovery.score_choice import ScoreName
+from mpdag.tables.reading.covariance import Covariance
+
 from .app import unused
 from .experiment_options import ExperimentOptions
 from .flags import Categorical, Numeric, Seed, TableOptions, Texts, find_nodes, split

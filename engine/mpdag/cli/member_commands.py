@@ -13,24 +13,25 @@ from typing import Annotated, Any
 import numpy as np
 from typer import Option
 
-from ..base import limits
-from ..base.bounded import if_countable
-from ..base.errors import InputError
-from ..base.names import quoted, show, show_arrows
-from ..base.progress import track
-from ..base.results import jsonable, plural, printable_count, text_table
-from ..formats.cells import csv_text
-from ..formats.files import make_folder
-from ..formats.graph_files import write_graph
-from ..members.dags import count_dags, dag_batches
-from ..members.estimates import estimate_count
-from ..members.mags import count_mags, mags, sample_mags
-from ..members.rows import Rows, class_and_columns, handy_batch_size
-from ..members.sampling import SamplerName, sample_batches
-from ..members.shares import edge_shares
-from ..members.splitting import split
-from ..model.graph import MPDAG
-from ..model.pag import PAG, edge_text
+from mpdag.base import limits
+from mpdag.base.bounded import if_countable
+from mpdag.base.errors import InputError
+from mpdag.base.names import quoted, show, show_arrows
+from mpdag.base.progress import track
+from mpdag.base.results import jsonable, plural, printable_count, text_table
+from mpdag.graphs.formats.cells import csv_text
+from mpdag.graphs.formats.files import make_folder
+from mpdag.graphs.formats.graph_files import write_graph
+from mpdag.graphs.members.dags import count_dags, dag_batches
+from mpdag.graphs.members.estimates import estimate_count
+from mpdag.graphs.members.mags import count_mags, mags, sample_mags
+from mpdag.graphs.members.rows import Rows, class_and_columns, handy_batch_size
+from mpdag.graphs.members.sampling import SamplerName, sample_batches
+from mpdag.graphs.members.shares import edge_shares
+from mpdag.graphs.members.splitting import split
+from mpdag.graphs.model.graph import MPDAG
+from mpdag.graphs.model.pag import PAG, edge_text
+
 from .app import Output, command, unused
 from .flags import BackendFlag, Limit, OutputPath, Seed
 from .help import Panel

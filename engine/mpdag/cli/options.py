@@ -12,23 +12,24 @@ from typing import Annotated, Any, cast
 
 from typer import Argument, Option
 
-from ..base.errors import InputError
-from ..base.names import show
-from ..base.types import Node
-from ..classes.any_class import any_class_of, orient
-from ..formats.files import decode
-from ..formats.graph_files import FORMATS, GraphFormat, graph_in, parse, read_graph
-from ..formats.recognition import recognise
-from ..formats.tables import read_data
-from ..formats.workbooks import read_text
-from ..interop.incoming import as_graph, as_pdag
-from ..model.annotations import with_role
-from ..model.builder import GraphKind
-from ..model.covariance import Covariance
-from ..model.graph import MPDAG, graph_of, view_of
-from ..model.knowledge import Knowledge
-from ..model.pag import PAG, AnyGraph
-from ..model.view import GraphView
+from mpdag.base.errors import InputError
+from mpdag.base.names import show
+from mpdag.base.types import Node
+from mpdag.graphs.classes.any_class import any_class_of, orient
+from mpdag.graphs.formats.files import decode
+from mpdag.graphs.formats.graph_files import FORMATS, GraphFormat, graph_in, parse, read_graph
+from mpdag.graphs.formats.recognition import recognise
+from mpdag.graphs.formats.workbooks import read_text
+from mpdag.graphs.interop.incoming import as_graph, as_pdag
+from mpdag.graphs.knowledge.knowledge import Knowledge
+from mpdag.graphs.model.annotations import with_role
+from mpdag.graphs.model.builder import GraphKind
+from mpdag.graphs.model.graph import MPDAG, graph_of, view_of
+from mpdag.graphs.model.pag import PAG, AnyGraph
+from mpdag.graphs.model.view import GraphView
+from mpdag.tables.reading.covariance import Covariance
+from mpdag.tables.reading.tables import read_data
+
 from .app import unused
 from .flags import TableOptions, Texts, data_flag, find_nodes
 from .knowledge_options import KnowledgeOptions

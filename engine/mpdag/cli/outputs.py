@@ -9,12 +9,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..base.arguments import one_of
-from ..base.errors import InputError
-from ..base.names import show
-from ..formats.files import as_path, file_errors
-from ..formats.graph_files import FORMATS, FORMATS_FOR_PAGS, format_for
-from ..views.pictures import PICTURE_FORMATS
+from mpdag.base.arguments import one_of
+from mpdag.base.errors import InputError
+from mpdag.base.names import show
+from mpdag.graphs.formats.files import as_path, file_errors
+from mpdag.graphs.formats.graph_files import FORMATS, FORMATS_FOR_PAGS, format_for
+from mpdag.views.pictures import PICTURE_FORMATS
 
 _PICTURES = ("picture", "forest")
 _SUFFIXES_OF_OTHER_FILES = (

@@ -5,14 +5,15 @@ from typing import Annotated
 
 from typer import Option
 
-from ..base import limits
-from ..base.errors import InputError
-from ..base.names import show
-from ..base.types import Node
-from ..model.attributes import as_number
-from ..model.graph import MPDAG
-from ..planning.plan import plan_experiments
-from ..views.drawing import plot
+from mpdag.base import limits
+from mpdag.base.errors import InputError
+from mpdag.base.names import show
+from mpdag.base.types import Node
+from mpdag.graphs.model.attributes import as_number
+from mpdag.graphs.model.graph import MPDAG
+from mpdag.graphs.planning.plan import plan_experiments
+from mpdag.views.drawing import plot
+
 from .app import Output, command
 from .flags import Texts, find_nodes, split
 from .help import Panel

@@ -5,21 +5,22 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from ..base.errors import InputError
-from ..base.names import NodeSet, show_all
-from ..base.progress import track
-from ..base.results import cell_text, fields_of, wrapped
-from ..base.types import Node
-from ..checking.verification import SECONDS_PER_SOLVE, verify
-from ..classes.any_class import any_class_of
-from ..identification.identify import identify
-from ..identification.instruments import instruments
-from ..model.pag import AnyGraph
-from ..queries import adjustment, ancestry
-from ..queries.adjustment import SetKind
-from ..queries.checks import check_adjustment, forbidden_set, is_amenable
-from ..queries.parents import parent_sets
-from ..queries.paths import paths
+from mpdag.base.errors import InputError
+from mpdag.base.names import NodeSet, show_all
+from mpdag.base.progress import track
+from mpdag.base.results import cell_text, fields_of, wrapped
+from mpdag.base.types import Node
+from mpdag.checking.verification import SECONDS_PER_SOLVE, verify
+from mpdag.graphs.classes.any_class import any_class_of
+from mpdag.graphs.identification.identify import identify
+from mpdag.graphs.identification.instruments import instruments
+from mpdag.graphs.model.pag import AnyGraph
+from mpdag.graphs.queries import adjustment, ancestry
+from mpdag.graphs.queries.adjustment import SetKind
+from mpdag.graphs.queries.checks import check_adjustment, forbidden_set, is_amenable
+from mpdag.graphs.queries.parents import parent_sets
+from mpdag.graphs.queries.paths import paths
+
 from .app import DISAGREEMENT, Output, command, note, unused
 from .flags import BackendFlag, Conditions, Limit, Texts, find_nodes
 from .help import Panel

@@ -8,8 +8,9 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from ..base.results import jsonable
-from ..formats.files import replacing
+from mpdag.base.results import jsonable
+from mpdag.graphs.formats.files import replacing
+
 from .app import Output
 
 

@@ -6,14 +6,15 @@ from typing import Annotated
 import numpy as np
 from typer import Option
 
-from ..base.names import quoted, show
-from ..formats.cells import csv_text
-from ..formats.files import make_folder, write_file
-from ..formats.graph_files import graph_text
-from ..orientation.closure import cpdag
-from ..research.paper_study import study
-from ..research.simulation import random_dag, random_model, true_knowledge
-from ..views.charts import study_plots
+from mpdag.base.names import quoted, show
+from mpdag.graphs.classes.dags.closure import cpdag
+from mpdag.graphs.formats.cells import csv_text
+from mpdag.graphs.formats.files import make_folder, write_file
+from mpdag.graphs.formats.graph_files import graph_text
+from mpdag.research.paper_study import study
+from mpdag.research.simulation import random_dag, random_model, true_knowledge
+from mpdag.views.charts import study_plots
+
 from .app import Output, command
 from .flags import Seed
 from .help import Panel

@@ -11,9 +11,10 @@ from typing import Annotated
 
 from typer import Option
 
-from ..base.arguments import optional_module
-from ..base.errors import InputError, LimitExceeded
-from ..base.names import show
+from mpdag.base.arguments import optional_module
+from mpdag.base.errors import InputError, LimitExceeded
+from mpdag.base.names import show
+
 from .app import unused
 
 _MOST_JOBS = 61 if os.name == "nt" else 1024  # Windows cannot wait for more processes

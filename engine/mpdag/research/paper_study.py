@@ -11,19 +11,20 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.arguments import whole_number
-from ..base.errors import InputError
-from ..base.names import show
-from ..base.parallel import run_tasks
-from ..base.progress import track
-from ..base.results import Result, Row, plural
-from ..base.types import FilePath
-from ..classes.any_class import orient
-from ..effects.ida import ida
-from ..formats.files import file_errors, write_file
-from ..model.graph import MPDAG, view_of
-from ..orientation.closure import cpdag
-from ..queries.adjustment import why_no_adjustment
+from mpdag.answers.ida.ida import ida
+from mpdag.base.arguments import whole_number
+from mpdag.base.errors import InputError
+from mpdag.base.names import show
+from mpdag.base.parallel import run_tasks
+from mpdag.base.progress import track
+from mpdag.base.results import Result, Row, plural
+from mpdag.base.types import FilePath
+from mpdag.graphs.classes.any_class import orient
+from mpdag.graphs.classes.dags.closure import cpdag
+from mpdag.graphs.formats.files import file_errors, write_file
+from mpdag.graphs.model.graph import MPDAG, view_of
+from mpdag.graphs.queries.adjustment import why_no_adjustment
+
 from .simulation import random_dag, random_model, revealed
 
 SHARES = tuple(tenth / 10 for tenth in range(11))

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ..base import limits
-from ..base.arguments import checked_share, whole_number
-from ..base.errors import InputError, LimitExceeded
-from ..base.types import DataFrame, Floats, Node
-from ..classes.any_class import orient
-from ..model.arcs import arc_ends, reverse, upward
-from ..model.graph import MPDAG, PDAG, view_of
-from ..model.inputs import GraphLike
-from ..model.knowledge import Knowledge
-from ..orientation.closure import class_of, cpdag
-from ..orientation.dag_class import DagClass
+from mpdag.base import limits
+from mpdag.base.arguments import checked_share, whole_number
+from mpdag.base.errors import InputError, LimitExceeded
+from mpdag.base.types import DataFrame, Floats, Node
+from mpdag.graphs.arcs import arc_ends, reverse, upward
+from mpdag.graphs.classes.any_class import orient
+from mpdag.graphs.classes.dags.closure import class_of, cpdag
+from mpdag.graphs.classes.dags.dag_class import DagClass
+from mpdag.graphs.knowledge.knowledge import Knowledge
+from mpdag.graphs.model.graph import MPDAG, PDAG, view_of
+from mpdag.graphs.model.inputs import GraphLike
 
 Seed = int | np.random.Generator | None
 

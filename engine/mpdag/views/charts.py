@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ..base.errors import InputError, LimitExceeded
-from ..base.names import show
-from ..base.results import Report
-from ..base.types import FilePath
-from ..discovery.fit import GraphFit
-from ..effects.phrases import contrasts_of, subject_of
-from ..effects.total import Effect
-from ..effects.wording import condition_text, reason_or_set
-from ..estimators.diagnostics import Diagnostics
-from ..research.paper_study import SHARES, VALUE_GROUPS, Study
+from mpdag.answers.effects.phrases import contrasts_of, subject_of
+from mpdag.answers.effects.total import Effect
+from mpdag.answers.effects.wording import condition_text, reason_or_set
+from mpdag.base.errors import InputError, LimitExceeded
+from mpdag.base.names import show
+from mpdag.base.results import Report
+from mpdag.base.types import FilePath
+from mpdag.research.paper_study import SHARES, VALUE_GROUPS, Study
+from mpdag.tables.discovery.fit import GraphFit
+from mpdag.tables.estimators.diagnostics import Diagnostics
+
 from .pictures import Picture, picture_of_figure
 
 MOST_FOREST_ROWS = 100

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from ..ancestral.visibility import is_visible
-from ..base.names import show
-from ..model.arcs import edge_of
-from ..model.pag import PagView
+from mpdag.base.names import show
+from mpdag.graphs.arcs import edge_of
+from mpdag.graphs.classes.mags.visibility import is_visible
+from mpdag.graphs.model.pag import PagView
+
 from .scene import Scene
 
 _RED, _PURPLE = "#b3001b", "#8a1a9b"

@@ -4,13 +4,14 @@ import os
 from functools import cache
 from typing import Any
 
-from ..base.arguments import whole_number
-from ..base.types import FilePath, Nodes
-from ..effects.total import Effect
-from ..identification.result import Identification
-from ..model.inputs import GraphLike, KnowledgeLike
-from ..orientation.repairs import Repair
-from ..planning.plan import ExperimentPlan
+from mpdag.answers.effects.total import Effect
+from mpdag.base.arguments import whole_number
+from mpdag.base.types import FilePath, Nodes
+from mpdag.graphs.classes.dags.repairs import Repair
+from mpdag.graphs.identification.result import Identification
+from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
+from mpdag.graphs.planning.plan import ExperimentPlan
+
 from .dot_source import dot_source
 from .pictures import Picture
 from .scene import Scene, scene_of

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ..base.errors import InputError
-from ..base.names import show, show_arrows
-from ..base.types import FilePath
-from ..followups.dose_result import DoseResponse
-from ..followups.sensitivity_result import Sensitivity, fragility_of
+from mpdag.answers.followups.dose_result import DoseResponse
+from mpdag.answers.followups.sensitivity_result import Sensitivity, fragility_of
+from mpdag.base.errors import InputError
+from mpdag.base.names import show, show_arrows
+from mpdag.base.types import FilePath
+
 from .charts import BLUE, ORANGE, new_axes
 from .pictures import Picture, picture_of_figure
 

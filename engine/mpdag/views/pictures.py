@@ -5,11 +5,11 @@ import warnings
 from collections.abc import Callable
 from typing import Any, Literal
 
-from ..base.arguments import one_of
-from ..base.errors import warn
-from ..base.names import show_all
-from ..base.types import FilePath
-from ..formats.files import as_path, write_file
+from mpdag.base.arguments import one_of
+from mpdag.base.errors import warn
+from mpdag.base.names import show_all
+from mpdag.base.types import FilePath
+from mpdag.graphs.formats.files import as_path, write_file
 
 PICTURE_FORMATS = ("svg", "png", "pdf")
 

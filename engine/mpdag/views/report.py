@@ -7,25 +7,35 @@ from html import escape
 from importlib import metadata
 from warnings import catch_warnings
 
-from ..base.errors import InputError, LimitExceeded, MpdagWarning
-from ..base.names import show, show_all
-from ..base.results import Alert, Report, Result, Row, alerts, html_image, html_lines, html_table
-from ..base.types import FilePath
-from ..classes.any_class import any_class_of
-from ..effects.analysis import Analysis
-from ..effects.phrases import subject_of
-from ..effects.questions import questions_about
-from ..effects.total import Effect, text_of
-from ..effects.values import distinct_cases
-from ..followups.dose_result import DoseResponse
-from ..followups.sensitivity import sensitivity
-from ..followups.sensitivity_result import Sensitivity
-from ..followups.summary import Summary, summary
-from ..formats.files import write_file
-from ..model.knowledge import orderings_in, statements_in
-from ..model.pag import repair_behind
-from ..model.statements import located
-from ..orientation.repairs import Repair
+from mpdag.answers.effects.analysis import Analysis
+from mpdag.answers.effects.phrases import subject_of
+from mpdag.answers.effects.questions import questions_about
+from mpdag.answers.effects.total import Effect, text_of
+from mpdag.answers.effects.values import distinct_cases
+from mpdag.answers.followups.dose_result import DoseResponse
+from mpdag.answers.followups.sensitivity import sensitivity
+from mpdag.answers.followups.sensitivity_result import Sensitivity
+from mpdag.answers.followups.summary import Summary, summary
+from mpdag.base.errors import InputError, LimitExceeded, MpdagWarning
+from mpdag.base.names import show, show_all
+from mpdag.base.results import (
+    Alert,
+    Report,
+    Result,
+    Row,
+    alerts,
+    html_image,
+    html_lines,
+    html_table,
+)
+from mpdag.base.types import FilePath
+from mpdag.graphs.classes.any_class import any_class_of
+from mpdag.graphs.classes.dags.repairs import Repair
+from mpdag.graphs.formats.files import write_file
+from mpdag.graphs.knowledge.knowledge import orderings_in, statements_in
+from mpdag.graphs.knowledge.statements import located
+from mpdag.graphs.model.pag import repair_behind
+
 from .charts import diagnostics_plot, forest_plot
 from .drawing import picture_of_scene
 from .followup_charts import dose_response_plot, sensitivity_plot

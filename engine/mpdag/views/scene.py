@@ -5,22 +5,22 @@ from dataclasses import dataclass, field
 from itertools import islice, pairwise
 from typing import Any, cast
 
-from ..base import limits
-from ..base.errors import InconsistentKnowledge, InputError, LimitExceeded, NotExtendable, warn
-from ..base.types import Node
-from ..classes.any_class import AnyClass, any_class_of
-from ..effects.knowledge_first import assumed_graph
-from ..effects.total import Effect
-from ..identification.result import Identification
-from ..interop.incoming import as_graph
-from ..model.arcs import ABSENT, edge_of, upward
-from ..model.graph import view_of
-from ..model.pag import AnyGraph, any_view_of
-from ..model.statements import ARROW_KINDS, CONFOUNDING_KINDS, Statement
-from ..model.view import GraphView
-from ..orientation.repairs import Repair
-from ..planning.plan import ExperimentPlan
-from ..queries.checks import criterion_for
+from mpdag.answers.effects.knowledge_first import assumed_graph
+from mpdag.answers.effects.total import Effect
+from mpdag.base import limits
+from mpdag.base.errors import InconsistentKnowledge, InputError, LimitExceeded, NotExtendable, warn
+from mpdag.base.types import Node
+from mpdag.graphs.arcs import ABSENT, edge_of, upward
+from mpdag.graphs.classes.any_class import AnyClass, any_class_of
+from mpdag.graphs.classes.dags.repairs import Repair
+from mpdag.graphs.identification.result import Identification
+from mpdag.graphs.interop.incoming import as_graph
+from mpdag.graphs.knowledge.statements import ARROW_KINDS, CONFOUNDING_KINDS, Statement
+from mpdag.graphs.model.graph import view_of
+from mpdag.graphs.model.pag import AnyGraph, any_view_of
+from mpdag.graphs.model.view import GraphView
+from mpdag.graphs.planning.plan import ExperimentPlan
+from mpdag.graphs.queries.checks import criterion_for
 
 _ROLES = {"latent": "latent", "selected": "selected", "adjusted": "adjusted"}
 _ROLES |= {"exposure": "cause", "outcome": "outcome"}

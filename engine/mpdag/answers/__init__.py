@@ -1,0 +1,1 @@
+"""The answers that join a class of graphs to a table."""

@@ -1,0 +1,1 @@
+"""The possible effects of a linear model, and their bounds."""

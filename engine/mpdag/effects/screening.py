@@ -1,5 +1,0 @@
-"""Stored pickles name this module."""
-
-from .ida_matrix import EffectBounds
-
-__all__ = ["EffectBounds"]

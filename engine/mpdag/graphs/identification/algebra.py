@@ -1,0 +1,176 @@
+"""Sums and ratios of conditional distributions, kept as short as the graph allows."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from mpdag import _core
+from mpdag.base import limits
+from mpdag.base.errors import LimitExceeded
+from mpdag.graphs.model.formulas import Expression, Probability, Ratio, Sum, product_of
+from mpdag.graphs.queries.separation import are_connected
+
+_MOST_FACTORS_TO_TIDY = 30
+
+
+class Kernel(NamedTuple):
+    """A formula that sums to 1 over its heads."""
+
+    expression: Expression
+    heads: frozenset[int]
+    free: frozenset[int]  # the heads, and all that it is given
+    size: int  # of the written formula, in nodes
+    summed: tuple[frozenset[int], tuple["Kernel", ...]] | None = None  # of a sum, its insides
+
+
+def probability(nodes: Iterable[int], given: Iterable[int]) -> Kernel:
+    leaf = Probability(tuple(sorted(nodes)), tuple(sorted(given)))
+    free = frozenset((*leaf.nodes, *leaf.given))
+    return Kernel(leaf, frozenset(leaf.nodes), free, len(free))
+
+
+def expression_of(factors: Sequence[Kernel]) -> Expression:
+    return product_of([factor.expression for factor in factors])
+
+
+def free_nodes(factors: Iterable[Kernel]) -> frozenset[int]:
+    return frozenset().union(*(factor.free for factor in factors))
+
+
+def checked_size(size: int) -> int:
+    if size > limits.FORMULA_NODES:
+        raise LimitExceeded(
+            f"The formula would name over {limits.FORMULA_NODES:,} nodes, counting repeats."
+        )
+    return size
+
+
+def _size(factors: Iterable[Kernel]) -> int:
+    return checked_size(sum(factor.size for factor in factors))
+
+
+def _heads(factors: Iterable[Kernel]) -> frozenset[int]:
+    return frozenset().union(*(factor.heads for factor in factors))
+
+
+def _plain_sum(over: Collection[int], factors: Sequence[Kernel]) -> Kernel:
+    bound, expression = frozenset(over), Sum(tuple(sorted(over)), expression_of(factors))
+    heads, free = _heads(factors) - bound, free_nodes(factors) - bound
+    return Kernel(expression, heads, free, _size(factors), (bound, tuple(factors)))
+
+
+class Algebra:
+    """It works on lists of kernels, which stand for their product."""
+
+    def __init__(self, dag: _core.Closed) -> None:
+        self._dag = dag
+
+    def summed(self, over: Collection[int], factors: Sequence[Kernel]) -> list[Kernel]:
+        """Each node of `over` must be a head."""
+        left, factors = self._without_barren(set(over), factors)
+        while len(factors) <= _MOST_FACTORS_TO_TIDY and (step := self._merged(left, factors)):
+            left, factors = self._without_barren(left - {step[0]}, step[1])
+        return self._in_separate_sums(left, factors)
+
+    def conditional(
+        self, nodes: Collection[int], factors: Sequence[Kernel]
+    ) -> tuple[list[Kernel], list[Kernel]]:
+        """The distribution of these heads given the others, and that of the others."""
+        touching = [factor for factor in factors if not factor.free.isdisjoint(nodes)]
+        margin = self.summed(nodes, touching)
+        rest = [*(factor for factor in factors if factor.free.isdisjoint(nodes)), *margin]
+        if not margin:
+            return touching, rest
+        if (joint := self._as_one(touching)) is not None:
+            return [self._leaf(nodes, joint.free.difference(nodes))], rest
+        ratio = Ratio(expression_of(touching), expression_of(margin))
+        size = _size([*touching, *margin])
+        return [Kernel(ratio, frozenset(nodes), free_nodes(touching), size)], rest
+
+    def averaged(self, over: Collection[int], factors: list[Kernel]) -> list[Kernel]:
+        """Over nodes that a formula mentions, although its value does not depend on them."""
+        return [_plain_sum(over, [probability(over, ()), *factors])] if over else factors
+
+    def _leaf(self, nodes: Collection[int], given: Collection[int]) -> Kernel:
+        """Without the conditions that do not matter."""
+        kept = set(given)
+        if len(kept) <= _MOST_FACTORS_TO_TIDY:
+            for v in sorted(kept):
+                if not are_connected(self._dag, [v], nodes, kept - {v}):
+                    kept.remove(v)
+        return probability(nodes, kept)
+
+    def _without_barren(
+        self, over: set[int], factors: Sequence[Kernel]
+    ) -> tuple[set[int], list[Kernel]]:
+        """A head that only one factor mentions is summed inside that factor."""
+        uses = Counter(v for factor in factors for v in factor.free)
+        left, pending = set(over), list(factors)
+        while True:
+            done, before = list[Kernel](), len(left)
+            for factor in reversed(pending):
+                own = {v for v in factor.heads if v in left and uses[v] == 1}
+                if not own or (parts := self._margin(factor, own)) is None:
+                    done.append(factor)
+                    continue
+                left -= own
+                uses.subtract(factor.free)
+                uses.update(v for part in parts for v in part.free)
+                done += reversed(parts)
+            pending = done[::-1]
+            if len(left) == before:
+                return left, pending
+
+    def _margin(self, factor: Kernel, over: set[int]) -> list[Kernel] | None:
+        if over == factor.heads:
+            return []
+        if isinstance(factor.expression, Probability):
+            return [self._leaf(factor.heads - over, factor.expression.given)]
+        if factor.summed is not None:
+            return self.summed(over | factor.summed[0], factor.summed[1])
+        return None
+
+    def _merged(self, over: set[int], factors: list[Kernel]) -> tuple[int, list[Kernel]] | None:
+        """A node whose factors make one probability, and the factors with it summed out."""
+        for v in sorted(over):
+            touching = [factor for factor in factors if v in factor.free]
+            if (joint := self._as_one(touching)) is not None:
+                margin = self._leaf(joint.heads - {v}, joint.free - joint.heads)
+                kept = [f for f in factors if v not in f.free or f is touching[-1]]
+                return v, [margin if f is touching[-1] else f for f in kept]
+        return None
+
+    def _as_one(self, factors: list[Kernel]) -> Kernel | None:
+        """The chain rule, read backwards."""
+        leaves = all(isinstance(factor.expression, Probability) for factor in factors)
+        if not leaves or len(factors) > _MOST_FACTORS_TO_TIDY:
+            return None
+        heads, pending = _heads(factors), list(factors)
+        known = set(given := free_nodes(factors) - heads)
+        while pending:
+            for factor in pending:
+                own = factor.free - factor.heads
+                if own <= known and not are_connected(self._dag, factor.heads, known - own, own):
+                    break
+            else:
+                return None
+            pending.remove(factor)
+            known |= factor.heads
+        return probability(heads, given)
+
+    def _in_separate_sums(self, over: set[int], factors: list[Kernel]) -> list[Kernel]:
+        """Factors that share no summed node go into different sums, which come last."""
+        holders: dict[int, list[int]] = {}
+        for at, factor in enumerate(factors):
+            for v in factor.free & over:
+                holders.setdefault(v, []).append(at)
+        found = [factor for factor in factors if factor.free.isdisjoint(over)]
+        while holders:
+            nodes, members = [next(iter(holders))], set[int]()
+            for v in nodes:
+                for at in holders.pop(v, ()):
+                    if at not in members:
+                        members.add(at)
+                        nodes += factors[at].free & over
+            found.append(_plain_sum(set(nodes), [factors[at] for at in sorted(members)]))
+        return found

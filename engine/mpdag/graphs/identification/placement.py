@@ -1,0 +1,51 @@
+"""Knowledge on the columns of a table, before there is any graph."""
+
+from collections.abc import Collection
+from functools import cached_property
+
+from mpdag.graphs.arcs import dag_of
+from mpdag.graphs.classes.dags.binding import bind_with_ends_apart
+from mpdag.graphs.knowledge.knowledge import Knowledge, knowledge_of, orderings_in, statements_in
+from mpdag.graphs.knowledge.statements import is_every_node, nodes_of, with_nodes
+from mpdag.graphs.model.annotations import Annotations
+from mpdag.graphs.model.inputs import KnowledgeLike
+from mpdag.graphs.model.view import GraphView
+from mpdag.graphs.nodes import NodeTable
+
+
+class Placement:
+    """A column is *placed* if a tier or a statement names it."""
+
+    def __init__(self, knowledge: KnowledgeLike | None, nodes: NodeTable) -> None:
+        view = GraphView(nodes, Annotations(), dag_of([[] for _ in nodes.names]))
+        self.nodes = nodes
+        self.bound, self._ends = bind_with_ends_apart(knowledge, view)
+        pairs = [statement.args for statement in self._ends if statement.kind == "forbidden"]
+        self.roots = [nodes.index[head] for tail, head in pairs if is_every_node(tail)]
+        self.roots += [nodes.index[s.args[0]] for s in self._ends if s.kind == "randomized"]
+        self.sinks = [nodes.index[tail] for tail, head in pairs if is_every_node(head)]
+
+    @cached_property
+    def placed(self) -> set[int]:
+        bound, index = self.bound, self.nodes.index
+        found = {*self.roots, *self.sinks, *bound.required.ravel().tolist()}
+        found.update(bound.forbidden.ravel().tolist())
+        found.update(v for tiers in bound.tiers for members in tiers.members for v in members)
+        found.update(index[name] for rich in bound.rich for name in nodes_of(rich.statement))
+        return found
+
+    @property
+    def can_contradict_itself(self) -> bool:
+        """Bans alone cannot, since the graph without edges obeys them all."""
+        demands = (rich.kind not in ("non_causes", "max_parents") for rich in self.bound.rich)
+        return bool(len(self.bound.required)) or any(demands)
+
+    def knowledge_among(self, columns: Collection[int]) -> Knowledge:
+        """The statements that name only these columns, spelled as the table spells them."""
+        names, named = set(self.nodes.named(columns)), self.bound.named
+        statements = [*statements_in(named), *self._ends]
+        orderings = (
+            [with_nodes(tier, (v for v in tier if v in names)) for tier in ordering]
+            for ordering in orderings_in(named)
+        )
+        return knowledge_of((s for s in statements if names.issuperset(nodes_of(s))), orderings)

@@ -1,0 +1,1 @@
+"""What the analyst knows. Each kind of statement gives its nodes, its words and its clauses."""

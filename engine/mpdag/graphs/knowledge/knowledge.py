@@ -1,0 +1,297 @@
+"""Background knowledge, apart from any graph."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from mpdag.base.arguments import in_stable_order, whole_number
+from mpdag.base.errors import InputError
+from mpdag.base.names import show
+from mpdag.base.results import Result, Row, plural
+from mpdag.base.types import Node, Nodes, Pair
+from mpdag.graphs.nodes import as_pairs
+
+from .statements import Statement, Tier, Wildcard, adjacency, origin_of, place_prefix
+
+Ordering = tuple[Tier, ...]
+
+
+class Knowledge(Result):
+    """What the analyst knows. `a + b` holds the statements of both.
+
+    Args:
+        required: Arrows that the DAG has.
+        forbidden: Arrows that it does not have.
+        tiers: Lists of nodes, earliest first. No arrow runs from a later tier to an earlier one,
+            and nodes in no tier are free.
+        causes: Pairs (a, b) with a directed path from a to b.
+        non_causes: Pairs with no such path.
+        any_of: Lists of arrows. The DAG has at least one of each list.
+        max_parents: A bound for all nodes, or a mapping from nodes to bounds.
+        rules: ASP constraints over `node/1`, `adjacent/2`, `arrow/2` and `ancestor/2`.
+        roots: Nodes without parents. They join `forbidden`, with `*` for every other node.
+        sinks: Nodes without children, in the same way.
+        adjacent: Pairs that share an edge. They join `any_of`.
+        non_adjacent: Pairs that do not. They join `forbidden`, both ways.
+        before: Pairs (a, b) with a earlier than b, so that b does not cause a. They chain: with
+            (b, c) too, c does not cause a.
+        unconfounded: Nodes on which no hidden variable acts directly.
+        randomized: Nodes that are unconfounded, and have no parents either.
+
+    Examples:
+        >>> Knowledge(required=[("A", "B")], tiers=[["A"], ["B", "C"]])
+        <Knowledge: 1 statement and 2 tiers>
+    """
+
+    __slots__ = ("_forbidden", "_loose_names", "_orderings", "_required", "_rich", "_written")
+
+    def __init__(
+        self,
+        required: Iterable[Pair] = (),
+        forbidden: Iterable[Pair] = (),
+        tiers: Iterable[Nodes] = (),
+        causes: Iterable[Pair] = (),
+        non_causes: Iterable[Pair] = (),
+        any_of: Iterable[Iterable[Pair]] = (),
+        max_parents: int | Mapping[Any, int] | None = None,
+        rules: str = "",
+        *,
+        roots: Nodes = (),
+        sinks: Nodes = (),
+        adjacent: Iterable[Pair] = (),
+        non_adjacent: Iterable[Pair] = (),
+        before: Iterable[Pair] = (),
+        unconfounded: Nodes = (),
+        randomized: Nodes = (),
+    ) -> None:
+        # Arrows stay bare pairs, since there can be millions. The rest are Statements.
+        self._required = as_pairs(required, "required")
+        self._forbidden = as_pairs(forbidden, "forbidden", drop_loops=True)
+        self._orderings: tuple[Ordering, ...] = tuple(filter(None, [as_ordering(tiers)]))
+        self._rich = tuple(_rich_statements(causes, non_causes, any_of, max_parents, rules))
+        self._rich += tuple(adjacency(*pair) for pair in as_pairs(adjacent, "adjacent"))
+        self._rich += tuple(Statement("before", pair) for pair in as_pairs(before, "before"))
+        for kind, nodes in (("unconfounded", unconfounded), ("randomized", randomized)):
+            self._rich += tuple(Statement(kind, (node,)) for node in _as_tier(nodes))
+        apart = as_pairs(non_adjacent, "non_adjacent", drop_loops=True)
+        gaps = [*apart, *((b, a) for a, b in apart)]
+        bans = list(gaps)
+        bans += [(Wildcard("*"), node) for node in _as_tier(roots)]
+        bans += [(node, Wildcard("*")) for node in _as_tier(sinks)]
+        self._forbidden += tuple(bans)
+        self._written = {("forbidden", pair): Statement("forbidden", pair) for pair in bans}
+        self._written |= {
+            ("forbidden", pair): Statement("forbidden", pair, is_gap=True) for pair in gaps
+        }
+        # Names from a file are text, and may be spelled a little differently from the graph's.
+        self._loose_names = False
+
+    @property
+    def required(self) -> tuple[Pair, ...]:
+        """The arrows that the DAG has."""
+        return self._required
+
+    @property
+    def forbidden(self) -> tuple[Pair, ...]:
+        """The arrows that it lacks."""
+        return self._forbidden
+
+    @property
+    def tiers(self) -> tuple[Tier, ...]:
+        """The first ordering. A sum of two `Knowledge`s keeps and applies those of both."""
+        return self._orderings[0] if self._orderings else ()
+
+    @property
+    def causes(self) -> tuple[Pair, ...]:
+        """The pairs with a directed path."""
+        return self._args_of("causes")
+
+    @property
+    def non_causes(self) -> tuple[Pair, ...]:
+        """The pairs without one."""
+        return self._args_of("non_causes")
+
+    @property
+    def before(self) -> tuple[Pair, ...]:
+        """The pairs of an earlier and a later node, as they were given."""
+        return self._args_of("before")
+
+    @property
+    def unconfounded(self) -> tuple[Node, ...]:
+        """The nodes on which no hidden variable acts directly."""
+        return tuple(node for (node,) in self._args_of("unconfounded"))
+
+    @property
+    def randomized(self) -> tuple[Node, ...]:
+        """The nodes that are unconfounded and have no parents."""
+        return tuple(node for (node,) in self._args_of("randomized"))
+
+    @property
+    def any_of(self) -> tuple[tuple[Pair, ...], ...]:
+        """The lists of arrows, of which each holds at least one."""
+        return self._args_of("any_of")
+
+    @property
+    def max_parents(self) -> int | dict[Node, int] | None:
+        """As given. Beside bounds by node, the bound for all nodes has the key None."""
+        bounds: dict[Node, int] = {}
+        for bound, *node in self._args_of("max_parents"):
+            key = node[0] if node else None
+            bounds[key] = min(bound, bounds.get(key, bound))
+        return bounds if bounds.keys() - {None} else bounds.get(None)
+
+    @property
+    def rules(self) -> str:
+        """The ASP text."""
+        return "\n".join(program for (program,) in self._args_of("rules"))
+
+    def _args_of(self, kind: str) -> tuple[Any, ...]:
+        return tuple(statement.args for statement in self._rich if statement.kind == kind)
+
+    def __add__(self, other: "Knowledge") -> "Knowledge":
+        if not isinstance(other, Knowledge):
+            return NotImplemented
+        return knowledge_of(
+            [*statements_in(self), *statements_in(other)],
+            self._orderings + other._orderings,
+            self._loose_names or other._loose_names,
+        )
+
+    def __bool__(self) -> bool:
+        return bool(self._required or self._forbidden or self._orderings or self._rich)
+
+    def _key(self) -> tuple[Any, ...]:
+        orderings = frozenset(
+            tuple((frozenset(t), t.no_arrows_within, t.only_into_next) for t in ordering)
+            for ordering in self._orderings
+        )
+        return *map(frozenset, (self._required, self._forbidden, self._rich)), orderings
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Knowledge) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _headline(self) -> str:
+        statements = len(self._required) + len(self._forbidden) + len(self._rich)
+        tiers = sum(map(len, self._orderings))
+        parts = [plural(statements, "statement")] if statements or not tiers else []
+        return " and ".join(parts + ([plural(tiers, "tier")] if tiers else []))
+
+    def _rows(self) -> list[Row]:
+        tiers = [
+            {"kind": "tier", "statement": f"{rank}: {', '.join(map(show, tier))}"}
+            for ordering in self._orderings
+            for rank, tier in enumerate(ordering, 1)
+        ]
+        return tiers + [{"kind": s.kind, "statement": str(s)} for s in statements_in(self)]
+
+    def _fields(self) -> Row:
+        return {"statements": [s.to_dict() for s in statements_in(self)], "tiers": self._orderings}
+
+
+def knowledge_of(
+    statements: Iterable[Statement],
+    orderings: Iterable[Sequence[Tier]] = (),
+    loose_names: bool = False,
+) -> Knowledge:
+    knowledge = Knowledge()
+    rich = []
+    for statement in statements:
+        if statement.kind in ("required", "forbidden", "tier"):
+            kind = "required" if statement.kind == "required" else "forbidden"
+            if statement.is_gap or (kind, statement.args) not in knowledge._written:
+                knowledge._written[kind, statement.args] = statement
+        else:
+            rich.append(statement)
+    knowledge._required = tuple(pair for kind, pair in knowledge._written if kind == "required")
+    knowledge._forbidden = tuple(pair for kind, pair in knowledge._written if kind == "forbidden")
+    knowledge._rich = tuple(dict.fromkeys(rich))
+    knowledge._orderings = tuple(filter(None, map(as_ordering, orderings)))
+    knowledge._loose_names = loose_names
+    return knowledge
+
+
+def statements_in(knowledge: Knowledge) -> Iterator[Statement]:
+    """All but the tiers, which become statements only on a graph's edges."""
+    for kind, pairs in (("required", knowledge.required), ("forbidden", knowledge.forbidden)):
+        yield from (knowledge._written.get((kind, pair)) or Statement(kind, pair) for pair in pairs)
+    yield from knowledge._rich
+
+
+def rich_statements_in(knowledge: Knowledge) -> tuple[Statement, ...]:
+    """Those that are neither arrows nor tiers."""
+    return knowledge._rich
+
+
+def orderings_in(knowledge: Knowledge) -> tuple[Ordering, ...]:
+    return knowledge._orderings
+
+
+def has_loose_names(knowledge: Knowledge) -> bool:
+    return knowledge._loose_names
+
+
+def has_patterns(knowledge: Knowledge) -> bool:
+    return any(isinstance(name, Wildcard) for _, pair in knowledge._written for name in pair)
+
+
+def with_arrows_of(source: Knowledge, knowledge: Knowledge) -> Knowledge:
+    """Gives a fresh `knowledge` the arrows of `source`, without a Statement for each."""
+    knowledge._required, knowledge._forbidden = source._required, source._forbidden
+    knowledge._written = source._written
+    return knowledge
+
+
+def as_ordering(tiers: Any) -> Ordering:
+    if isinstance(tiers, set | frozenset | Mapping):
+        raise InputError("tiers must be a list of tiers, earliest first.")
+    ordering = tuple(map(_as_tier, in_stable_order(tiers, "tiers")))
+    rank_of: dict[Node, int] = {}
+    for rank, tier in enumerate(ordering):
+        for node in tier:
+            try:
+                first = rank_of.setdefault(node, rank)
+            except TypeError:
+                raise InputError(f"tiers must hold nodes, not {node!r}.") from None
+            if first != rank and not isinstance(node, Wildcard):
+                raise InputError(
+                    f"{place_prefix(*origin_of(tier)[:2])}{show(node)} is in two tiers, "
+                    f"{tier_label(ordering, first)} and {tier_label(ordering, rank)}. Keep one."
+                )
+    return ordering
+
+
+def tier_label(ordering: Ordering, rank: int) -> int:
+    label = origin_of(ordering[rank]).label
+    return rank + 1 if label is None else label
+
+
+def _as_tier(tier: Any) -> Tier:
+    if isinstance(tier, Tier):
+        return tier
+    is_one_node = isinstance(tier, str | bytes) or not isinstance(tier, Iterable)
+    return Tier([tier] if is_one_node else in_stable_order(tier, "a tier"))
+
+
+def _rich_statements(
+    causes: Any, non_causes: Any, any_of: Any, max_parents: Any, rules: Any
+) -> Iterator[Statement]:
+    for kind, pairs in (("causes", causes), ("non_causes", non_causes)):
+        yield from (
+            Statement(kind, pair) for pair in as_pairs(pairs, kind, drop_loops=kind == "non_causes")
+        )
+    for options in in_stable_order(any_of, "any_of"):
+        if not (arrows := as_pairs(options, "each list of any_of")):
+            raise InputError("any_of has an empty list. Each needs at least one arrow.")
+        yield Statement("any_of", arrows)
+    if isinstance(max_parents, Mapping):
+        for node, bound in max_parents.items():
+            bound = whole_number(bound, f"max_parents of {show(node)}")
+            yield Statement("max_parents", (bound,) if node is None else (bound, node))
+    elif max_parents is not None:
+        yield Statement("max_parents", (whole_number(max_parents, "max_parents"),))
+    if not isinstance(rules, str):
+        raise InputError(f"rules must be text, not {rules!r}.")
+    if rules.strip():
+        yield Statement("rules", (rules,))

@@ -1,0 +1,183 @@
+"""Exactly uniform DAGs."""
+
+import random
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Literal, get_args
+
+import numpy as np
+
+from mpdag import _core
+from mpdag.base import limits
+from mpdag.base.arguments import one_of, whole_number
+from mpdag.base.errors import LimitExceeded, TimeLimitExceeded
+from mpdag.graphs.arcs import upward_flags
+from mpdag.graphs.classes.dags.blocks import Block
+from mpdag.graphs.classes.dags.dag_class import DagClass
+from mpdag.graphs.model.graph import MPDAG
+from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
+from mpdag.graphs.solving.clock import clock_for
+
+from .block_samplers import ListSampler, PieceSampler, TableSampler
+from .counting import BlockCounter, checked_budget, suits_elimination
+from .rows import Rows, class_and_columns, empty_rows, graphs_of, handy_batch_size
+
+SamplerName = Literal["stable", "fast", "fastest"]
+Sampler = PieceSampler | TableSampler | ListSampler
+
+_DAGS_LISTED_FOR_A_DRAW = 30
+_MOST_LISTED_BYTES = 1 << 26
+_LEAST_DRAWS_TO_LIST = 500
+
+
+def _fast_sampler(block: Block, source: random.Random, budget: int) -> Sampler:
+    if suits_elimination(block, clock_for()):
+        with suppress(_core.TablesTooLarge, _core.OverBudget):
+            return TableSampler(block, source, budget)
+    return PieceSampler(block, source, budget)
+
+
+def _fastest_sampler(block: Block, source: random.Random, budget: int, draws: int) -> Sampler:
+    width = len(block.native.open_edges())
+    most = min(_DAGS_LISTED_FOR_A_DRAW * draws, _MOST_LISTED_BYTES // (width + 1))
+    if not block.is_constrained and draws >= _LEAST_DRAWS_TO_LIST and 0 < width < most:
+        count = BlockCounter(block, clock_for(), budget).count()
+        if count <= most:
+            return ListSampler(block, source, count)
+    return _fast_sampler(block, source, budget)
+
+
+def _samplers(
+    graph: DagClass, draws: int, seed: int | None, budget: int, name: SamplerName
+) -> Sequence[Sampler]:
+    blocks, budget = [graph.free_block, *graph.blocks], checked_budget(budget)
+    start = None if seed is None else whole_number(seed, "seed")
+    if one_of(name, "sampler", get_args(SamplerName)) == "stable" and seed is not None:
+        source = random.Random(start)
+        try:
+            return [PieceSampler(block, source, budget) for block in blocks]
+        except LimitExceeded as error:
+            if isinstance(error, TimeLimitExceeded) or not any(b.demands for b in blocks):
+                raise
+    source = random.Random(start)
+    if name == "fastest" or seed is None:
+        return [_fastest_sampler(block, source, budget, draws) for block in blocks]
+    return [_fast_sampler(block, source, budget) for block in blocks]
+
+
+def sample_batches(
+    graph: DagClass,
+    columns: list[int],
+    k: int,
+    seed: int | None,
+    budget: int,
+    name: SamplerName = "stable",
+) -> Iterator[Rows]:
+    samplers = _samplers(graph, k, seed, budget, name)
+    upwards, size = upward_flags(graph.native)[columns], handy_batch_size(len(columns))
+    for start in range(0, k, size):
+        count = min(size, k - start)
+        if samplers[0].edges == columns and len(samplers) == 1:
+            yield samplers[0].draw(count)
+            continue
+        rows = np.tile(upwards, (count, 1))
+        for sampler in samplers:
+            rows[:, np.searchsorted(columns, sampler.edges)] = sampler.draw(count)
+        yield rows
+
+
+def sample_rows(
+    graph: DagClass,
+    columns: list[int],
+    k: int,
+    seed: int | None,
+    budget: int,
+    name: SamplerName = "stable",
+) -> Rows:
+    rows, filled = empty_rows(whole_number(k, "k"), len(columns)), 0
+    for batch in sample_batches(graph, columns, len(rows), seed, budget, name):
+        if len(batch) == len(rows):
+            return batch
+        rows[filled : filled + len(batch)] = batch
+        filled += len(batch)
+    return rows
+
+
+def sample_batch(
+    graph: GraphLike,
+    k: int,
+    seed: int | None = None,
+    *,
+    budget: int = limits.COUNT_STEPS,
+    knowledge: KnowledgeLike | None = None,
+    sampler: SamplerName = "stable",
+) -> Rows:
+    """`k` independent, exactly uniform DAGs, as rows like those of `dag_batches`.
+
+    A seed gives the same DAGs on every platform: only integers are used, and only generators
+    whose output is fixed by a standard.
+
+    Args:
+        graph: The class.
+        k: How many.
+        seed: Fixes the result.
+        budget: As for `count_dags`.
+        knowledge: What to add to the graph first.
+        sampler: Under rich knowledge, "stable" keeps the sample that a seed has always given, by
+            splitting the class wherever that ends. "fast" is as exact, but gives other DAGs.
+            "fastest" also lists a small class once and draws from the list, so its sample depends
+            on `k`. A call without a seed uses it.
+
+    Returns:
+        A Boolean array.
+
+    Raises:
+        LimitExceeded: The count passes the budget.
+        InconsistentKnowledge: No DAG of the graph agrees with the knowledge.
+
+    Examples:
+        >>> sample_batch(parse("A -- B -- C"), 5, seed=1).shape
+        (5, 2)
+
+    References:
+        Wienöbst, Bannach and Liśkiewicz (2023).
+    """
+    mpdag, columns = class_and_columns(graph, knowledge)
+    return sample_rows(mpdag, columns, k, seed, budget, sampler)
+
+
+def sample_dags(
+    graph: GraphLike,
+    k: int,
+    seed: int | None = None,
+    *,
+    budget: int = limits.COUNT_STEPS,
+    knowledge: KnowledgeLike | None = None,
+    sampler: SamplerName = "stable",
+) -> list[MPDAG]:
+    """The DAGs of `sample_batch`, as graphs.
+
+    Args:
+        graph: The class.
+        k: How many.
+        seed: Fixes the result.
+        budget: As for `count_dags`.
+        knowledge: What to add to the graph first.
+        sampler: As for `sample_batch`.
+
+    Returns:
+        A list of `k` DAGs.
+
+    Raises:
+        LimitExceeded: The count passes the budget.
+        InconsistentKnowledge: No DAG of the graph agrees with the knowledge.
+
+    Examples:
+        >>> len(sample_dags(parse("A -- B -- C"), 5, seed=1))
+        5
+
+    References:
+        Wienöbst, Bannach and Liśkiewicz (2023).
+    """
+    mpdag, columns = class_and_columns(graph, knowledge)
+    return list(graphs_of(mpdag, columns, sample_rows(mpdag, columns, k, seed, budget, sampler)))

@@ -1,0 +1,41 @@
+"""How many of the DAGs have each arrow."""
+
+from fractions import Fraction
+
+from mpdag.base import limits
+from mpdag.base.types import Pair
+from mpdag.graphs.classes.any_class import any_class_of
+from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
+
+from .tallies import tally_for
+
+
+def edge_shares(
+    graph: GraphLike, *, budget: int = limits.COUNT_STEPS, knowledge: KnowledgeLike | None = None
+) -> dict[Pair, Fraction]:
+    """For both directions of each undirected edge, the exact share of DAGs that have it.
+
+    A share is a probability only if one assumes that all DAGs are equally likely. One pass gives
+    them all, except under rules and in wide cliques with knowledge, where each takes a count.
+    For a PAG, it covers each edge with a circle. What both arrows leave is the share of `<->`.
+
+    Args:
+        graph: The class.
+        budget: As for `count_dags`.
+        knowledge: What to add to the graph first.
+
+    Returns:
+        The share of each arrow, as a fraction.
+
+    Raises:
+        LimitExceeded: The count passes the budget.
+        InconsistentKnowledge: No DAG of the graph agrees with the knowledge.
+
+    Examples:
+        >>> edge_shares(parse("A -- B -- C"))["A", "B"]
+        Fraction(1, 3)
+
+    References:
+        Wienöbst, Bannach and Liśkiewicz (2023).
+    """
+    return tally_for(any_class_of(graph, knowledge), budget).shares()

@@ -1,0 +1,78 @@
+"""A DAG as its measured nodes see it (Verma and Pearl 1990)."""
+
+from collections.abc import Collection, Iterable, Iterator
+
+from mpdag import _core
+
+
+class Projection:
+    """An arrow is a directed path through hidden nodes. A spouse shares a hidden cause.
+
+    It holds only the measured ancestors of `around`, in a causal order.
+    """
+
+    def __init__(self, dag: _core.Graph, hidden: Collection[int], around: Iterable[int]) -> None:
+        self.parents: dict[int, set[int]] = {}
+        self.causes: dict[int, set[int]] = {}  # the hidden nodes that reach it past no other
+        self.reached: dict[int, list[int]] = {}  # by each hidden node
+        behind: dict[int, tuple[set[int], set[int]]] = {}
+        for v, own in _in_causal_order(dag, around):
+            parents, causes = set(own), set()
+            for p in [p for p in own if p in behind]:
+                parents.remove(p)
+                parents |= behind[p][0]
+                causes |= behind[p][1]
+            if v in hidden:
+                # Whatever shares v also shares its hidden causes, so those can stand for it.
+                behind[v] = parents, causes or {v}
+                continue
+            self.parents[v], self.causes[v] = parents, causes
+            for cause in causes:
+                self.reached.setdefault(cause, []).append(v)
+        self.position = {v: at for at, v in enumerate(self.parents)}
+
+    def in_order(self, nodes: Iterable[int]) -> list[int]:
+        return sorted(nodes, key=self.position.__getitem__)
+
+    def spouses(self, v: int) -> set[int]:
+        return {w for cause in self.causes[v] for w in self.reached[cause] if w != v}
+
+    def ancestors(self, nodes: Iterable[int], within: Collection[int]) -> set[int]:
+        found = set(stack := list(nodes))
+        while stack:
+            fresh = [p for p in self.parents[stack.pop()] if p in within and p not in found]
+            found.update(fresh)
+            stack += fresh
+        return found
+
+    def district(self, nodes: Iterable[int], within: Collection[int]) -> set[int]:
+        """All that a chain of spouses ties to these nodes."""
+        found, used = set(stack := list(nodes)), set[int]()
+        while stack:
+            for cause in self.causes[stack.pop()] - used:
+                used.add(cause)
+                fresh = [w for w in self.reached[cause] if w in within and w not in found]
+                found.update(fresh)
+                stack += fresh
+        return found
+
+    def districts(self, within: Collection[int]) -> Iterator[set[int]]:
+        seen: set[int] = set()
+        for v in self.in_order(within):
+            if v not in seen:
+                seen |= (found := self.district([v], within))
+                yield found
+
+
+def _in_causal_order(dag: _core.Graph, around: Iterable[int]) -> Iterator[tuple[int, list[int]]]:
+    """The ancestors, each with its parents."""
+    parents: dict[int, list[int]] = {}
+    stack = [(v, False) for v in sorted(around, reverse=True)]
+    while stack:
+        v, is_ready = stack.pop()
+        if is_ready:
+            yield v, parents[v]
+        elif v not in parents:
+            parents[v] = dag.parents(v)
+            stack.append((v, True))
+            stack += [(p, False) for p in reversed(parents[v]) if p not in parents]

@@ -1,0 +1,1 @@
+"""The table side: reading, typing, learning and estimating."""
