@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.24...4.0)
 project(mpdag LANGUAGES CXX)
 
 option(MPDAG_WERROR "Treat compiler warnings as errors" OFF)
-option(MPDAG_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(MPDAG_SANITIZE "Build with assertions, AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -21,7 +21,7 @@ set_target_properties(_core PROPERTIES COMPILE_WARNING_AS_ERROR ${MPDAG_WERROR})
 
 if(MPDAG_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-  target_compile_options(_core PRIVATE ${sanitizers} -O1 -fno-omit-frame-pointer)
+  target_compile_options(_core PRIVATE ${sanitizers} -O1 -fno-omit-frame-pointer -UNDEBUG)
   target_compile_definitions(_core PRIVATE _GLIBCXX_ASSERTIONS)
   target_link_options(_core PRIVATE ${sanitizers})
 endif()

@@ -37,6 +37,8 @@ from .graphs.classes.dags.steps import Step
 from .graphs.classes.entails import entails
 from .graphs.classes.mags.classes import pag
 from .graphs.classes.repair import repair
+from .graphs.classes.represents import represents
+from .graphs.classes.simplify import Redundancy, Simplification, simplify
 from .graphs.classes.why import why
 from .graphs.formats.graph_files import parse, read_graph, write_graph
 from .graphs.formats.knowledge_text import parse_knowledge, read_knowledge
@@ -154,8 +156,10 @@ __all__ = [
     "Question",
     "Questions",
     "Ratio",
+    "Redundancy",
     "Repair",
     "Sensitivity",
+    "Simplification",
     "Statement",
     "Step",
     "Study",
@@ -227,12 +231,14 @@ __all__ = [
     "read_graph",
     "read_knowledge",
     "repair",
+    "represents",
     "sample_batch",
     "sample_dags",
     "sample_mags",
     "sensitivity",
     "sensitivity_plot",
     "show_progress",
+    "simplify",
     "solver_time_limit",
     "split",
     "study",

@@ -1,4 +1,4 @@
-"""The native core. Nodes, edges and arcs are integers: see `model/arcs.py`.
+"""The native core. Nodes, edges and arcs are integers: see `graphs/arcs.py`.
 
 Every function checks its indices, and raises IndexError for one that is out of range.
 """
@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 _Ints = Sequence[int]
 _Names = tuple[Hashable, ...]
-# At least so many of these distinct, open arcs.
-_Demands = Sequence[tuple[_Ints, int]]
+# At least so many of these distinct, open arcs and of these bundles: see `knowledge/demands.py`.
+_Demands = Sequence[tuple[_Ints, int, Sequence[tuple[_Ints, bool]]]]
 # The separator and the inside of each part that Clique-Picking took over from an elimination.
 _WideParts = list[tuple[list[int], list[int]]]
 # For each arc, the mark at its own tail end: see `model/pag.py`.
@@ -25,6 +25,9 @@ class BadEdge(ValueError):
 
 class OverBudget(OverflowError):
     """A count needs more steps than were allowed. `args` has a node of the bucket."""
+
+class GaveUp(OverflowError):
+    """A search met more dead ends than its patience allows."""
 
 class TablesTooLarge(OverflowError):
     """An elimination needs more products than were allowed."""
@@ -41,7 +44,7 @@ class Graph:
     def ends(self) -> NDArray[np.int32]:
         """The tail of each arc."""
     def marks(self) -> NDArray[np.uint8]:
-        """A code for each edge, which only `model/arcs.py` reads."""
+        """A code for each edge, which only `graphs/arcs.py` reads."""
     def arrows(self) -> list[int]:
         """The arcs that are arrows, in order."""
     def open_edges(self) -> list[int]:
@@ -120,8 +123,10 @@ class Closed(Graph):
         """The descendants in some DAG, as if `without` were deleted."""
     def possible_ancestors(self, sources: _Ints, without: _Ints = ()) -> list[int]:
         """The ancestors in some DAG, as if `without` were deleted."""
-    def critical_arcs(self, x: int, y: int, /) -> list[int]:
-        """Arcs out of x. In each DAG, x causes y exactly when one of them is an arrow."""
+    def critical_arcs(self, x: int, y: int, /, without: _Ints = ()) -> list[int]:
+        """Arcs out of x. A DAG has a path to y past `without` exactly when it has one of them."""
+    def arcs_back_in_time(self, steps: Sequence[tuple[_Ints, _Ints]], /) -> list[tuple[int, int]]:
+        """The arcs that start a path to an earlier node, each with such a node."""
     def descendants_by_route(self, x: _Ints, /) -> list[tuple[list[int], list[int]]]:
         """(open arcs out of x, the nodes that they lead to). The first group needs no arc."""
     def shortest_offending_path(self, x: _Ints, y: _Ints, /) -> list[int]:
@@ -160,14 +165,23 @@ class Splitter:
     def abandon(self, depth: int, /) -> None:
         """When it is stuck: skips all that agrees with so many of those decisions."""
 
-class EliminationSampler:
-    """Uniform DAGs that meet the demands. It raises as `count_by_elimination` does."""
+class Tables:
+    """An elimination that keeps its terms. It raises TablesTooLarge and OverBudget."""
 
-    def __init__(
-        self, graph: Closed, demands: _Demands, products: int, budget: int, seed: _Ints, /
-    ) -> None: ...
+    def __init__(self, graph: Closed, demands: _Demands, products: int, budget: int, /) -> None: ...
+    def count(self) -> int:
+        """The number of DAGs that meet the demands."""
     def wide_parts(self) -> _WideParts:
         """The parts whose edges it leaves to the caller."""
+    def upward_counts(self) -> list[int]:
+        """How many have each open edge upwards, apart from the edges of the wide parts."""
+    def possible_arcs(self) -> list[int]:
+        """The open arcs that some of them have. A wide part raises TablesTooLarge."""
+
+class EliminationSampler:
+    """Uniform DAGs that meet the demands."""
+
+    def __init__(self, tables: Tables, seed: _Ints, /) -> None: ...
     def fill(self, rows: NDArray[np.bool_], /) -> int:
         """Writes the open edges, then whether each node of each separator precedes its part."""
 
@@ -201,16 +215,14 @@ def estimate(graph: Closed, particles: int, least_size: int, seed: int, /) -> in
 def count_by_elimination(graph: Closed, demands: _Demands, products: int, budget: int, /) -> int:
     """The number of DAGs that meet the demands. It raises TablesTooLarge and OverBudget."""
 
-def upward_counts(
-    graph: Closed, demands: _Demands, products: int, budget: int, /
-) -> tuple[list[int], _WideParts]:
-    """Of those DAGs, how many have each open edge upwards, and last their number.
+def propagated(graph: Closed, demands: _Demands, /) -> Closed | None:
+    """With the arrows that a demand leaves no choice about. None if one cannot be met."""
 
-    An edge within a wide part and its separator has no valid entry.
-    """
+def meeting_arcs(graph: Closed, demands: _Demands, patience: int, /) -> list[int] | None:
+    """Arcs with which every DAG meets the demands, or None if none does. It raises GaveUp."""
 
-def possible_arcs(graph: Closed, demands: _Demands, products: int, /) -> list[int]:
-    """The open arcs that some of those DAGs have. A wide part raises TablesTooLarge."""
+def shared_arcs(graph: Closed, demands: _Demands, patience: int, /) -> list[int] | None:
+    """The open arcs of every DAG that meets the demands, or None. It raises GaveUp."""
 
 def edge_leads(graph: Closed, budget: int, /) -> tuple[list[int], list[int]]:
     """The edges of the buckets without arrows, and two numbers for each, in one flat list.

@@ -6,8 +6,13 @@ from functools import cached_property
 import clingo
 
 from .facts import program
+from .growth import GrowthGuard
 from .problem import Bits, Clock, Pair, Problem
-from .session import Session
+from .session import Dependencies, Session
+
+# It follows from the rest, but clingo would prove it anew for each path. It changes the order in
+# which models are found, so listings go without it.
+_NO_WAY_BACK = ":- ancestor(A,B), arrow(B,A).\n"
 
 
 def open_session(
@@ -20,7 +25,10 @@ def open_session(
 ) -> Session:
     problem.check_size()
     has_rules = any(condition.kind == "rules" for condition in problem.conditions)
-    return Session(encoding, program(problem, **node_sets) + extra, clock, options, has_rules)
+    guard = GrowthGuard(problem.node_count)
+    facts = program(problem, guard, **node_sets) + extra
+    observer = Dependencies() if has_rules else None
+    return Session(encoding, facts, clock, options, observer=observer, functions=guard)
 
 
 def shown(model: clingo.Model, name: str) -> list[tuple[int, ...]]:
@@ -39,6 +47,10 @@ class AspSolver:
 
     @cached_property
     def _session(self) -> Session:
+        return open_session("knowledge.lp", self.problem, self._clock, extra=_NO_WAY_BACK)
+
+    @cached_property
+    def _listing(self) -> Session:
         return open_session("knowledge.lp", self.problem, self._clock)
 
     def _literals(self, session: Session, columns: Sequence[int]) -> list[int] | None:
@@ -50,8 +62,12 @@ class AspSolver:
     def _edge_literals(self) -> list[int] | None:
         return self._literals(self._session, range(len(self.problem.edges)))
 
+    @cached_property
+    def _arrow_literals(self) -> dict[tuple[int, ...], int]:
+        return self._session.atoms("arrow", 2)
+
     def find(self, assumed: Sequence[Pair] = ()) -> Bits | None:
-        wanted = [self._session.literal("arrow", a, b) or 0 for a, b in assumed]
+        wanted = [self._arrow_literals.get(pair, 0) for pair in assumed]
         if (literals := self._edge_literals) is None or not all(wanted):
             return None
         self._session.configure(models="1", enum_mode="auto")
@@ -60,20 +76,21 @@ class AspSolver:
             wanted,
         )
 
-    def shared(self) -> list[Pair] | None:
-        if (literals := self._edge_literals) is None:
+    def shared(self, assumed: Sequence[Pair] = ()) -> list[Pair] | None:
+        wanted = [self._arrow_literals.get(pair, 0) for pair in assumed]
+        if (literals := self._edge_literals) is None or not all(wanted):
             return None
         # Cautious consequences. Each model narrows them, and only the last is worth decoding.
         self._session.configure(models="0", enum_mode="cautious")
-        found = self._session.last(lambda model: model.symbols(shown=True))
+        found = self._session.last(lambda model: model.symbols(shown=True), wanted)
         if found is None:
             return None
         arrows = {(s.arguments[0].number, s.arguments[1].number) for s in found}
         return sorted(arrows - set(self.problem.arrows)) if literals else []
 
     def dags(self) -> Iterator[Bits]:
-        if (literals := self._edge_literals) is not None:
-            yield from self._session.list_bits(literals)
+        if (literals := self._literals(self._listing, range(len(self.problem.edges)))) is not None:
+            yield from self._listing.list_bits(literals)
 
     def parent_sets(self, nodes: Sequence[int]) -> Iterator[Bits]:
         session = open_session(
@@ -84,7 +101,7 @@ class AspSolver:
 
     def deciding_edges(self) -> list[int]:
         """The edges on which the conditions depend. It needs a problem with rules."""
-        session = self._session
+        session = self._listing
         arrows = {literal: pair for pair, literal in session.atoms("arrow", 2).items()}
         stack = list(session.atoms("violated", 1).values())
         seen = set(stack)
@@ -98,12 +115,12 @@ class AspSolver:
 
     def projections(self, columns: Sequence[int]) -> Iterator[Bits]:
         """Each way to direct these edges that some DAG has."""
-        if (literals := self._literals(self._session, columns)) is None:
+        if (literals := self._literals(self._listing, columns)) is None:
             return
-        with self._session.control.backend() as backend:
+        with self._listing.control.backend() as backend:
             backend.add_project(literals)
-        self._session.configure(project="project")
-        yield from self._session.list_bits(literals)
+        self._listing.configure(project="project")
+        yield from self._listing.list_bits(literals)
 
 
 class Waivers:
@@ -123,7 +140,7 @@ class Waivers:
 def violating_dag(problem: Problem, first: int, clock: Clock) -> list[Pair] | None:
     """A DAG that meets the conditions before number `first`, and violates a later one."""
     later = f"{first}..{len(problem.conditions) - 1}"
-    extra = f"waived({later}).\n:- not violated(K) : K = {later}.\n"
+    extra = f"waived({later}).\n:- not violated(K) : K = {later}.\n{_NO_WAY_BACK}"
     return open_session("knowledge.lp", problem, clock, extra=extra).last(shown_arrows)
 
 

@@ -10,7 +10,7 @@ from itertools import combinations
 
 from pysat.card import CardEnc, EncType
 
-from .problem import Condition, Pair, Problem, SolverError
+from .problem import Bundle, Condition, Option, Pair, Problem, SolverError
 from .threads import off_the_main_thread
 
 # A variable, its negation, or a constant.
@@ -33,7 +33,7 @@ class Formula:
             self._into[b][a], self._into[a][b] = True, False
         for variable, (a, b) in enumerate(problem.edges, 1):
             self._into[b][a], self._into[a][b] = variable, -variable
-        self._reached: dict[int, dict[int, Literal]] = {}
+        self._reached: dict[tuple[int, frozenset[int]], dict[int, Literal]] = {}
         self._forbid_new_colliders()
         self._forbid_directed_triangles()
         for condition in problem.conditions:
@@ -76,12 +76,53 @@ class Formula:
             case "non_cause":
                 self._add([negation(self._ancestor(*condition.pairs[0]))])
             case "at_least":
-                self._at_least(condition.bound, arrows)
-            case "max_parents":
+                self._at_least(condition.bound, [*arrows, *map(self._bundle, condition.bundles)])
+            case "count":
+                options = list(map(self._option, condition.options))
+                self._at_least(condition.bound, options)
+                if condition.most is not None:
+                    self._at_most(condition.most, options)
+            case "all_or_none":
+                first, *others = map(self._option, condition.options)
+                for other in others:
+                    self._add([first, negation(other)])
+                    self._add([negation(first), other])
+            case "only_through":
+                ((x, y),) = condition.pairs
+                self._add([negation(self._ancestor(x, y, frozenset(condition.groups[0])))])
+            case "max_parents" | "max_children":
                 for into in self._into if condition.node is None else [self._into[condition.node]]:
-                    self._at_least(len(into) - condition.bound, list(map(negation, into.values())))
+                    is_inwards = condition.kind == "max_parents"
+                    own = [one if is_inwards else negation(one) for one in into.values()]
+                    self._at_most(condition.bound, own)
+            case "one_way":
+                tails, heads = condition.groups[0], set(condition.groups[1])
+                between = [self.arrow(a, b) for a in tails for b in self._into[a] if b in heads]
+                there, back = self._any(between), self._any(list(map(negation, between)))
+                self._add([negation(there), negation(back)])
             case "rules":
                 raise SolverError('rules are ASP, so they need backend="asp"')
+
+    def _option(self, option: Option) -> Literal:
+        kind, a, b = option
+        literal = self.arrow(a, b) if kind in ("required", "forbidden") else self._ancestor(a, b)
+        return literal if kind in ("required", "causes") else negation(literal)
+
+    def _bundle(self, bundle: Bundle) -> Literal:
+        pairs, is_wanted = bundle
+        some = self._any([self.arrow(a, b) for a, b in pairs])
+        return some if is_wanted else negation(some)
+
+    def _any(self, literals: Sequence[Literal]) -> int:
+        """A variable that is true exactly where one of the literals is."""
+        some = self._fresh()
+        self._add([-some, *literals])
+        for literal in literals:
+            self._add([some, negation(literal)])
+        return some
+
+    def _at_most(self, bound: int, literals: Sequence[Literal]) -> None:
+        self._at_least(len(literals) - bound, list(map(negation, literals)))
 
     def _at_least(self, bound: int, literals: Sequence[Literal]) -> None:
         bound -= sum(literal is True for literal in literals)
@@ -101,10 +142,11 @@ class Formula:
         self.variable_count += 1
         return self.variable_count
 
-    def _ancestor(self, source: int, target: int) -> Literal:
+    def _ancestor(self, source: int, target: int, avoided: frozenset[int] = frozenset()) -> Literal:
         """A node is reached if a reached one points at it. In a DAG that has one solution."""
-        if source not in self._reached:
-            reached: dict[int, Literal] = {v: self._fresh() for v in self._downstream(source)}
+        if (source, avoided) not in self._reached:
+            below = self._downstream(source, avoided)
+            reached: dict[int, Literal] = {v: self._fresh() for v in below}
             reached[source] = True
             for v in reached.keys() - {source}:
                 ways = []
@@ -115,11 +157,11 @@ class Formula:
                     self._add([way, negation(reached[u]), negation(self.arrow(u, v))])
                     self._add([-way, reached[v]])
                 self._add([negation(reached[v]), *ways])
-            self._reached[source] = reached
-        return self._reached[source].get(target, False)
+            self._reached[source, avoided] = reached
+        return self._reached[source, avoided].get(target, False)
 
-    def _downstream(self, source: int) -> Iterator[int]:
-        seen, stack = {source}, [source]
+    def _downstream(self, source: int, avoided: frozenset[int]) -> Iterator[int]:
+        seen, stack = {source, *avoided}, [source]
         while stack:
             for w, literal in self._into[stack.pop()].items():
                 if literal is not True and w not in seen:

@@ -5,6 +5,13 @@ from itertools import combinations, permutations, product
 
 from .mag_problem import MagProblem
 
+_OPPOSITE = {
+    "required": "forbidden",
+    "forbidden": "required",
+    "causes": "non_causes",
+    "non_causes": "causes",
+}
+
 
 class MagFormula:
     """The first variables are the arcs, true for an arrow.
@@ -94,9 +101,28 @@ class MagFormula:
 
     def _holds(self, kind: str, a: int, b: int) -> int:
         """A literal that is true only where the statement is."""
-        if kind == "required":
-            return self._arrow.get((a, b), self._of("never"))
+        if kind in ("required", "forbidden"):
+            arrow = self._arrow.get((a, b), self._of("never"))
+            return arrow if kind == "required" else -arrow
         return self._reaches(a, b) if kind == "causes" else -self._of("ancestor", a, b)
+
+    def _fails(self, kind: str, a: int, b: int) -> int:
+        return self._holds(_OPPOSITE[kind], a, b)
+
+    def _have_at_least(self, needed: int, literals: list[int]) -> None:
+        """Its variable for (i, k) is true only where k of the first i literals are."""
+        name = len(self.clauses)
+
+        def among_first(i: int, k: int) -> int:
+            if 0 < k <= i:
+                return self._of("count", name, i, k)
+            return self._of("never") if k > i else -self._of("never")
+
+        for i, literal in enumerate(literals, 1):
+            for k in range(1, min(i, needed) + 1):
+                self.clauses.append([-among_first(i, k), among_first(i - 1, k), literal])
+                self.clauses.append([-among_first(i, k), among_first(i - 1, k - 1)])
+        self.clauses.append([among_first(len(literals), needed)])
 
     def _meet_the_knowledge(self) -> None:
         problem = self._problem
@@ -119,5 +145,13 @@ class MagFormula:
                 self._rule(None, self._head(w, v), *hidden)
         for options in problem.eithers:
             self.clauses.append([self._holds(*option) for option in options])
+        for least, most, options in problem.counts:
+            self._have_at_least(least, [self._holds(*option) for option in options])
+            self._have_at_least(len(options) - most, [self._fails(*option) for option in options])
+        for number, options in enumerate(problem.all_or_nones):
+            together = self._of("together", number)
+            for option in options:
+                self._rule(self._holds(*option), together)
+                self._rule(self._fails(*option), -together)
         for early, late in (pair for tiers in problem.orderings for pair in combinations(tiers, 2)):
             self.clauses += ([-self._of("ancestor", a, b)] for a, b in product(late, early))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from .problem import MOST_CLAUSES, Pair, TooLarge
+from .problem import MOST_CLAUSES, Option, Pair, TooLarge
 
 
 @dataclass(frozen=True)
@@ -15,8 +15,11 @@ class MagProblem:
     pairs: list[tuple[str, int, int]] = field(default_factory=list)  # a kind, and its two nodes
     choices: list[list[Pair]] = field(default_factory=list)
     orderings: list[list[list[int]]] = field(default_factory=list)
-    eithers: list[list[tuple[str, int, int]]] = field(default_factory=list)  # one of each holds
+    eithers: list[list[Option]] = field(default_factory=list)  # one of each holds
     roles: list[tuple[str, int]] = field(default_factory=list)  # "unconfounded" or "randomized"
+    # From so many to so many of the options hold.
+    counts: list[tuple[int, int, list[Option]]] = field(default_factory=list)
+    all_or_nones: list[list[Option]] = field(default_factory=list)
 
     @property
     def arcs(self) -> list[Pair]:
@@ -41,6 +44,11 @@ class MagProblem:
         yield from (f"{kind}({v})." for kind, v in self.roles)
         for number, options in enumerate(self.eithers):
             yield from (f"either({number},{kind},{a},{b})." for kind, a, b in options)
+        lists = [*(options for _, _, options in self.counts), *self.all_or_nones]
+        for number, options in enumerate(lists):
+            yield from (f"item({number},{i},{k},{a},{b})." for i, (k, a, b) in enumerate(options))
+        yield from (f"count({k},{least},{most})." for k, (least, most, _) in enumerate(self.counts))
+        yield from (f"all_or_none({number})." for number in range(len(self.counts), len(lists)))
         for number, tiers in enumerate(self.orderings):
             yield from (f"tier({number},{v},{i})." for i, tier in enumerate(tiers) for v in tier)
         yield from (f"{name}({v})." for name, nodes in node_sets.items() for v in nodes)

@@ -76,12 +76,16 @@ def nearest_mags(
     added: list[Pair],
     inseparable: Callable[[list[Pair]], list[Pair]],
     clock: Clock,
+    conflicts: int | None = None,
 ) -> Iterator[NearestMag]:
     """One from each best class. `inseparable` gives the pairs that make a graph not maximal.
 
-    Maximality is costly to ground for all pairs, so it is asked only of those that broke it.
+    Maximality is costly to ground for all pairs, so it is asked only of those that broke it. With a
+    number of conflicts, the first MAG is only the best that was found by then.
     """
-    options = "0", "--opt-mode=opt", "--opt-strategy=usc,k,4"
+    options = ["0", "--opt-mode=opt", "--opt-strategy=usc,k,4"]
+    if conflicts is not None:
+        options[-1:] = "--opt-heuristic=sign,model", f"--solve-limit={conflicts}"
     facts = [*problem.facts(), *(f"added({a},{b})." for a, b in added)]
     best, apart, classes = None, 0, 0
     while True:

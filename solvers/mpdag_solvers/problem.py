@@ -11,6 +11,23 @@ Label = str | int
 # One DAG, or a part of one: bit i is set if the i-th edge asked about runs from its first node.
 Bits = int
 
+Option = tuple[str, int, int]  # "required", "forbidden", "causes" or "non_cause", and a pair
+Bundle = tuple[tuple[Pair, ...], bool]  # some arrows, and whether one of them holds, or none
+ConditionKind = Literal[
+    "required",
+    "forbidden",
+    "causes",
+    "non_cause",
+    "at_least",
+    "count",
+    "all_or_none",
+    "only_through",
+    "max_parents",
+    "max_children",
+    "one_way",
+    "rules",
+]
+
 MOST_CLAUSES = 5_000_000
 
 
@@ -35,15 +52,26 @@ class BadRule(SolverError):
 
 @dataclass(frozen=True)
 class Condition:
-    """One statement. "at_least" wants `bound` of the arrows in `pairs`."""
+    """One statement.
 
-    kind: Literal[
-        "required", "forbidden", "causes", "non_cause", "at_least", "max_parents", "rules"
-    ]
+    Attributes:
+        kind: "required", "forbidden", "causes" and "non_cause" speak of one pair. "at_least" wants
+            `bound` of the arrows in `pairs` and of the `bundles`. "count" wants from `bound` to
+            `most` of the `options`, and "all_or_none" all of them or none. "only_through" wants
+            each path between its pair to pass one of `groups[0]`. "one_way" wants the arrows
+            between two `groups` to run one way.
+        node: For "max_parents" and "max_children". None stands for all nodes.
+    """
+
+    kind: ConditionKind
     pairs: tuple[Pair, ...] = ()
     bound: int = 0
-    node: int | None = None  # for "max_parents"; None for all nodes
+    node: int | None = None
     program: str = ""
+    most: int | None = None
+    options: tuple[Option, ...] = ()
+    groups: tuple[tuple[int, ...], ...] = ()
+    bundles: tuple[Bundle, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -83,14 +111,31 @@ class Clock:
         self._seconds = seconds
         self._spent = 0.0
         self._since: float | None = None
+        self._whole: Clock | None = None
+
+    def or_limit(self, seconds: float) -> "Clock":
+        """Itself, or if it has no limit, a clock with this one."""
+        return Clock(seconds) if self._seconds is None else self
+
+    def part(self, share: float) -> "Clock":
+        """A clock with this share of the time that is left. What it spends, this one spends too."""
+        part = Clock(None if self._seconds is None else share * (self._seconds - self._spent))
+        part._whole = self
+        return part
 
     @contextmanager
     def running(self) -> Iterator[None]:
+        if self._since is not None:  # an outer block counts this time already
+            yield
+            return
         self._since = monotonic()
         try:
             yield
         finally:
-            self._spent += monotonic() - self._since
+            elapsed = monotonic() - self._since
+            self._spent += elapsed
+            if self._whole is not None:
+                self._whole._spent += elapsed
             self._since = None
 
     def check(self) -> None:
@@ -107,8 +152,8 @@ class Solver(Protocol):
     def find(self, assumed: Sequence[Pair] = ()) -> Bits | None:
         """A DAG with these arrows, or None."""
 
-    def shared(self) -> list[Pair] | None:
-        """The undirected edges that point the same way in all DAGs. None if there is no DAG."""
+    def shared(self, assumed: Sequence[Pair] = ()) -> list[Pair] | None:
+        """The undirected edges that point one way in all DAGs with these arrows, or None."""
 
     def dags(self) -> Iterator[Bits]: ...
 

@@ -4,10 +4,12 @@ Rules are constraints, and definitions without recursion through negation. So a 
 it satisfies a rule or violates it, and counts once.
 """
 
+from collections.abc import Iterable
+
 import clingo
 from clingo import ast
 
-from .problem import BadRule
+from .problem import MOST_CLAUSES, BadRule
 from .rule_syntax import Signature, atoms_in, complaint, descendants, line_of, parse, signature_of
 
 VOCABULARY: dict[Signature, str] = {
@@ -41,27 +43,57 @@ def _check_form(rule: ast.AST) -> None:
         )
 
 
-def _check_dependencies(rules: list[ast.AST]) -> None:
+def _definitions(rules: list[ast.AST]) -> list[tuple[Signature, ast.AST]]:
+    return [(signature_of(r.head.atom.symbol), r) for r in rules if not is_constraint(r)]
+
+
+def _uses(rules: list[ast.AST]) -> dict[Signature, set[Signature]]:
     uses: dict[Signature, set[Signature]] = {signature: set() for signature in VOCABULARY}
-    definitions = [(signature_of(r.head.atom.symbol), r) for r in rules if not is_constraint(r)]
-    for defined, rule in definitions:
+    for defined, rule in _definitions(rules):
         body = {signature_of(atom) for literal in rule.body for atom in atoms_in(literal)}
         uses.setdefault(defined, set()).update(body)
+    return uses
+
+
+def _reached(literals: Iterable[ast.AST], uses: dict[Signature, set[Signature]]) -> set[Signature]:
+    stack = [signature_of(atom) for literal in literals for atom in atoms_in(literal)]
+    seen = set(stack)
+    while stack:
+        fresh = uses[stack.pop()] - seen
+        seen |= fresh
+        stack += fresh
+    return seen
+
+
+def recursive_rules(rules: list[ast.AST]) -> list[ast.AST]:
+    uses = _uses(rules)
+    return [rule for defined, rule in _definitions(rules) if defined in _reached(rule.body, uses)]
+
+
+def _check_ranges(rule: ast.AST) -> None:
+    for node in descendants(rule):
+        if node.ast_type != ast.ASTType.Interval:
+            continue
+        try:
+            first, last = (
+                clingo.parse_term(str(end), lambda *_: None).number
+                for end in (node.left, node.right)
+            )
+        except RuntimeError:
+            continue  # it has a variable
+        if last - first >= MOST_CLAUSES:
+            raise BadRule(line_of(rule), f"the range {node} has over {MOST_CLAUSES:,} numbers")
+
+
+def _check_dependencies(rules: list[ast.AST]) -> None:
+    uses = _uses(rules)
     for rule in rules:
         for name, arity in map(signature_of, atoms_in(rule)):
             if (name, arity) not in uses:
                 known = ", ".join(f"{n}/{a}" for n, a in VOCABULARY)
                 raise BadRule(line_of(rule), f"{name}/{arity} is not defined; there are {known}")
-    for defined, rule in definitions:
-        stack = [
-            signature_of(a) for part in rule.body if not _is_positive(part) for a in atoms_in(part)
-        ]
-        seen = set(stack)
-        while stack:
-            fresh = uses[stack.pop()] - seen
-            seen |= fresh
-            stack += fresh
-        if defined in seen:
+    for defined, rule in _definitions(rules):
+        if defined in _reached((part for part in rule.body if not _is_positive(part)), uses):
             raise BadRule(line_of(rule), f"{defined[0]} depends on itself through `not` or a count")
 
 
@@ -84,6 +116,7 @@ def checked_rules(text: str) -> list[tuple[ast.AST, list[ast.AST]]]:
     variants = [variant for _, group in expanded for variant in group]
     for variant in variants:
         _check_form(variant)
+        _check_ranges(variant)
     _check_dependencies(variants)
     return expanded
 

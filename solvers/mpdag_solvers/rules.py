@@ -3,17 +3,20 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import clingo
 from clingo import ast
 
+from .growth import GrowthGuard
 from .problem import BadRule, Label
 from .rule_checks import (
     VOCABULARY,
     check_safety,
     checked_rules,
     is_constraint,
+    recursive_rules,
     refuse_names_as_variables,
 )
 from .rule_syntax import Signature, descendants, line_of, masked, signature_of, unmasked
@@ -43,6 +46,11 @@ def _numerals(labels: Sequence[Label]) -> dict[int, int]:
     }
 
 
+def nodes_by_term(labels: Sequence[Label]) -> dict[clingo.Symbol, int]:
+    numerals = _numerals(labels)
+    return {_label_symbol(numerals.get(v, label)): v for v, label in enumerate(labels)}
+
+
 def names_in_rules(labels: Sequence[Label]) -> list[str]:
     """Defines named(I,A): rules call the node I by the term A."""
     lines = [f"numeral({v},{number})." for v, number in _numerals(labels).items()]
@@ -61,13 +69,20 @@ class Constraint:
     program: str  # the definitions, then the constraint
 
 
+@lru_cache(maxsize=1)  # each of many rules would pay for every node
+def _symbols_by_spelling(labels: tuple[Label, ...]) -> dict[str, clingo.Symbol]:
+    symbols = {masked(str(label)): _label_symbol(label) for label in labels}
+    return symbols | {str(n): clingo.Number(n) for n in _numerals(labels).values()}
+
+
 class _Confine(ast.Transformer):
     """Prefixes each predicate, and turns each spelling of a node into its label."""
 
-    def __init__(self, labels: Sequence[Label], prefix: str) -> None:
-        self._prefix = prefix
-        self._symbols = {masked(str(label)): _label_symbol(label) for label in labels}
-        self._symbols |= {str(n): clingo.Number(n) for n in _numerals(labels).values()}
+    def __init__(
+        self, labels: Sequence[Label], prefix: str, shared_prefix: str | None = None
+    ) -> None:
+        self._prefix, self._graph_prefix = prefix, shared_prefix or prefix
+        self._symbols = _symbols_by_spelling(tuple(labels))
         self.used: set[Signature] = set()
         self.origins: set[str] = set()
 
@@ -119,7 +134,8 @@ class _Confine(ast.Transformer):
             if function.name == "ancestor":
                 is_constant = arguments[0].ast_type == ast.ASTType.SymbolicTerm
                 self.origins.add(str(arguments[0]) if is_constant else "_")
-        name = self._prefix + function.name
+        is_of_graph = signature_of(function) in VOCABULARY
+        name = (self._graph_prefix if is_of_graph else self._prefix) + function.name
         return atom.update(symbol=function.update(name=name, arguments=arguments))
 
 
@@ -152,15 +168,33 @@ def split_rules(text: str, labels: Sequence[Label]) -> list[Constraint]:
     ]
 
 
-def compile_rule(text: str, labels: Sequence[Label], number: int) -> str:
-    """A program that derives `violated(number)` where a DAG breaks a constraint of the text."""
+def compile_rule(
+    text: str,
+    labels: Sequence[Label],
+    number: int,
+    *,
+    guard: GrowthGuard | None = None,
+    shared_prefix: str | None = None,
+) -> str:
+    """A program that derives `violated(number)` where a DAG breaks a constraint of the text.
+
+    With `shared_prefix`, the caller defines the predicates of the graph, under that prefix.
+    """
     prefix = f"rule{number}_"
-    confine = _Confine(labels, prefix)
-    lines = []
-    for _, group in checked_rules(text):
-        for rule in map(confine, group):
-            body = "; ".join(map(str, rule.body)) or "#true"
-            lines.append(f"violated({number}) :- {body}." if is_constraint(rule) else str(rule))
-    lines += [VOCABULARY[signature].format(prefix) for signature in sorted(confine.used)]
+    confine = _Confine(labels, prefix, shared_prefix)
+    variants = [variant for _, group in checked_rules(text) for variant in group]
+    recursive, lines = recursive_rules(variants), []
+    for written in variants:
+        rule = confine(written)
+        body = "; ".join(map(str, rule.body)) or "#true"
+        check = None
+        if guard is not None and written in recursive:
+            check = guard.condition_for(rule, str(written), variants)
+        if is_constraint(rule):
+            lines.append(f"violated({number}) :- {body}.")
+        else:
+            lines.append(f"{rule.head} :- {body}; {check}." if check else str(rule))
+    if shared_prefix is None:
+        lines += [VOCABULARY[signature].format(prefix) for signature in sorted(confine.used)]
     lines += [f"origin(I) :- named(I,{term})." for term in sorted(confine.origins)]
     return "\n".join(lines)

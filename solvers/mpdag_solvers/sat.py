@@ -37,15 +37,15 @@ class ClauseSolver:
                 if found is not None:
                     return self._solver.get_model() if found else None
 
-    def backbone(self, columns: int) -> list[int] | None:
+    def backbone(self, columns: int, assumptions: Sequence[int] = ()) -> list[int] | None:
         """The literals of the first variables that hold in every model. None without a model."""
-        if (first := self.model([])) is None:
+        if (first := self.model([*assumptions])) is None:
             return None
         candidates, forced = first[:columns], []
         while candidates:
             literal = candidates.pop()
             self._solver.set_phases([-other for other in candidates])
-            if (model := self.model([-literal])) is None:
+            if (model := self.model([*assumptions, -literal])) is None:
                 forced.append(literal)
             else:
                 candidates = [other for other in candidates if model[abs(other) - 1] == other]
@@ -87,8 +87,10 @@ class SatSolver:
         model = None if assumptions is None else self._solver.model(assumptions)
         return None if model is None else _bits(model[: len(self.problem.edges)])
 
-    def shared(self) -> list[Pair] | None:
-        if (forced := self._solver.backbone(len(self.problem.edges))) is None:
+    def shared(self, assumed: Sequence[Pair] = ()) -> list[Pair] | None:
+        if (assumptions := self._formula.assumptions(assumed)) is None:
+            return None
+        if (forced := self._solver.backbone(len(self.problem.edges), assumptions)) is None:
             return None
         edges = ((self.problem.edges[abs(literal) - 1], literal > 0) for literal in forced)
         return [(a, b) if is_upward else (b, a) for (a, b), is_upward in edges]

@@ -29,15 +29,18 @@ def encoding_path(name: str) -> Path:
 class Dependencies(clingo.Observer):
     """Records what each ground atom depends on, and ends a grounding that will not stop."""
 
-    def __init__(self) -> None:
+    def __init__(self, most: int | None = None) -> None:
         self.bodies: dict[int, list[int]] = defaultdict(list)
         self.stopped = False
-        self._size = 0
+        self._size, self._most = 0, most or MOST_CLAUSES
+
+    def count_instance(self) -> None:
+        self._size += 1
+        if self.stopped or self._size > self._most:
+            raise TooLarge(f"the rules ground to more than {self._most:,} instances")
 
     def rule(self, choice: bool, head: Sequence[int], body: Sequence[int]) -> None:
-        self._size += 1
-        if self.stopped or self._size > MOST_CLAUSES:
-            raise TooLarge(f"the rules ground to more than {MOST_CLAUSES:,} instances")
+        self.count_instance()
         if body:
             for atom in head:
                 self.bodies[atom] += map(abs, body)
@@ -55,18 +58,21 @@ class Session:
         facts: str,
         clock: Clock,
         options: Sequence[str] = (),
-        watch_grounding: bool = False,
+        *,
+        observer: Dependencies | None = None,
+        functions: object = None,
     ) -> None:
+        """`functions` has a method for each `@function` of the facts."""
         self._clock = clock
         self.control = clingo.Control(["--warn=none", *options], logger=lambda *_: None)
-        self.dependencies = Dependencies()
-        if watch_grounding:
-            self.control.register_observer(self.dependencies)
+        self.dependencies = observer or Dependencies()
+        if observer is not None:
+            self.control.register_observer(observer)
 
         def ground() -> None:
             self.control.load(str(encoding_path(encoding)))
             self.control.add("base", [], facts)
-            self.control.ground([("base", [])])
+            self.control.ground([("base", [])], functions)
 
         self._run(ground)
 

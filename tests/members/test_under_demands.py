@@ -11,7 +11,7 @@ from scipy.stats import chisquare
 import mpdag
 from mpdag import PDAG, Knowledge, _core
 from mpdag.base.parallel import run_tasks
-from mpdag.graphs.members import counting
+from mpdag.graphs.members import compiled
 from mpdag.graphs.model.graph import view_of
 from support import generators, workloads
 from support.workloads import chordal, complete, reveal
@@ -19,7 +19,7 @@ from support.workloads import chordal, complete, reveal
 
 @pytest.fixture
 def eliminating(monkeypatch):
-    monkeypatch.setattr(counting, "_FEW_PIECES", 0)
+    monkeypatch.setattr(compiled, "_FEW_PIECES", 0)
 
 
 def under(kind, dag, number, seed=1):
@@ -110,17 +110,16 @@ def with_a_wide_clique(size):
 
 def test_a_wide_clique_away_from_the_statements_is_picked(monkeypatch):
     graph = with_a_wide_clique(12)
-    monkeypatch.setattr(counting, "_FEW_PIECES", 1000)
+    monkeypatch.setattr(compiled, "_FEW_PIECES", 1000)
     expected = mpdag.count_dags(graph)
     shares = {
         e: Fraction(mpdag.count_dags(graph, knowledge=Knowledge(required=[e])), expected)
         for e in graph.undirected
     }
-    monkeypatch.setattr(counting, "_FEW_PIECES", 0)
+    monkeypatch.setattr(compiled, "_FEW_PIECES", 0)
     monkeypatch.setattr(mpdag.base.limits, "PIECES", 0)
-    assert mpdag.count_dags(graph) == expected and mpdag.count_dags(
-        with_a_wide_clique(40)
-    ) > math.factorial(40)
+    assert mpdag.count_dags(graph) == expected
+    assert mpdag.count_dags(with_a_wide_clique(40)) > math.factorial(40)
     assert shares.items() <= mpdag.edge_shares(graph).items()
     rows = mpdag.sample_batch(graph, 20_000, seed=1)
     assert all(mpdag.dag_from_row(graph, row) for row in rows[:30])
@@ -148,7 +147,7 @@ def test_a_listing_finds_its_way_out_of_dead_ends():
     choices += [[first[::-1], x, y] for x in (a, a[::-1]) for y in (b, b[::-1])]
     graph = mpdag.orient(PDAG(undirected=pairs))
     view = view_of(graph)
-    demands = [([view.arc(*arrow) for arrow in arrows], 1) for arrows in choices]
+    demands = [([view.arc(*arrow) for arrow in arrows], 1, []) for arrows in choices]
     splitter = _core.Splitter(view.native, demands)
     assert splitter.next() is None and splitter.stuck_at()
     assert mpdag.graphs.classes.dags.blocks.unstick(

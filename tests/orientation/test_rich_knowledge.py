@@ -95,9 +95,18 @@ def test_rules_are_data(rules, message, tmp_path, monkeypatch):
 
 
 def test_rules_that_never_end_are_stopped(monkeypatch):
+    depth = "depth(V, 0) :- node(V). depth(W, D + 1) :- depth(V, D), arrow(V, W){}. :- depth(c, 2)."
+    triangle = parse("a -- b -- c -- a")
+    with pytest.raises(mpdag.LimitExceeded, match=r"the rule `depth\(W.*needs a bound"):
+        orient(triangle, Knowledge(rules=depth.format("")))
+    assert mpdag.count_dags(triangle, knowledge=Knowledge(rules=depth.format(", D < 900"))) == 4
+    with pytest.raises(mpdag.LimitExceeded, match=r"the rule `p\(.*needs a bound"):
+        orient(triangle, Knowledge(rules="p(0). p(M) :- p(N), M = N + 1. :- p(-1)."))
+    with pytest.raises(mpdag.InputError, match=r"line 1: the range .* has over"):
+        orient(triangle, Knowledge(rules="n(1..100000000). :- n(0)."))
     monkeypatch.setattr("mpdag_solvers.session.MOST_CLAUSES", 10_000)
     with pytest.raises(mpdag.LimitExceeded, match="ground to more"):
-        orient(parse("a -- b"), Knowledge(rules="p(0). p(N+1) :- p(N). :- p(-1)."))
+        orient(triangle, Knowledge(rules="p(0). p(N+1) :- p(N), N < 20000. :- p(-1)."))
 
 
 def test_only_what_arrows_cannot_say_stays_a_constraint():
@@ -146,7 +155,8 @@ def test_entails():
     ],
 )
 def test_a_time_limit_reaches_the_solves_that_constraints_need(ask):
-    graph = orient(parse("A -- B; C -- D"), Knowledge(rules=':- arrow("A","B"), arrow("C","D").'))
+    recursive = 'below("A"). below(W) :- below(V), arrow(V,W). :- below("B"), arrow("C","D").'
+    graph = orient(parse("A -- B; C -- D"), Knowledge(rules=recursive))
     with mpdag.solver_time_limit(1e-9):
         with pytest.raises(mpdag.TimeLimitExceeded):
             ask(graph)

@@ -78,8 +78,46 @@ def satisfies(dag, kind, args):
         return (args[1] in _below(dag, args[0])) == (kind == "causes")
     if kind == "any_of":
         return any(arrow in dag for arrow in args)
-    assert kind == "max_parents"
-    return all(len(parents(dag, v)) <= args[0] for v in args[1:] or {b for _, b in dag})
+    if kind == "max_parents":
+        return all(len(parents(dag, v)) <= args[0] for v in args[1:] or {b for _, b in dag})
+    if kind == "max_children":
+        return satisfies({(b, a) for a, b in dag}, "max_parents", args)
+    if kind == "only_through":
+        x, y, *mediators = args
+        paths = proper_paths(dag, [x], [y])
+        causal = (path for path in paths if all(step in dag for step in pairwise(path)))
+        return all(set(path) & set(mediators) for path in causal)
+    if kind == "before":
+        return _obeys_order(dag, args)
+    if kind in ("roots", "randomized", "sinks"):
+        return not any(arrow[kind != "sinks"] in args for arrow in dag)
+    if kind == "types":
+        type_of = {v: name for name, *nodes in args for v in nodes}
+        ways = {(type_of[a], type_of[b]) for a, b in dag if a in type_of and b in type_of}
+        return not any(a != b and (b, a) in ways for a, b in ways)
+    return _options_agree(dag, kind, args)
+
+
+def _obeys_order(dag, pairs):
+    """All the pairs of `before` are one statement here, since they chain."""
+    order = frozenset(pairs)
+    return not any(_below(dag, b) & {a} for a, _ in pairs for b in _below(order, a) - {a})
+
+
+def _options_agree(dag, kind, args):
+    def held(options):
+        return [satisfies(dag, own_kind, (a, b)) for own_kind, a, b in options]
+
+    if kind == "either":
+        return any(held(args))
+    if kind == "if":
+        return not all(held(args[0])) or any(held(args[1]))
+    if kind == "all_or_none":
+        return len(set(held(args))) == 1
+    count = sum(held(args[1:]))
+    return {"at_least": count >= args[0], "at_most": count <= args[0], "exactly": count == args[0]}[
+        kind
+    ]
 
 
 def proper_paths(edges, x, y):

@@ -13,6 +13,9 @@ PRODUCTS_PER_STEP = 10
 # counted as sums over plain MPDAGs.
 PIECES = 100_000
 
+# Dead ends in the search for a DAG under rich knowledge, where a bucket is too large for a solver.
+DEAD_ENDS = 100_000
+
 # Samples in one run of `estimate_count`.
 ESTIMATE_EFFORT = 1 << 20
 
@@ -46,8 +49,15 @@ SUBSET_SEARCH_NODES = 10
 # Seconds for `plan_experiments`. Raise it with `time_limit`.
 PLAN_SECONDS = 20.0
 
+# Seconds for `repair`. Raise it with `time_limit`. Past it, the result is the best repair that was
+# found, and says so.
+REPAIR_SECONDS = 60.0
+
 # Clauses for a PAG. A node with k circles costs k squared.
 MAG_CLAUSES = 5_000_000
+
+# Clauses for one statement about a PAG. `at most k` of n literals needs one for each k + 1 of them.
+STATEMENT_CLAUSES = 100_000
 
 # Nodes that a formula names, with repeats.
 FORMULA_NODES = 1_000_000

@@ -5,7 +5,7 @@ from pathlib import Path
 from mpdag.base.types import Nodes
 from mpdag.graphs.classes.any_class import any_class_of
 from mpdag.graphs.classes.dags.binding import bind
-from mpdag.graphs.classes.mags.knowledge import check_kinds
+from mpdag.graphs.classes.mags.knowledge import warn_of_adjacencies
 from mpdag.graphs.classes.reasoners import reasoner_for
 from mpdag.graphs.interop.incoming import as_graph
 from mpdag.graphs.knowledge.statements import located
@@ -66,7 +66,7 @@ def to_asp(
     xs, ys, zs = (nodes.numbers(v, role, True) for v, role in ((x, "x"), (y, "y"), (z, "z")))
     nodes.check_disjoint(x=xs, y=ys, z=zs)
     if isinstance(view, PagView):
-        check_kinds(bound)
+        warn_of_adjacencies(bound)
         names = [f"% node {v}: {str(name)!a}" for v, name in enumerate(nodes.names)]
         facts_of_pag = mag_problem(view, [bound]).facts(cause=xs, outcome=ys, adjusted=zs)
         return "\n".join([*names, *facts_of_pag, ""])

@@ -15,17 +15,20 @@ from mpdag.graphs.classes.dags.closure import cpdag
 from mpdag.graphs.classes.entails import entails
 from mpdag.graphs.classes.mags.classes import pag
 from mpdag.graphs.classes.repair import repair
+from mpdag.graphs.classes.represents import represents
+from mpdag.graphs.classes.simplify import simplify
 from mpdag.graphs.classes.why import why
 from mpdag.graphs.formats.graph_files import graph_text, write_graph
 from mpdag.graphs.formats.json_graph import document_of
 from mpdag.graphs.formats.knowledge_text import knowledge_in
+from mpdag.graphs.model.builder import GraphKind
 from mpdag.graphs.model.graph import MPDAG
 from mpdag.graphs.model.pag import PAG
 
 from .app import Output, command, unused
 from .flags import OutputPath, TargetFormat, Texts, find_nodes
 from .help import Panel
-from .options import ClassOptions, GraphOptions
+from .options import ClassOptions, GraphOptions, graph_from
 
 _PANEL = Panel.GRAPHS
 
@@ -113,6 +116,30 @@ def _entails(
     """Say whether a statement holds in all, some or none of the DAGs."""
     claim = knowledge_in(statement, "the statement", False)
     output.show(entails(given.read_any(), claim))
+
+
+@command("simplify", _PANEL, "'A -- B -- C' --require 'A -> B -> C'")
+def _simplify(given: ClassOptions, output: Output) -> None:
+    """Say which statements are redundant, and why."""
+    graph, knowledge = given.apart()
+    if not knowledge:
+        raise InputError("There is no knowledge to simplify. Give a file with --knowledge.")
+    output.show(simplify(graph, knowledge))
+
+
+@command("represents", _PANEL, "'A -- B -- C' 'A -> B -- C'")
+def _represents(
+    given: ClassOptions,
+    other: Annotated[str, Argument(help="A second graph, as a file or as text.")],
+    output: Output,
+) -> None:
+    """Say whether every DAG of a second graph is a DAG of the first."""
+    graph = given.read_any()
+    kind: GraphKind | None = "pag" if isinstance(graph, PAG) else None
+    holds = represents(graph, graph_from(other, format=None, undecided=False, kind=kind))
+    member = "MAG" if kind else "DAG"
+    start = "Yes: every" if holds else "No: not every"
+    output.show({"represents": holds}, f"{start} {member} of the second graph is one of the first.")
 
 
 @command("repair", _PANEL, "'A -- B -- C' --require 'A -> B <- C' --keep knowledge")

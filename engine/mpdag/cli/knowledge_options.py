@@ -10,10 +10,11 @@ from typer import Option
 
 from mpdag.base.errors import InputError
 from mpdag.base.names import quoted, show
+from mpdag.graphs.formats.files import tidy
 from mpdag.graphs.formats.knowledge_text import knowledge_in, read_knowledge
 from mpdag.graphs.knowledge.knowledge import Knowledge, knowledge_of, orderings_in, statements_in
 from mpdag.graphs.knowledge.statements import Statement, adjacent_pair
-from mpdag.graphs.knowledge.time_order import warn_of_unchained_tiers
+from mpdag.graphs.knowledge.tier_chains import warn_of_unchained_tiers
 from mpdag.graphs.model.knowledge_tables import KnowledgeFormat
 
 from .app import unused
@@ -51,6 +52,12 @@ class KnowledgeOptions:
     max_parents: Annotated[Texts, _knowledge_flag("--max-parents", "N|A=N", "Of all, or of A.")] = (
         None
     )
+    max_children: Annotated[
+        Texts, _knowledge_flag("--max-children", "N|A=N", "Of all, or of A.")
+    ] = None
+    types: Annotated[
+        Texts, _knowledge_flag("--type", "NAME=NODES", "Arrows between two types run one way.")
+    ] = None
     roots: Annotated[Texts, _knowledge_flag("--roots", "NODES", "They have no parents.")] = None
     sinks: Annotated[Texts, _knowledge_flag("--sinks", "NODES", "They have no children.")] = None
     unconfounded: Annotated[
@@ -60,6 +67,9 @@ class KnowledgeOptions:
         Texts, _knowledge_flag("--randomized", "NODES", "Nothing at all acts on them.")
     ] = None
     rules: Annotated[Texts, _knowledge_flag("--rules", "ASP", "Constraints on the DAG.")] = None
+    lines: Annotated[
+        Texts, _knowledge_flag("--statement", "TEXT", "Any line of a knowledge file.")
+    ] = None
 
     def read(self) -> Knowledge:
         parts = [read_knowledge(path, self.knowledge_format) for path in self.files or ()]
@@ -71,10 +81,10 @@ class KnowledgeOptions:
         parts += [knowledge_in(f"tiers: {text}", "--tiers", False) for text in self.tiers or ()]
         for text in self.before or ():
             parts.append(knowledge_in(text.replace("<", " before "), "--before", False))
-        for text in self.max_parents or ():
-            node, _, bound = text.rpartition("=")
-            subject = f"of {quoted(node.strip())}" if node else ""
-            parts.append(knowledge_in(f"max parents {subject}: {bound}", "--max-parents", False))
+        parts += [_bound(text, "parents") for text in self.max_parents or ()]
+        parts += [_bound(text, "children") for text in self.max_children or ()]
+        parts += map(_type, self.types or ())
+        parts += map(_line, self.lines or ())
         statements = [Statement("rules", (text,), "--rules") for text in self.rules or ()]
         for flag, kind, texts in (
             ("--require", "required", self.require),
@@ -94,6 +104,27 @@ class KnowledgeOptions:
         whole = sum(parts, knowledge_of(statements, loose_names=True))
         warn_of_unchained_tiers(orderings_in(whole))
         return whole
+
+
+def _bound(text: str, relatives: str) -> Knowledge:
+    node, _, bound = text.rpartition("=")
+    subject = f"of {quoted(node.strip())}" if node else ""
+    return knowledge_in(f"max {relatives} {subject}: {bound}", f"--max-{relatives}", False)
+
+
+def _type(text: str) -> Knowledge:
+    parts = re.split("[=:]", text, maxsplit=1)
+    if len(parts) != 2 or not parts[0].strip():
+        raise InputError(
+            f"--type takes a name and its nodes, as in --type 'gene=g1,g2', not {show(repr(text))}."
+        )
+    return knowledge_in(f"type {quoted(parts[0].strip())}: {parts[1]}", "--type", False)
+
+
+def _line(text: str) -> Knowledge:
+    if not (knowledge := knowledge_in(tidy(text), "--statement", False)):
+        raise InputError("--statement is empty. Give one such as 'if A -> B then B -> C'.")
+    return knowledge
 
 
 def _stated(text: str, flag: str, kind: str) -> Iterator[Statement]:

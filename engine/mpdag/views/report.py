@@ -32,7 +32,7 @@ from mpdag.base.types import FilePath
 from mpdag.graphs.classes.any_class import any_class_of
 from mpdag.graphs.classes.dags.repairs import Repair
 from mpdag.graphs.formats.files import write_file
-from mpdag.graphs.knowledge.knowledge import orderings_in, statements_in
+from mpdag.graphs.knowledge.knowledge import grouped_statements_in, orderings_in
 from mpdag.graphs.knowledge.statements import located
 from mpdag.graphs.model.pag import repair_behind
 
@@ -109,7 +109,7 @@ def _knowledge_used(effect: Effect) -> list[Row]:
         for tiers in orderings_in(knowledge):
             starred = (show_all(tier) + (" *" if tier.no_arrows_within else "") for tier in tiers)
             lines.append("tiers: " + " < ".join(starred))
-        lines += map(located, statements_in(knowledge))
+        lines += map(located, grouped_statements_in(knowledge))
     return [{"Knowledge used": line} for line in dict.fromkeys(lines)]
 
 

@@ -15,7 +15,9 @@ from mpdag.graphs.classes.any_class import AnyClass, any_class_of
 from mpdag.graphs.classes.dags.repairs import Repair
 from mpdag.graphs.identification.result import Identification
 from mpdag.graphs.interop.incoming import as_graph
-from mpdag.graphs.knowledge.statements import ARROW_KINDS, CONFOUNDING_KINDS, Statement
+from mpdag.graphs.knowledge.clauses import Cap, Clause, Form, Literal, Shield
+from mpdag.graphs.knowledge.kinds import ARROW_KINDS
+from mpdag.graphs.knowledge.statements import Statement, forms_of
 from mpdag.graphs.model.graph import view_of
 from mpdag.graphs.model.pag import AnyGraph, any_view_of
 from mpdag.graphs.model.view import GraphView
@@ -82,15 +84,33 @@ class Scene:
                 self.restyle((a, b), "clash" if kind == "asked" else "overruling")
             else:
                 self.add((a, b), kind)
-        elif statement.kind in ("causes", "non_causes"):
-            self.add(statement.args, kind, "a path" if statement.kind == "causes" else "no path")
-        elif statement.kind == "any_of":
-            for arrow in statement.args:
-                self.add(arrow, kind, "one of these")
-        elif statement.kind in CONFOUNDING_KINDS:
-            self.mark(list(statement.args), "trouble")
-        elif statement.kind == "max_parents":
-            self.mark(list(statement.args[1:]), "trouble")
+        else:
+            for form in forms_of(statement):
+                self._show_form(form, kind)
+
+    def _show_form(self, form: Form, kind: str) -> None:
+        if isinstance(form, Cap):
+            self.mark(list(form.nodes), "trouble")
+        elif isinstance(form, Shield):
+            self.mark([form.node], "trouble")
+        else:
+            for literal in form.literals:
+                self._show_literal(literal, form, kind)
+
+    def _show_literal(self, literal: Literal, clause: Clause, kind: str) -> None:
+        if len(literal.tails) * len(literal.heads) > 1:
+            self.mark([*literal.tails, *literal.heads], "trouble")
+            return
+        words = []
+        if len(clause.literals) > 1 or not literal.is_path:
+            words.append(f"{'one' if clause.needed == 1 else clause.needed} of these")
+        if literal.avoiding:
+            words.append("no other path")
+        elif literal.is_path:
+            words.append("a path" if literal.is_present else "no path")
+        elif not literal.is_present:
+            words.append("no arrow")
+        self.add((literal.tails[0], literal.heads[0]), kind, ": ".join(words))
 
     def show_repair(self, repair: Repair) -> None:
         for change in repair.edits:

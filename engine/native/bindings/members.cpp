@@ -3,44 +3,56 @@
 #include "members/elimination.hpp"
 #include "members/listing.hpp"
 #include "members/sampling.hpp"
+#include "members/satisfier.hpp"
 #include "members/tables.hpp"
 
 namespace mpdag {
 namespace {
 
-using Pairs = std::vector<std::pair<Arcs, std::int32_t>>;
+using Bundles = std::vector<std::pair<Arcs, bool>>;
+using GivenDemands = std::vector<std::tuple<Arcs, std::int32_t, Bundles>>;
 using Seed = std::vector<std::uint32_t>;
 
-Demands checked_demands(const Graph& graph, const Pairs& given) {
+void check_distinct_and_open(const Graph& graph, Arcs arcs) {
+  check_arcs(graph, arcs);
+  std::ranges::sort(arcs);
+  const bool are_open = std::ranges::all_of(arcs, [&](Arc arc) { return graph.is_open(arc); });
+  if (!are_open || std::ranges::adjacent_find(arcs) != arcs.end()) {
+    throw nb::value_error("a demand takes distinct, open arcs");
+  }
+}
+
+Demands checked_demands(const Graph& graph, const GivenDemands& given) {
   Demands demands;
-  for (const auto& [arcs, needed] : given) {
-    check_arcs(graph, arcs);
-    Arcs sorted = arcs;
-    std::ranges::sort(sorted);
-    const bool are_open = std::ranges::all_of(arcs, [&](Arc arc) { return graph.is_open(arc); });
-    if (!are_open || needed < 1 || needed > size_of(arcs) ||
-        std::ranges::adjacent_find(sorted) != sorted.end()) {
-      throw nb::value_error("a demand needs from one to all of some distinct, open arcs");
+  for (const auto& [arcs, needed, bundles] : given) {
+    check_distinct_and_open(graph, arcs);
+    Demand& demand = demands.emplace_back(Demand{arcs, needed, {}});
+    for (const auto& [own_arcs, is_wanted] : bundles) {
+      if (own_arcs.empty()) throw nb::value_error("a bundle needs an arc");
+      check_distinct_and_open(graph, own_arcs);
+      demand.bundles.push_back({own_arcs, is_wanted});
     }
-    demands.push_back({arcs, needed});
+    if (needed < 1 || needed > demand.member_count()) {
+      throw nb::value_error("a demand needs from one to all of its members");
+    }
   }
   return demands;
 }
 
-Circuit circuit_of(const Closed& g, const Pairs& given, std::size_t products, std::size_t budget,
-                   bool keeps_terms) {
+Circuit circuit_of(const Closed& g, const GivenDemands& given, EliminationOptions options) {
   const Demands demands = checked_demands(g, given);
   // Terms and edges are numbered in 32 bits.
-  const EliminationOptions options{std::min(products, keeps_terms ? kMostItems / 32 : products),
-                                   budget, keeps_terms};
+  if (options.keeps_terms) options.products = std::min(options.products, kMostItems / 32);
   return unlocked([&] { return eliminate(g, demands, options); });
 }
 
-std::vector<std::pair<Nodes, Nodes>> wide_parts_of(const Circuit& circuit) {
-  std::vector<std::pair<Nodes, Nodes>> parts;
-  for (const WidePart& part : circuit.wide_parts) parts.emplace_back(part.separator, part.inside);
-  return parts;
-}
+// The tables of an elimination. They never change, so any number of passes can share them.
+struct Tables {
+  Closed graph;
+  std::shared_ptr<const Circuit> circuit;
+
+  nb::object count() const { return evaluate(circuit->arithmetic, {circuit->count})[0]; }
+};
 
 template <class Sampler>
 void make_sampler(Exclusive<Sampler>* self, Sampler sampler) {
@@ -70,20 +82,20 @@ void bind_listing(nb::module_& m) {
   lister
       .def(
           "__init__",
-          [](Lister* self, const Closed& g, Edges columns, const Pairs& given) {
+          [](Lister* self, const Closed& g, Edges columns, const GivenDemands& given) {
             check_columns(g, columns);
             Demands demands = checked_demands(g, given);
             const nb::gil_scoped_release released;
             new (self) Lister(std::in_place, g, std::move(columns), std::move(demands));
           },
-          nb::arg(), nb::arg(), nb::arg() = Pairs{})
+          nb::arg(), nb::arg(), nb::arg() = GivenDemands{})
       .def("fill", &fill_rows<DagLister>);
   bind_ways_out(lister, [](DagLister& owner) -> Splitter& { return owner.splitter(); });
   using Pieces = Exclusive<Splitter>;
   nb::class_<Pieces> pieces(m, "Splitter");
   pieces
       .def("__init__",
-           [](Pieces* self, const Closed& g, const Pairs& given) {
+           [](Pieces* self, const Closed& g, const GivenDemands& given) {
              new (self) Pieces(std::in_place, g, checked_demands(g, given));
            })
       .def(
@@ -119,18 +131,56 @@ void bind_sampling(nb::module_& m) {
   using Sampler = Exclusive<CircuitSampler>;
   nb::class_<Sampler>(m, "EliminationSampler")
       .def("__init__",
-           [](Sampler* self, const Closed& g, const Pairs& given, std::size_t products,
-              std::size_t budget, const Seed& seed) {
-             Circuit circuit = circuit_of(g, given, products, budget, true);
-             if (!nb::bool_(evaluate(circuit.arithmetic, {circuit.count})[0]))
-               throw nb::value_error("no DAG meets the demands");
-             make_sampler(self, CircuitSampler(g, std::move(circuit), seed));
-           })
-      .def("wide_parts",
-           [](Sampler& self) {
-             return self.use([](CircuitSampler& s) { return wide_parts_of(s.circuit()); });
+           [](Sampler* self, const Tables& tables, const Seed& seed) {
+             if (!nb::bool_(tables.count())) throw nb::value_error("no DAG meets the demands");
+             make_sampler(self, CircuitSampler(tables.graph, tables.circuit, seed));
            })
       .def("fill", &fill_rows<CircuitSampler>);
+}
+
+void bind_tables(nb::module_& m) {
+  nb::class_<Tables>(m, "Tables")
+      .def("__init__",
+           [](Tables* self, const Closed& g, const GivenDemands& given, std::size_t products,
+              std::size_t budget) {
+             Circuit circuit = circuit_of(g, given, {products, budget, true});
+             new (self) Tables{g, std::make_shared<const Circuit>(std::move(circuit))};
+           })
+      .def("count", &Tables::count)
+      .def("wide_parts",
+           [](const Tables& self) {
+             std::vector<std::pair<Nodes, Nodes>> parts;
+             for (const WidePart& part : self.circuit->wide_parts) {
+               parts.emplace_back(part.separator, part.inside);
+             }
+             return parts;
+           })
+      .def("upward_counts",
+           [](const Tables& self) {
+             Arithmetic math = self.circuit->arithmetic;
+             const std::vector<Number> counts = unlocked(
+                 [&] { return upward_counts(*self.circuit, math, self.graph.edge_count()); });
+             return evaluate(math, counts);
+           })
+      .def("possible_arcs", [](const Tables& self) {
+        if (!self.circuit->wide_parts.empty()) throw TablesTooLarge{};
+        return flagged(possible_arcs(*self.circuit, self.graph.edge_count()));
+      });
+}
+
+void bind_satisfier(nb::module_& m) {
+  m.def("propagated", [](const Closed& g, const GivenDemands& given) {
+    Demands demands = checked_demands(g, given);
+    return unlocked([&] { return propagated(g, std::move(demands)); });
+  });
+  m.def("meeting_arcs", [](const Closed& g, const GivenDemands& given, std::size_t patience) {
+    Demands demands = checked_demands(g, given);
+    return unlocked([&] { return meeting_arcs(g, std::move(demands), patience); });
+  });
+  m.def("shared_arcs", [](const Closed& g, const GivenDemands& given, std::size_t patience) {
+    Demands demands = checked_demands(g, given);
+    return unlocked([&] { return shared_arcs(g, std::move(demands), patience); });
+  });
 }
 
 void bind_counting(nb::module_& m) {
@@ -147,22 +197,10 @@ void bind_counting(nb::module_& m) {
           return evaluate(tables.arithmetic, {tables.count})[0];
         });
   m.def("count_by_elimination",
-        [](const Closed& g, const Pairs& given, std::size_t products, std::size_t budget) {
-          const Circuit circuit = circuit_of(g, given, products, budget, false);
+        [](const Closed& g, const GivenDemands& given, std::size_t products, std::size_t budget) {
+          const Circuit circuit = circuit_of(g, given, {products, budget, false});
           return evaluate(circuit.arithmetic, {circuit.count})[0];
         });
-  m.def("upward_counts", [](const Closed& g, const Pairs& given, std::size_t products,
-                            std::size_t budget) {
-    Circuit circuit = circuit_of(g, given, products, budget, true);
-    std::vector<Number> wanted = unlocked([&] { return upward_counts(circuit, g.edge_count()); });
-    wanted.push_back(circuit.count);
-    return std::pair(evaluate(circuit.arithmetic, wanted), wide_parts_of(circuit));
-  });
-  m.def("possible_arcs", [](const Closed& g, const Pairs& given, std::size_t products) {
-    const Circuit circuit = circuit_of(g, given, products, 0, true);
-    if (!circuit.wide_parts.empty()) throw TablesTooLarge{};
-    return flagged(possible_arcs(circuit, g.edge_count()));
-  });
   m.def("edge_leads", [](const Closed& g, std::size_t budget) {
     ClassTables tables = unlocked([&] { return count_class(g, {budget, true}); });
     Edges edges;
@@ -179,6 +217,8 @@ void bind_counting(nb::module_& m) {
 
 void bind_members(nb::module_& m) {
   bind_listing(m);
+  bind_tables(m);
+  bind_satisfier(m);
   bind_sampling(m);
   bind_counting(m);
 }

@@ -3,6 +3,7 @@
 
 #include "bindings/checks.hpp"
 #include "members/orders.hpp"
+#include "members/satisfier.hpp"
 #include "members/tables.hpp"
 
 namespace mpdag {
@@ -35,7 +36,10 @@ void bind_error(nb::module_& m, const char* name, PyObject* base) {
 }
 
 nb::tuple ends_of(const BadEdge& edge) { return nb::make_tuple(edge.first, edge.second); }
-nb::tuple nothing_of(const TablesTooLarge&) { return nb::make_tuple(); }
+template <class Error>
+nb::tuple nothing_of(const Error&) {
+  return nb::make_tuple();
+}
 nb::tuple node_of(const OverBudget& over) { return nb::make_tuple(over.node); }
 
 }  // namespace
@@ -46,7 +50,8 @@ NB_MODULE(_core, m) {
   poll_for_interrupt = raise_pending_signal;
   bind_error<BadEdge, ends_of>(m, "BadEdge", PyExc_ValueError);
   bind_error<OverBudget, node_of>(m, "OverBudget", PyExc_OverflowError);
-  bind_error<TablesTooLarge, nothing_of>(m, "TablesTooLarge", PyExc_OverflowError);
+  bind_error<TablesTooLarge, nothing_of<TablesTooLarge>>(m, "TablesTooLarge", PyExc_OverflowError);
+  bind_error<GaveUp, nothing_of<GaveUp>>(m, "GaveUp", PyExc_OverflowError);
   // Graphs held by a cache or a suspended generator at exit are no leak worth a message.
   nb::set_leak_warnings(false);
   nb::class_<Graph> graph(m, "Graph");

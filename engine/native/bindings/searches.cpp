@@ -2,6 +2,7 @@
 #include "search/adjustment.hpp"
 #include "search/parent_sets.hpp"
 #include "search/search.hpp"
+#include "search/time_order.hpp"
 
 namespace mpdag {
 namespace {
@@ -44,9 +45,16 @@ void bind_searches(nb::module_& m, nb::class_<Graph>& graph, nb::class_<Closed, 
       .def("possible_ancestors", &in_some_dag<Direction::kUp>, sources, without, Unlocked())
       .def(
           "critical_arcs",
-          [](const Closed& g, Node x, Node y) {
-            check_nodes(g, std::array{x, y});
-            return critical_arcs(g, x, y);
+          [](const Closed& g, Node x, Node y, const Nodes& avoided) {
+            check_nodes(g, std::array{x, y}, avoided);
+            return critical_arcs(g, x, y, avoided);
+          },
+          nb::arg(), nb::arg(), without, Unlocked())
+      .def(
+          "arcs_back_in_time",
+          [](const Closed& g, const std::vector<TimeStep>& steps) {
+            for (const auto& [earlier, later] : steps) check_nodes(g, earlier, later);
+            return arcs_back_in_time(g, steps);
           },
           Unlocked())
       .def(

@@ -1,9 +1,10 @@
 #include "members/circuit.hpp"
 
+#include <cassert>
+
 namespace mpdag {
 
-std::vector<Number> upward_counts(Circuit& circuit, Edge edge_count) {
-  Arithmetic& math = circuit.arithmetic;
+std::vector<Number> upward_counts(const Circuit& circuit, Arithmetic& math, Edge edge_count) {
   // A gate's weight is the number of ways to complete each of its orientations to a DAG.
   std::vector<Number> weights(circuit.term_ends.size());
   weights[circuit.root] = kOne;
@@ -12,6 +13,7 @@ std::vector<Number> upward_counts(Circuit& circuit, Edge edge_count) {
   for (Gate gate = circuit.root; gate > kUnit; --gate) {
     if (weights[gate] == kZero) continue;
     for (const Term& term : circuit.terms_of(gate)) {
+      assert(term.left < gate && term.right < gate);
       pulse.beat(8);
       const Number left = circuit.value(term.left), right = circuit.value(term.right);
       const Number to_left = math.multiply(weights[gate], right);
@@ -28,6 +30,7 @@ std::vector<Number> upward_counts(Circuit& circuit, Edge edge_count) {
 }
 
 Flags possible_arcs(const Circuit& circuit, Edge edge_count) {
+  assert(circuit.wide_parts.empty());
   Flags possible(2 * edge_count), is_used(circuit.term_ends.size()),
       is_chosen(circuit.choices.size());
   is_used[circuit.root] = 1;
@@ -42,20 +45,20 @@ Flags possible_arcs(const Circuit& circuit, Edge edge_count) {
   return possible;
 }
 
-CircuitSampler::CircuitSampler(const Closed& graph, Circuit circuit,
+CircuitSampler::CircuitSampler(const Closed& graph, std::shared_ptr<const Circuit> circuit,
                                const std::vector<std::uint32_t>& seed)
     : circuit_(std::move(circuit)), lots_(seed), column_of_(graph.edge_count()), part_start_(1) {
   for (Edge edge : graph.open_edges()) column_of_[edge] = part_start_[0]++;
-  for (const WidePart& part : circuit_.wide_parts) {
+  for (const WidePart& part : circuit_->wide_parts) {
     part_start_.push_back(part_start_.back() + part.separator.size());
   }
 }
 
 std::vector<Number> CircuitSampler::large_weights() const {
   std::vector<Number> weights;
-  for (Gate gate = 1; gate < size_of(circuit_.term_ends); ++gate) {
-    if (circuit_.terms_of(gate).size() == 1) continue;
-    for (const Term& term : circuit_.terms_of(gate)) {
+  for (Gate gate = 1; gate < size_of(circuit_->term_ends); ++gate) {
+    if (circuit_->terms_of(gate).size() == 1) continue;
+    for (const Term& term : circuit_->terms_of(gate)) {
       if (!term.cumulative.is_small()) weights.push_back(term.cumulative);
     }
   }
@@ -66,17 +69,17 @@ std::size_t CircuitSampler::fill(std::uint8_t* rows, std::size_t count) {
   std::fill_n(rows, count * width(), 0);
   std::vector<Gate> waiting;
   for (std::size_t row = 0; row < count; ++row, rows += width()) {
-    for (waiting.assign(1, circuit_.root); !waiting.empty();) {
+    for (waiting.assign(1, circuit_->root); !waiting.empty();) {
       const Gate gate = waiting.back();
       waiting.pop_back();
       if (gate == kUnit) continue;
-      const auto terms = circuit_.terms_of(gate);
+      const auto terms = circuit_->terms_of(gate);
       const Term& term =
           terms[lots_.choose(size_of(terms), [&](std::int32_t i) { return terms[i].cumulative; })];
       waiting.insert(waiting.end(), {term.left, term.right});
       if (term.choice == kNone) continue;
-      const Choice& choice = circuit_.choices[term.choice];
-      for (Arc arc : circuit_.arcs_of(choice)) rows[column_of_[edge_of(arc)]] = is_upward(arc);
+      const Choice& choice = circuit_->choices[term.choice];
+      for (Arc arc : circuit_->arcs_of(choice)) rows[column_of_[edge_of(arc)]] = is_upward(arc);
       for (std::size_t i = 0; choice.first >> i != 0; ++i) {
         rows[part_start_[choice.part] + i] = (choice.first >> i) & 1;
       }

@@ -48,18 +48,18 @@ struct Circuit {
 };
 
 // For each edge, the DAGs in which it points upwards. It is right for the open edges that do not
-// lie within a wide part and its separator.
-std::vector<Number> upward_counts(Circuit& circuit, Edge edge_count);
+// lie within a wide part and its separator. `math` must be a copy of the circuit's arithmetic.
+std::vector<Number> upward_counts(const Circuit& circuit, Arithmetic& math, Edge edge_count);
 
 // For each arc of an open edge, whether some DAG has it. The circuit must have no wide part.
 Flags possible_arcs(const Circuit& circuit, Edge edge_count);
 
 class CircuitSampler {
  public:
-  CircuitSampler(const Closed& graph, Circuit circuit, const std::vector<std::uint32_t>& seed);
+  CircuitSampler(const Closed& graph, std::shared_ptr<const Circuit> circuit,
+                 const std::vector<std::uint32_t>& seed);
 
-  const Circuit& circuit() const { return circuit_; }
-  const Arithmetic& arithmetic() const { return circuit_.arithmetic; }
+  const Arithmetic& arithmetic() const { return circuit_->arithmetic; }
   std::vector<Number> large_weights() const;
   Lots& lots() { return lots_; }
 
@@ -69,7 +69,7 @@ class CircuitSampler {
   std::size_t fill(std::uint8_t* rows, std::size_t count);
 
  private:
-  Circuit circuit_;
+  std::shared_ptr<const Circuit> circuit_;
   Lots lots_;
   std::vector<std::size_t> column_of_, part_start_;
   Pulse pulse_;

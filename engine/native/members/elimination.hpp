@@ -4,6 +4,7 @@
 // precedes all of T, and every other node of S has a parent in T. The order within P matters only
 // outside T, and the order within the rest of S only inside. So T needs a table for each P, and not
 // for each order of S. A table counts by the tally of the demands that reach both sides.
+// bag.hpp works through an example.
 #pragma once
 
 #include "members/circuit.hpp"
@@ -17,7 +18,7 @@ struct EliminationOptions {
   bool keeps_terms;
 };
 
-// The demands must speak of open edges only, and need from one to all of their arcs. Throws
+// The demands must speak of open edges only, and need from one to all of their members. Throws
 // TablesTooLarge and OverBudget.
 Circuit eliminate(const Closed& graph, const Demands& demands, EliminationOptions options);
 

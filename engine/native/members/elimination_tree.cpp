@@ -12,7 +12,10 @@ EliminationTree::EliminationTree(const Graph& graph, const Demands& demands)
     : separator(graph.node_count()), children(graph.node_count()) {
   std::vector<std::int32_t> demanded(graph.node_count());
   for (const Demand& demand : demands) {
-    for (Arc arc : demand.arcs) ++demanded[graph.tail(arc)], ++demanded[graph.head(arc)];
+    demand.each_arc([&](Arc arc) {
+      ++demanded[graph.tail(arc)];
+      ++demanded[graph.head(arc)];
+    });
   }
   const Nodes bucket = bucket_labels(graph);
   std::priority_queue<std::tuple<std::size_t, std::int32_t, Node>> waiting;

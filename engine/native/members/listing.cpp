@@ -156,7 +156,7 @@ void DagLister::find_clashes(std::size_t last) {
   };
   const auto with = [](Clash clash, std::size_t i, Arc arc) {
     return Clash{static_cast<Completion>(clash.edges | 1U << i),
-                 static_cast<Completion>(clash.directions | (arc & 1 ? 0 : 1U << i))};
+                 static_cast<Completion>(clash.directions | (is_upward(arc) ? 1U << i : 0))};
   };
   clashes_.clear();
   for (const Arc first : {upward_arc(tail_[last]), reversed(upward_arc(tail_[last]))}) {

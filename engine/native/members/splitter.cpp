@@ -1,54 +1,40 @@
 #include "members/splitter.hpp"
 
+#include <cassert>
+
 namespace mpdag {
 
 constexpr std::size_t kPatience = 5'000;  // dead ends in a row
 
 Splitter::Splitter(const Closed& graph, Demands demands)
-    : graph_(graph), propagator_(graph), demands_(std::move(demands)) {}
+    : graph_(graph), knowledge_(graph, std::move(demands)) {}
 
 bool Splitter::next() {
   if (state_ == State::kEnd || (state_ == State::kDone && !backtrack())) return false;
   for (std::size_t dead_ends = 0; dead_ends < kPatience;) {
-    if (!settle()) {
+    if (!knowledge_.settle()) {
       ++dead_ends;
       if (!backtrack()) return false;
-    } else if (branch_ == kNone) {
+    } else if (!branch()) {
       state_ = State::kDone;
       return true;
-    } else {
-      decisions_.push_back({branch_, propagator_.trail().size(), false});
-      propagator_.assume(branch_);
     }
   }
   state_ = State::kStuck;
   return false;
 }
 
-// Draws the arrows that a demand leaves no choice about, and finds the arc to branch on.
-bool Splitter::settle() {
-  const Graph& graph = propagator_.graph();
-  for (bool changed = true; std::exchange(changed, false);) {
-    branch_ = kNone;
-    for (const Demand& demand : demands_) {
-      std::int32_t needed = demand.needed;
-      open_.clear();
-      for (Arc arc : demand.arcs) {
-        needed -= graph.is_arrow(arc);
-        if (graph.is_open(arc)) open_.push_back(arc);
-      }
-      pulse_.beat(1 + demand.arcs.size());
-      if (needed <= 0) continue;
-      if (needed > size_of(open_)) return false;
-      if (needed == size_of(open_)) {
-        if (!propagator_.assume_all(open_)) return false;
-        changed = true;
-      } else if (branch_ == kNone) {
-        branch_ = open_[0];
-      }
-    }
+// False if every demand is met.
+bool Splitter::branch() {
+  std::int32_t demand = decisions_.empty() ? 0 : decisions_.back().demand;
+  for (; demand < size_of(knowledge_.demands()); ++demand) {
+    const Arcs& helpful = knowledge_.helpful_arcs(demand);
+    if (helpful.empty()) continue;
+    decisions_.push_back({helpful[0], demand, knowledge_.level(), false});
+    propagator().assume(helpful[0]);
+    return true;
   }
-  return true;
+  return false;
 }
 
 bool Splitter::backtrack() {
@@ -58,9 +44,11 @@ bool Splitter::backtrack() {
     return false;
   }
   Decision& decision = decisions_.back();
-  decision = {reversed(decision.arc), decision.level, true};
-  propagator_.undo_to(decision.level);
-  propagator_.assume(decision.arc);
+  decision.arc = reversed(decision.arc);
+  decision.flipped = true;
+  knowledge_.undo_to(decision.level);
+  assert(knowledge_.graph().is_open(decision.arc));
+  propagator().assume(decision.arc);
   return true;
 }
 
@@ -76,10 +64,6 @@ void Splitter::abandon(std::size_t depth) {
   state_ = State::kDone;
 }
 
-Closed Splitter::piece() const {
-  Arcs arcs;
-  for (const Deduction& deduction : propagator_.trail()) arcs.push_back(deduction.arc);
-  return *graph_.assuming(arcs);
-}
+Closed Splitter::piece() const { return *graph_.assuming(knowledge_.new_arrows()); }
 
 }  // namespace mpdag

@@ -1,14 +1,12 @@
 // Splits a class under demands into pieces: disjoint MPDAGs in which every DAG meets them all.
 #pragma once
 
-#include "graph/closed.hpp"
-#include "graph/propagator.hpp"
-#include "members/demand.hpp"
+#include "members/demand_propagator.hpp"
 
 namespace mpdag {
 
 // It branches on the first open arc of the first unmet demand, the arc before its reverse. Seeded
-// samples depend on that order.
+// samples and the order of listings depend on that.
 class Splitter {
  public:
   Splitter(const Closed& graph, Demands demands);
@@ -22,28 +20,25 @@ class Splitter {
   void abandon(std::size_t depth);
 
   // At the piece. Further assumptions are taken back by `next`.
-  Propagator& propagator() { return propagator_; }
+  Propagator& propagator() { return knowledge_.arrows(); }
   Closed piece() const;
 
  private:
   enum class State { kFresh, kStuck, kDone, kEnd };
   struct Decision {
     Arc arc;
-    std::size_t level;  // the trail's length before it
+    std::int32_t demand;  // all earlier ones were met before it
+    std::size_t level;    // the trail's length before it
     bool flipped;
   };
 
-  bool settle();
+  bool branch();
   bool backtrack();
 
   Closed graph_;
-  Propagator propagator_;
-  Demands demands_;
+  DemandPropagator knowledge_;
   std::vector<Decision> decisions_;
-  Arc branch_ = kNone;
-  Arcs open_;
   State state_ = State::kFresh;
-  Pulse pulse_;
 };
 
 }  // namespace mpdag

@@ -11,9 +11,9 @@ void TableSum::add(const Table& a, const Table& b, Tally more, std::int32_t choi
     if (!layout_->add(start, more)) continue;
     for (const Entry& y : b) {
       Tally tally = start;
-      if (!layout_->add(tally, y.tally) || (tally & met_) != met_) continue;
+      if (!layout_->add(tally, y.tally) || !closing_.apply(*layout_, tally)) continue;
       const Number count = circuit_.arithmetic.multiply(x.count, y.count);
-      products_.push_back({tally & ~closed_, {x.gate, y.gate, choice, count}});
+      products_.push_back({tally, {x.gate, y.gate, choice, count}});
     }
   }
 }

@@ -24,11 +24,11 @@ class TableSum {
   TableSum(Circuit& circuit, bool keeps_terms, std::size_t& products_left)
       : circuit_(circuit), keeps_terms_(keeps_terms), products_left_(products_left) {}
 
-  // The demands in `closed` are dropped from each tally, which must have the bits in `met`.
-  void start(const TallyLayout& layout, Tally closed = 0) {
+  // Both hold for all the tables up to the next start.
+  void start(const TallyLayout& layout, Closing closing = {}) {
+    assert(products_.empty());
     layout_ = &layout;
-    closed_ = closed;
-    met_ = closed & layout.flags();
+    closing_ = std::move(closing);
   }
   void add(const Table& a, const Table& b, Tally more = 0, std::int32_t choice = kNone);
   Table finish();
@@ -43,7 +43,7 @@ class TableSum {
   bool keeps_terms_;
   std::size_t& products_left_;
   const TallyLayout* layout_ = nullptr;
-  Tally closed_ = 0, met_ = 0;
+  Closing closing_;
   std::vector<Product> products_;
   Pulse pulse_;
 };

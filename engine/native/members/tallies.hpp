@@ -2,6 +2,7 @@
 #pragma once
 
 #include <bit>
+#include <cassert>
 #include <map>
 
 #include "members/demand.hpp"
@@ -10,18 +11,48 @@ namespace mpdag {
 
 using Tally = std::uint64_t;
 
-// A demand for one arrow has a bit that says it is met. Any other counts its arrows that point the
-// wrong way, under a guard bit that shows when those are too many.
+// A demand or a bundle, as an elimination follows it. A bundle needs one of its arcs, and its
+// outcome is then a member of its owner.
+struct Counter {
+  std::int32_t member_count, needed;
+  std::int32_t owner = kNone;
+  bool is_wanted = true;
+};
+
+// The demands' counters under their own numbers, and then those of the bundles.
+struct Counters {
+  Counters(const Demands& demands, Edge edge_count) : of_arc(2 * edge_count) {
+    for (const Demand& demand : demands) add({demand.member_count(), demand.needed}, demand.arcs);
+    for (std::int32_t owner = 0; owner < size_of(demands); ++owner) {
+      for (const Bundle& bundle : demands[owner].bundles) {
+        add({size_of(bundle.arcs), 1, owner, bundle.is_wanted}, bundle.arcs);
+      }
+    }
+  }
+
+  std::vector<Counter> all;
+  std::vector<std::vector<std::int32_t>> of_arc;
+
+ private:
+  void add(Counter counter, const Arcs& arcs) {
+    for (Arc arc : arcs) of_arc[arc].push_back(size_of(all));
+    all.push_back(counter);
+  }
+};
+
+// A counter that needs one member has a flag that says it is met. Any other counts its members
+// that fail, under a guard bit that shows when those are too many.
 class TallyLayout {
  public:
   // False if the word is full.
-  bool admit(std::int32_t index, const Demand& demand) {
+  bool admit(std::int32_t index, const Counter& counter) {
+    assert(1 <= counter.needed && counter.needed <= counter.member_count);
     if (fields_.contains(index)) return true;
-    const auto spare = static_cast<Tally>(size_of(demand.arcs) - demand.needed);
-    const int bits = demand.needed == 1 ? 0 : static_cast<int>(std::bit_width(spare));
+    const auto spare = static_cast<Tally>(counter.member_count - counter.needed);
+    const int bits = counter.needed == 1 ? 0 : static_cast<int>(std::bit_width(spare));
     if (used_ + bits >= 64) return false;
     fields_[index] = {used_, (Tally{2} << bits) - 1};
-    if (demand.needed == 1) {
+    if (counter.needed == 1) {
       flags_ |= Tally{1} << used_;
     } else {
       guards_ |= Tally{1} << (used_ + bits);
@@ -31,9 +62,10 @@ class TallyLayout {
     return true;
   }
 
-  Tally one(std::int32_t index) const { return Tally{1} << fields_.at(index).shift; }
+  // What a member of this counter adds where it holds, and where it fails.
+  Tally success(std::int32_t index) const { return one(index) & flags_; }
+  Tally failure(std::int32_t index) const { return one(index) & ~flags_; }
   Tally mask(std::int32_t index) const { return fields_.at(index).mask * one(index); }
-  Tally flags() const { return flags_; }
 
   // False if a demand can no longer be met. Then the tally means nothing.
   bool add(Tally& tally, Tally more) const {
@@ -60,9 +92,33 @@ class TallyLayout {
     Tally mask;
   };
 
+  Tally one(std::int32_t index) const { return Tally{1} << fields_.at(index).shift; }
+
   std::map<std::int32_t, Field> fields_;
   int used_ = 0;
   Tally flags_ = 0, guards_ = 0, bias_ = 0;
+};
+
+// What becomes of a tally when the last edges of some counters are eliminated.
+struct Closing {
+  // A bundle's flag, and what its owner gains if that is set and if it is not.
+  struct Outcome {
+    Tally flag, if_set, if_clear;
+  };
+
+  std::vector<Outcome> outcomes;
+  Tally required = 0;  // the flags of the demands that close
+  Tally dropped = 0;   // the fields of all that close
+
+  // False if a demand is not met.
+  bool apply(const TallyLayout& layout, Tally& tally) const {
+    for (const auto& [flag, if_set, if_clear] : outcomes) {
+      if (!layout.add(tally, (tally & flag) != 0 ? if_set : if_clear)) return false;
+    }
+    if ((tally & required) != required) return false;
+    tally &= ~dropped;
+    return true;
+  }
 };
 
 }  // namespace mpdag

@@ -40,7 +40,8 @@ UnshieldedSearch::Range& UnshieldedSearch::untaken_from(Node v) {
 }
 
 void UnshieldedSearch::run() {
-  for (std::int32_t index = 0; index < size_of(steps_); ++index) {
+  for (; followed_ < size_of(steps_); ++followed_) {
+    const std::int32_t index = followed_;
     graph_.prefetch_edges_and_marks(index, steps_.size(), [this](std::size_t i) {
       prefetch(&range_of_[steps_[i].to]);
       return steps_[i].to;
@@ -68,6 +69,7 @@ void UnshieldedSearch::reset() {
   for (const Step& step : steps_) range_of_[step.to] = 0;
   untaken_.resize(1);
   steps_.clear();
+  followed_ = 0;
   pool_.clear();
 }
 
@@ -124,8 +126,8 @@ Nodes spread_along_arrows(const Graph& graph, const Nodes& sources, Direction di
   return queue;
 }
 
-Arcs critical_arcs(const Closed& graph, Node x, Node y) {
-  UnshieldedSearch search(graph, Direction::kUp, {});
+Arcs critical_arcs(const Closed& graph, Node x, Node y, const Nodes& without) {
+  UnshieldedSearch search(graph, Direction::kUp, without);
   search.start_at(y);
   search.run();
   Arcs arcs;

@@ -27,6 +27,7 @@ class UnshieldedSearch {
 
   void start_at(Node source);
   void start_along(Arc arc);
+  // It goes on where it stopped, so sources may be added between runs.
   void run();
   // Forgets the search, in time proportional to what it touched.
   void reset();
@@ -48,6 +49,7 @@ class UnshieldedSearch {
   std::optional<Direction> direction_;
   Flags deleted_;
   std::vector<Step> steps_;
+  std::int32_t followed_ = 0;           // steps that the search has gone on from
   std::vector<std::int32_t> range_of_;  // by node; 0 until its first visit
   std::vector<Range> untaken_{{0, 0}};  // into pool_
   std::vector<Neighbour> pool_;
@@ -70,7 +72,8 @@ Nodes spread_along_arrows(const Graph& graph, const Nodes& sources, Direction di
 
 // The arcs out of x that begin an unshielded, possibly causal path to y. In every DAG of the
 // class, x is an ancestor of y exactly when one of them is an arrow (Fang et al. 2025).
-Arcs critical_arcs(const Closed& graph, Node x, Node y);
+// With `without`, the same holds of the paths that avoid those nodes.
+Arcs critical_arcs(const Closed& graph, Node x, Node y, const Nodes& without);
 
 // The possible descendants of x, grouped by the open arcs out of x that lead to them. The first
 // group has no arcs, and descends from x in any case: by arrows, or by two arcs that cannot both be

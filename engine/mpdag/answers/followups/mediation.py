@@ -9,13 +9,13 @@ from mpdag.base.types import Node, Nodes
 from mpdag.graphs.arcs import edge_of, upward
 from mpdag.graphs.classes.dags.closure import class_of
 from mpdag.graphs.classes.dags.dag_class import DagClass
+from mpdag.graphs.identification.mediation_cases import parts_by_effects, ways_into
 from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
 from mpdag.tables.data.sources import Source
 from mpdag.tables.data.tables import CovarianceLike, Table
 from mpdag.tables.data.typed_table import TypedTable
 from mpdag.tables.estimators.settings import EstimationOptions, Settings
 
-from .mediation_cases import parts_by_effects, ways_into
 from .mediation_fits import PathEstimates
 from .mediation_result import EFFECTS, Interval, Mediation, MediationCase
 from .path_parts import (

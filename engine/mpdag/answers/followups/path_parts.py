@@ -98,18 +98,3 @@ def normal_variances(paths: Paths, cov: Floats) -> Floats:
     crossed = paths.weights @ cov @ paths.residuals.T
     sizes = paths.weights @ cov @ paths.weights.transpose(0, 2, 1)
     return np.asarray((sizes * noise + crossed * crossed.transpose(0, 2, 1)).sum(axis=(1, 2)))
-
-
-def generic_covariance(graph: DagClass, nodes: list[int]) -> Floats:
-    """Of a random model on these nodes. Two effects that agree in it agree in every model."""
-    random, dag = np.random.default_rng(0), graph.member
-    position = {v: at for at, v in enumerate(nodes)}
-    cov = np.zeros((len(nodes), len(nodes)))
-    for v in (v for v in dag.eliminate_sinks()[::-1] if v in position):
-        parents, at = [position[w] for w in dag.parents(v) if w in position], position[v]
-        slopes = random.uniform(0.6, 1.4, len(parents))
-        row = slopes @ cov[parents]
-        spread = np.sqrt(row[parents] @ slopes + random.uniform(0.6, 1.4))
-        cov[at] = cov[:, at] = row / spread
-        cov[at, at] = 1
-    return cov

@@ -33,7 +33,8 @@ def repair(
         knowledge: What contradicts it.
         keep: "graph" or "knowledge".
         undecided: Take a learner's bidirected edges as undirected.
-        time_limit: Seconds for the solver.
+        time_limit: Seconds for the solver, 60 by default. If the best repair is not sure by then,
+            the result is the best that was found, and its `is_optimal` is False.
 
     Returns:
         A best repair, which can list the others.
@@ -41,6 +42,7 @@ def repair(
     Raises:
         NotExtendable: `keep` is "graph", and the graph represents no DAG.
         InconsistentKnowledge: `keep` is "knowledge", and no directions satisfy it.
+        TimeLimitExceeded: The time ran out before any repair was found.
 
     Examples:
         >>> both = Knowledge(required=[("A", "B"), ("C", "B")])

@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping
 
 from mpdag.base.errors import InputError, warn
+from mpdag.base.marks import CIRCLED
 from mpdag.base.names import show, show_all
 from mpdag.graphs.knowledge.statements import place_prefix
 from mpdag.graphs.model.annotations import ROLES
 from mpdag.graphs.model.attributes import is_styling
 from mpdag.graphs.model.builder import GraphBuilder
-from mpdag.graphs.model.marks import CIRCLED
 from mpdag.graphs.model.pag import PAG, AnyGraph, any_view_of
 
 from .braces import Parser

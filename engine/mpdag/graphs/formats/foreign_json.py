@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from mpdag.base.marks import mark_of_endpoints
 from mpdag.graphs.model.builder import GraphBuilder
-from mpdag.graphs.model.marks import mark_of_endpoints
 from mpdag.graphs.model.pag import AnyGraph
 
 _ENDPOINTS = {"TAIL": -1, "ARROW": 1, "CIRCLE": 2}

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from mpdag.base import limits
-from mpdag.base.arguments import one_of
 from mpdag.base.errors import InputError, MpdagError
 from mpdag.base.names import show, warn_unused
 from mpdag.base.types import Node
-from mpdag.graphs.knowledge.knowledge import Knowledge
-from mpdag.graphs.knowledge.statements import PAIR_KINDS, Statement, place_prefix, renamed
+from mpdag.graphs.knowledge.kinds import KINDS
+from mpdag.graphs.knowledge.statements import Statement, place_prefix, renamed
 from mpdag.graphs.model.annotations import Annotations
 from mpdag.graphs.model.builder import GraphBuilder
 from mpdag.graphs.model.graph import PDAG, graph_of, view_of
@@ -144,24 +143,12 @@ def _graph_of(document: dict[str, Any]) -> AnyGraph:
 
 
 def _statement_of(entry: dict[str, Any], graph: AnyGraph) -> Statement:
-    """Building a `Knowledge` of the same statement checks its shape."""
     kind, args = entry["kind"], _decoded(entry["args"])
-    if kind in PAIR_KINDS:
-        Knowledge(required=[args])
-    elif kind == "any_of":
-        Knowledge(any_of=[args])
-    elif kind == "either":
-        for own_kind, *pair in args:
-            one_of(own_kind, "An option of either", ("required", "causes", "non_causes"))
-            Knowledge(required=[tuple(pair)])
-    elif kind == "max_parents":
-        Knowledge(max_parents={None: args[0]})
-    elif kind == "rules":
-        Knowledge(rules=args[0])
     file, line, text = (entry.get(key) for key in ("file", "line", "text"))
     statement = Statement(
         kind, tuple(args), file and str(file), line and int(line), text and str(text)
     )
+    KINDS[kind].check(statement.args)
     return renamed(
         statement, lambda name: graph.nodes[any_view_of(graph).nodes.number(name, "constraints: ")]
     )

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpdag.base.errors import InputError
+from mpdag.base.marks import MARKS
 from mpdag.base.names import LooseNames, show, show_all
 from mpdag.graphs.arcs import arc_ends
 from mpdag.graphs.knowledge.statements import place_prefix
 from mpdag.graphs.model.builder import GraphBuilder
 from mpdag.graphs.model.graph import PDAG
-from mpdag.graphs.model.marks import MARKS
 from mpdag.graphs.model.matrices import convention_of, graph_of_marks, graph_of_matrix
 from mpdag.graphs.model.pag import PAG, AnyGraph, inside_of
 

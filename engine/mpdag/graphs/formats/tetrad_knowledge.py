@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from mpdag.base.errors import InputError, warn
 from mpdag.base.names import show, warn_unused
 from mpdag.graphs.knowledge.knowledge import Knowledge, knowledge_of
+from mpdag.graphs.knowledge.patterns import Wildcard
 from mpdag.graphs.knowledge.statements import (
     Statement,
     Tier,
     TierOrigin,
-    Wildcard,
     pair_statements,
     place_prefix,
     tier_at,

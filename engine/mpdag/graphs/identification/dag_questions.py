@@ -14,6 +14,7 @@ from mpdag.graphs.classes.dags.dag_class import DagClass
 from mpdag.graphs.knowledge.statements import Statement
 from mpdag.graphs.members.dags import dag_batches
 from mpdag.graphs.model.estimands import Query
+from mpdag.graphs.solving.clock import clock_for
 from mpdag.graphs.solving.tasks import hitting_sets
 
 from .cases import decisive_edges
@@ -67,7 +68,7 @@ def _settle_by_listing(
     ends = edge_ends(graph.native)[edges]
     at = {int(v): np.flatnonzero((ends == v).any(axis=1)).tolist() for v in np.unique(ends)}
     experiments = [v for v, columns in at.items() if confused(columns) is None]
-    return edges[next(hitting_sets(confused))].tolist(), experiments
+    return edges[next(hitting_sets(confused, clock_for()))].tolist(), experiments
 
 
 def _orientations_by_case(graph: DagClass, parts: list[DagClass], block: Block) -> tuple[Any, Any]:

@@ -4,10 +4,13 @@ from collections.abc import Collection
 from functools import cached_property
 
 from mpdag.graphs.arcs import dag_of
-from mpdag.graphs.classes.dags.binding import bind_with_ends_apart
+from mpdag.graphs.classes.dags.binding import bind
+from mpdag.graphs.interop.knowledge import as_knowledge
 from mpdag.graphs.knowledge.knowledge import Knowledge, knowledge_of, orderings_in, statements_in
-from mpdag.graphs.knowledge.statements import is_every_node, nodes_of, with_nodes
+from mpdag.graphs.knowledge.matching import Ends
+from mpdag.graphs.knowledge.statements import asks_for_an_arrow, nodes_of, with_nodes
 from mpdag.graphs.model.annotations import Annotations
+from mpdag.graphs.model.graph import graph_of
 from mpdag.graphs.model.inputs import KnowledgeLike
 from mpdag.graphs.model.view import GraphView
 from mpdag.graphs.nodes import NodeTable
@@ -19,11 +22,9 @@ class Placement:
     def __init__(self, knowledge: KnowledgeLike | None, nodes: NodeTable) -> None:
         view = GraphView(nodes, Annotations(), dag_of([[] for _ in nodes.names]))
         self.nodes = nodes
-        self.bound, self._ends = bind_with_ends_apart(knowledge, view)
-        pairs = [statement.args for statement in self._ends if statement.kind == "forbidden"]
-        self.roots = [nodes.index[head] for tail, head in pairs if is_every_node(tail)]
-        self.roots += [nodes.index[s.args[0]] for s in self._ends if s.kind == "randomized"]
-        self.sinks = [nodes.index[tail] for tail, head in pairs if is_every_node(head)]
+        ends = Ends(as_knowledge(knowledge, graph_of(view)), nodes)
+        self.bound = bind(ends.rest, view).spelled_out()
+        self._ends, self.roots, self.sinks = ends.statements, ends.roots, ends.sinks
 
     @cached_property
     def placed(self) -> set[int]:
@@ -37,7 +38,7 @@ class Placement:
     @property
     def can_contradict_itself(self) -> bool:
         """Bans alone cannot, since the graph without edges obeys them all."""
-        demands = (rich.kind not in ("non_causes", "max_parents") for rich in self.bound.rich)
+        demands = (asks_for_an_arrow(rich.statement) for rich in self.bound.rich)
         return bool(len(self.bound.required)) or any(demands)
 
     def knowledge_among(self, columns: Collection[int]) -> Knowledge:

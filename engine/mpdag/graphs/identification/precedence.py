@@ -63,16 +63,19 @@ class Precedence:
         self._is_within = np.isin(self._all, list(columns))
         self._may_have_parents = self._is_within & ~np.isin(self._all, placement.roots)
         self._may_have_children = self._is_within & ~np.isin(self._all, placement.sinks)
-        paths = [*bound.required.tolist(), *(b.args for b in bound.rich if b.kind == "causes")]
-        paths += [b.args[0] for b in bound.rich if b.kind == "any_of" and len(set(b.args)) == 1]
+        facts = bound.sure_facts
+        paths = [*bound.required.tolist(), *facts.paths, *facts.arrows]
         self._sure_effects, self._sure_causes = _links(paths)
-        self._banned_heads, self._banned_tails = _links(bound.forbidden.tolist())
-        self._non_effects, self._non_causes = _links(
-            b.args for b in bound.rich if b.kind == "non_causes"
-        )
-        for most, *nodes in (b.args for b in bound.rich if b.kind == "max_parents"):
-            if most == 0:
-                self._may_have_parents[nodes or self._all] = False
+        bans = [*bound.forbidden.tolist(), *facts.no_arrows]
+        self._banned_heads, self._banned_tails = _links(bans)
+        self._non_effects, self._non_causes = _links(facts.no_paths)
+        for caps, may_have in (
+            (facts.parent_caps, self._may_have_parents),
+            (facts.child_caps, self._may_have_children),
+        ):
+            for cap in caps:
+                if cap.most == 0:
+                    may_have[list(cap.nodes) or self._all] = False
 
     def _never_below(self, v: int) -> list[int]:
         """v, and the nodes that statements about paths keep from descending from v."""

@@ -9,13 +9,13 @@ import numpy as np
 
 from mpdag.base.arguments import one_of
 from mpdag.base.errors import InputError, warn
+from mpdag.base.marks import MARKS, mark_of_endpoints
 from mpdag.base.names import show, show_all
 from mpdag.base.types import Node
 from mpdag.graphs.model.attributes import MARK_WORDS
 from mpdag.graphs.model.builder import GraphBuilder, GraphKind
 from mpdag.graphs.model.graph import PDAG
 from mpdag.graphs.model.inputs import GraphLike
-from mpdag.graphs.model.marks import MARKS, mark_of_endpoints
 from mpdag.graphs.model.matrices import (
     Convention,
     convention_of,

@@ -8,7 +8,8 @@ from mpdag.base.arguments import in_stable_order
 from mpdag.base.errors import InputError
 from mpdag.base.names import show, warn_of_numbers_out_of_order
 from mpdag.graphs.knowledge.knowledge import Knowledge, knowledge_of
-from mpdag.graphs.knowledge.statements import NamePattern, Statement, Tier, TierOrigin, tier_at
+from mpdag.graphs.knowledge.patterns import NamePattern
+from mpdag.graphs.knowledge.statements import Statement, Tier, TierOrigin, tier_at
 from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
 from mpdag.graphs.model.knowledge_tables import (
     KnowledgeFormat,

@@ -10,7 +10,18 @@ from mpdag.base.results import Result, Row, plural
 from mpdag.base.types import Node, Nodes, Pair
 from mpdag.graphs.nodes import as_pairs
 
-from .statements import Statement, Tier, Wildcard, adjacency, origin_of, place_prefix
+from .kinds import ARROW_KINDS
+from .patterns import Wildcard, members_of
+from .statements import (
+    Statement,
+    Tier,
+    adjacency,
+    has_group,
+    key_of,
+    origin_of,
+    place_prefix,
+    without_groups,
+)
 
 Ordering = tuple[Tier, ...]
 
@@ -36,6 +47,11 @@ class Knowledge(Result):
             (b, c) too, c does not cause a.
         unconfounded: Nodes on which no hidden variable acts directly.
         randomized: Nodes that are unconfounded, and have no parents either.
+        max_children: As `max_parents`, for the arrows out of a node.
+        types: A mapping from the name of each type to its nodes. No two arrows run in opposite
+            ways between two different types.
+
+    Conditions, counts and the other kinds are written as text: see `parse_knowledge`.
 
     Examples:
         >>> Knowledge(required=[("A", "B")], tiers=[["A"], ["B", "C"]])
@@ -62,6 +78,8 @@ class Knowledge(Result):
         before: Iterable[Pair] = (),
         unconfounded: Nodes = (),
         randomized: Nodes = (),
+        max_children: int | Mapping[Any, int] | None = None,
+        types: Mapping[Any, Nodes] | None = None,
     ) -> None:
         # Arrows stay bare pairs, since there can be millions. The rest are Statements.
         self._required = as_pairs(required, "required")
@@ -72,11 +90,13 @@ class Knowledge(Result):
         self._rich += tuple(Statement("before", pair) for pair in as_pairs(before, "before"))
         for kind, nodes in (("unconfounded", unconfounded), ("randomized", randomized)):
             self._rich += tuple(Statement(kind, (node,)) for node in _as_tier(nodes))
+        self._rich += (*_bounds("max_children", max_children), *_types(types))
         apart = as_pairs(non_adjacent, "non_adjacent", drop_loops=True)
         gaps = [*apart, *((b, a) for a, b in apart)]
         bans = list(gaps)
-        bans += [(Wildcard("*"), node) for node in _as_tier(roots)]
-        bans += [(node, Wildcard("*")) for node in _as_tier(sinks)]
+        every_node = Wildcard("*")
+        bans += [(every_node, node) for node in _as_tier(roots)]
+        bans += [(node, every_node) for node in _as_tier(sinks)]
         self._forbidden += tuple(bans)
         self._written = {("forbidden", pair): Statement("forbidden", pair) for pair in bans}
         self._written |= {
@@ -133,8 +153,24 @@ class Knowledge(Result):
     @property
     def max_parents(self) -> int | dict[Node, int] | None:
         """As given. Beside bounds by node, the bound for all nodes has the key None."""
+        return self._bounds_of("max_parents")
+
+    @property
+    def max_children(self) -> int | dict[Node, int] | None:
+        """As `max_parents`."""
+        return self._bounds_of("max_children")
+
+    @property
+    def types(self) -> dict[Any, tuple[Node, ...]]:
+        """The nodes of each type."""
+        found: dict[Any, tuple[Node, ...]] = {}
+        for name, *nodes in self._args_of("type"):
+            found[name] = (*found.get(name, ()), *nodes)
+        return found
+
+    def _bounds_of(self, kind: str) -> int | dict[Node, int] | None:
         bounds: dict[Node, int] = {}
-        for bound, *node in self._args_of("max_parents"):
+        for bound, *node in self._args_of(kind):
             key = node[0] if node else None
             bounds[key] = min(bound, bounds.get(key, bound))
         return bounds if bounds.keys() - {None} else bounds.get(None)
@@ -145,13 +181,14 @@ class Knowledge(Result):
         return "\n".join(program for (program,) in self._args_of("rules"))
 
     def _args_of(self, kind: str) -> tuple[Any, ...]:
-        return tuple(statement.args for statement in self._rich if statement.kind == kind)
+        own = (statement for statement in self._rich if statement.kind == kind)
+        return tuple(single.args for statement in own for single in without_groups(statement))
 
     def __add__(self, other: "Knowledge") -> "Knowledge":
         if not isinstance(other, Knowledge):
             return NotImplemented
         return knowledge_of(
-            [*statements_in(self), *statements_in(other)],
+            [*grouped_statements_in(self), *grouped_statements_in(other)],
             self._orderings + other._orderings,
             self._loose_names or other._loose_names,
         )
@@ -164,7 +201,8 @@ class Knowledge(Result):
             tuple((frozenset(t), t.no_arrows_within, t.only_into_next) for t in ordering)
             for ordering in self._orderings
         )
-        return *map(frozenset, (self._required, self._forbidden, self._rich)), orderings
+        rich = (key_of(single) for statement in self._rich for single in without_groups(statement))
+        return *map(frozenset, (self._required, self._forbidden, rich)), orderings
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Knowledge) and self._key() == other._key()
@@ -173,7 +211,7 @@ class Knowledge(Result):
         return hash(self._key())
 
     def _headline(self) -> str:
-        statements = len(self._required) + len(self._forbidden) + len(self._rich)
+        statements = len(self._required) + len(self._forbidden) + sum(map(_size, self._rich))
         tiers = sum(map(len, self._orderings))
         parts = [plural(statements, "statement")] if statements or not tiers else []
         return " and ".join(parts + ([plural(tiers, "tier")] if tiers else []))
@@ -190,6 +228,13 @@ class Knowledge(Result):
         return {"statements": [s.to_dict() for s in statements_in(self)], "tiers": self._orderings}
 
 
+def _size(statement: Statement) -> int:
+    if not has_group(statement):
+        return 1
+    tails, heads = map(members_of, statement.args)
+    return len(tails) * len(heads)
+
+
 def knowledge_of(
     statements: Iterable[Statement],
     orderings: Iterable[Sequence[Tier]] = (),
@@ -198,7 +243,7 @@ def knowledge_of(
     knowledge = Knowledge()
     rich = []
     for statement in statements:
-        if statement.kind in ("required", "forbidden", "tier"):
+        if statement.kind in ARROW_KINDS and not has_group(statement):
             kind = "required" if statement.kind == "required" else "forbidden"
             if statement.is_gap or (kind, statement.args) not in knowledge._written:
                 knowledge._written[kind, statement.args] = statement
@@ -214,13 +259,23 @@ def knowledge_of(
 
 def statements_in(knowledge: Knowledge) -> Iterator[Statement]:
     """All but the tiers, which become statements only on a graph's edges."""
-    for kind, pairs in (("required", knowledge.required), ("forbidden", knowledge.forbidden)):
-        yield from (knowledge._written.get((kind, pair)) or Statement(kind, pair) for pair in pairs)
+    for statement in grouped_statements_in(knowledge):
+        yield from without_groups(statement)
+
+
+def grouped_statements_in(knowledge: Knowledge) -> Iterator[Statement]:
+    """As `statements_in`, but a statement about groups of nodes stays one."""
+    yield from arrow_statements_in(knowledge)
     yield from knowledge._rich
 
 
+def arrow_statements_in(knowledge: Knowledge) -> Iterator[Statement]:
+    for kind, pairs in (("required", knowledge.required), ("forbidden", knowledge.forbidden)):
+        yield from (knowledge._written.get((kind, pair)) or Statement(kind, pair) for pair in pairs)
+
+
 def rich_statements_in(knowledge: Knowledge) -> tuple[Statement, ...]:
-    """Those that are neither arrows nor tiers."""
+    """Those that are neither single arrows nor tiers. They may hold groups."""
     return knowledge._rich
 
 
@@ -285,13 +340,26 @@ def _rich_statements(
         if not (arrows := as_pairs(options, "each list of any_of")):
             raise InputError("any_of has an empty list. Each needs at least one arrow.")
         yield Statement("any_of", arrows)
-    if isinstance(max_parents, Mapping):
-        for node, bound in max_parents.items():
-            bound = whole_number(bound, f"max_parents of {show(node)}")
-            yield Statement("max_parents", (bound,) if node is None else (bound, node))
-    elif max_parents is not None:
-        yield Statement("max_parents", (whole_number(max_parents, "max_parents"),))
+    yield from _bounds("max_parents", max_parents)
     if not isinstance(rules, str):
         raise InputError(f"rules must be text, not {rules!r}.")
     if rules.strip():
         yield Statement("rules", (rules,))
+
+
+def _bounds(kind: str, given: Any) -> Iterator[Statement]:
+    if isinstance(given, Mapping):
+        for node, bound in given.items():
+            bound = whole_number(bound, f"{kind} of {show(node)}")
+            yield Statement(kind, (bound,) if node is None else (bound, node))
+    elif given is not None:
+        yield Statement(kind, (whole_number(given, kind),))
+
+
+def _types(types: Any) -> Iterator[Statement]:
+    if types is None:
+        return
+    if not isinstance(types, Mapping):
+        raise InputError("types must map the name of each type to its nodes.")
+    for name, nodes in types.items():
+        yield Statement("type", (name, *_as_tier(nodes)))

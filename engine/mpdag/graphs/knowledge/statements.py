@@ -1,30 +1,19 @@
 """One statement of background knowledge, and where the user wrote it."""
 
-import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from fnmatch import fnmatchcase
 from typing import Any, NamedTuple, Self
 
 from mpdag.base import limits
 from mpdag.base.errors import InputError, LimitExceeded
-from mpdag.base.names import quoted, show
+from mpdag.base.names import show
 from mpdag.base.types import Node, Pair
 
-ARROW_KINDS = frozenset({"required", "forbidden", "tier"})
-PAIR_KINDS = ARROW_KINDS | {"causes", "non_causes", "before"}
-CONFOUNDING_KINDS = ("unconfounded", "randomized")
-_ARGUMENT_COUNTS = dict.fromkeys(PAIR_KINDS, range(2, 3))
-_ARGUMENT_COUNTS |= {"any_of": range(1, 2**31), "max_parents": range(1, 3), "rules": range(1, 2)}
-_ARGUMENT_COUNTS |= {"either": range(1, 2**31)} | dict.fromkeys(CONFOUNDING_KINDS, range(1, 2))
-_WORDING = {
-    "required": "{} -> {}",
-    "forbidden": "not {} -> {}",
-    "tier": "not {} -> {}",
-    "causes": "{} causes {}",
-    "non_causes": "{} does not cause {}",
-    "before": "{} before {}",
-}
+from .clauses import Form, Shield, hold_without_arrows
+from .kinds import KINDS, PAIR_KINDS
+from .patterns import Group, NamePattern, Stem, Wildcard, is_every_node, members_of
+
+_PICKLED_HERE = NamePattern, Stem, Wildcard  # stored pickles look for these in this module
 
 
 def place_prefix(file: str | None, line: int | None) -> str:
@@ -37,12 +26,14 @@ class Statement:
     """A single piece of knowledge, as conflicts, repairs and `.constraints` report it.
 
     Attributes:
-        kind: The field of `Knowledge` that it belongs to, "tier" for an arrow that tiers ban, or
-            "either" for a choice that holds an ancestral statement.
-        args: `(a, b)` for an arrow, a ban or a path; the arrows for "any_of"; `(kind, a, b)`
-            for each option of "either"; `(bound,)` or
-            `(bound, node)` for "max_parents"; `(node,)` for "unconfounded" and
-            "randomized"; and `(program,)` for "rules".
+        kind: The field of `Knowledge` that it belongs to, or one of the kinds below.
+        args: `(a, b)` for an arrow, a path, "before", or "tier", an arrow that tiers ban. The
+            arrows for "any_of". An option `(kind, a, b)` for each literal of "either", which is
+            any other choice or condition, and of "all_or_none". The number and then the options
+            for "at_least", "at_most" and "exactly". `(x, y, *mediators)` for "only_through".
+            `(bound,)` or `(bound, node)` for "max_parents" and "max_children". `(name, *nodes)`
+            for "type", and two of those for "one_way", which is what two types say together.
+            `(node,)` for "unconfounded" and "randomized", and `(program,)` for "rules".
         file: The file that it was read from, if any.
         line: Its line there, or in the text of `rules`.
         text: How it was written, where that differs from how mpdag would write it.
@@ -57,11 +48,11 @@ class Statement:
     is_gap: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
-        if self.kind not in _ARGUMENT_COUNTS or len(self.args) not in _ARGUMENT_COUNTS[self.kind]:
+        if self.kind not in KINDS or len(self.args) not in KINDS[self.kind].sizes:
             raise InputError(f"There is no statement {show(self.kind)} of {len(self.args)} parts.")
 
     def __str__(self) -> str:
-        return show(self.text or self._syntax())
+        return show(self.text or _words(self))
 
     def __repr__(self) -> str:
         return f"<Statement {located(self)}>"
@@ -71,23 +62,12 @@ class Statement:
         fields = {"kind": self.kind, "args": self.args, "file": self.file, "line": self.line}
         return fields | {"text": str(self)}
 
-    def _syntax(self) -> str:
-        if self.kind in PAIR_KINDS:
-            return _WORDING[self.kind].format(*map(quoted, self.args))
-        if pair := adjacent_pair(self):
-            return "{} -- {}".format(*map(quoted, pair))
-        if self.kind == "any_of":
-            return " or ".join(f"{quoted(a)} -> {quoted(b)}" for a, b in self.args)
-        if self.kind in CONFOUNDING_KINDS:
-            return f"{self.kind}: {quoted(self.args[0])}"
-        if self.kind == "either":
-            return " or ".join(
-                _WORDING[kind].format(quoted(a), quoted(b)) for kind, a, b in self.args
-            )
-        if self.kind == "max_parents":
-            bound, *nodes = self.args
-            return f"max parents{''.join(f' of {quoted(node)}' for node in nodes)}: {bound}"
-        return "rule: " + " ".join(self.args[0].split())
+
+def _words(statement: Statement) -> str:
+    heads = statement.args[-1]
+    if type(heads) is Group and heads.stated_as:
+        return "; ".join(KINDS[heads.stated_as].words((node,)) for node in heads.members)
+    return KINDS[statement.kind].words(statement.args)
 
 
 def located(statement: Statement, with_file: bool = True) -> str:
@@ -96,18 +76,71 @@ def located(statement: Statement, with_file: bool = True) -> str:
 
 
 def renamed_args(statement: Statement, rename: Callable[[Any], Any]) -> tuple[Any, ...]:
-    kind, args = statement.kind, statement.args
-    if kind in PAIR_KINDS or kind in CONFOUNDING_KINDS:
-        return tuple(map(rename, args))
-    if kind == "any_of":
-        return tuple((rename(a), rename(b)) for a, b in args)
-    if kind == "either":
-        return tuple((own_kind, rename(a), rename(b)) for own_kind, a, b in args)
-    return (args[0], *map(rename, args[1:]))
+    return KINDS[statement.kind].renamed(statement.args, rename)
 
 
 def renamed(statement: Statement, rename: Callable[[Node], Node]) -> Statement:
     return replace(statement, args=renamed_args(statement, rename))
+
+
+def forms_of(statement: Statement) -> list[Form]:
+    return KINDS[statement.kind].clauses(statement.args)
+
+
+def key_of(statement: Statement) -> Hashable:
+    """Equal for statements that differ only in an order that means nothing."""
+    return statement.kind, KINDS[statement.kind].key(statement.args)
+
+
+def is_rule(statement: Statement) -> bool:
+    return statement.kind == "rules"
+
+
+def asks_for_an_arrow(statement: Statement) -> bool:
+    """False if the graph without edges is sure to obey it."""
+    return is_rule(statement) or not hold_without_arrows(forms_of(statement))
+
+
+def shields_among(statements: Iterable[Statement]) -> list[Shield]:
+    forms = (form for statement in statements for form in forms_of(statement))
+    return [form for form in forms if isinstance(form, Shield)]
+
+
+def check_taken_by_pags(statements: Iterable[Statement]) -> None:
+    for statement in statements:
+        if (refusal := KINDS[statement.kind].refusal_by_pags) is not None:
+            raise InputError(
+                f"{located(statement)}\nA PAG cannot take {refusal}. It takes arrows, single "
+                "marks, tiers, paths, choices, conditions, counts, unconfounded and randomized."
+            )
+
+
+def has_group(statement: Statement) -> bool:
+    args = statement.args
+    return statement.kind in PAIR_KINDS and (type(args[0]) is Group or type(args[1]) is Group)
+
+
+def of_one_pair(statement: Statement, a: Node, b: Node) -> Statement:
+    """What a statement about groups says of two of their nodes."""
+    heads = statement.args[1]
+    stated_as = heads.stated_as if type(heads) is Group else None
+    text = KINDS[stated_as].words((b,)) if stated_as else None
+    return Statement(statement.kind, (a, b), statement.file, statement.line, text, statement.is_gap)
+
+
+def without_groups(statement: Statement) -> Iterator[Statement]:
+    if not has_group(statement):
+        yield statement
+        return
+    tails, heads = map(members_of, statement.args)
+    check_pair_count(len(tails) * len(heads), statement.file, statement.line)
+    yield from (of_one_pair(statement, a, b) for a in tails for b in heads if a != b)
+
+
+def check_pair_count(count: int, file: str | None, line: int | None) -> None:
+    if count > limits.EXPANDED_PAIRS:
+        place = place_prefix(file, line)
+        raise LimitExceeded(f"{place}this is over {limits.EXPANDED_PAIRS:,} pairs.")
 
 
 class Tier(tuple[Node, ...]):
@@ -153,41 +186,12 @@ def with_nodes(tier: Tier, nodes: Iterable[Node]) -> Tier:
     return tier_at(Tier(nodes, tier.no_arrows_within, tier.only_into_next), origin_of(tier))
 
 
-class Wildcard(str):
-    """A name from a Tetrad file in which `*` stands for any run of characters."""
-
-    __slots__ = ()
-
-    def matches(self, name: str) -> bool:
-        return fnmatchcase(name, re.sub(r"([?\[])", r"[\1]", self))
-
-
-class NamePattern(Wildcard):
-    """A regular expression that matches the start of a name, as in causal-learn."""
-
-    __slots__ = ()
-
-    def matches(self, name: str) -> bool:
-        return re.match(self, name) is not None
-
-
-class Stem(str):
-    """The last name of a tier, before a star. That closes the tier if the name is a node."""
-
-    __slots__ = ()
-
-
-def as_pattern(name: Node) -> Node:
-    return Wildcard(name) if isinstance(name, str) and "*" in name else name
-
-
 def pair_statements(
     kind: str, tails: Sequence[Node], heads: Sequence[Node], file: str | None, line: int | None
 ) -> list[Statement]:
     """One for each pair of two groups. To ban a pair of a node with itself says nothing."""
     place = place_prefix(file, line)
-    if len(tails) * len(heads) > limits.EXPANDED_PAIRS:
-        raise LimitExceeded(f"{place}this is over {limits.EXPANDED_PAIRS:,} pairs.")
+    check_pair_count(len(tails) * len(heads), file, line)
     pairs = [(a, b) for a in tails for b in heads if a != b or isinstance(a, Wildcard)]
     if tails and heads and not pairs and kind in ("required", "causes", "before"):
         raise InputError(f"{place}this is a self-loop at {show(tails[0])}.")
@@ -199,14 +203,14 @@ def adjacency(a: Node, b: Node, file: str | None = None, line: int | None = None
     return Statement("any_of", ((a, b), (b, a)), file, line)
 
 
+def no_path(a: Node, b: Node) -> Statement:
+    return Statement("non_causes", (a, b))
+
+
 def adjacent_pair(statement: Statement) -> Pair | None:
     """The two nodes, if all that it says is that they share an edge."""
     args = statement.args
     return args[0] if statement.kind == "any_of" and args[1:] == (args[0][::-1],) else None
-
-
-def is_every_node(name: object) -> bool:
-    return type(name) is Wildcard and name == "*"
 
 
 def nodes_of(statement: Statement) -> list[Any]:

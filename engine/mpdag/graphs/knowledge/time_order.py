@@ -1,93 +1,167 @@
-"""Time as a partial order: `before` chains, and separate lines of tiers do not."""
+"""Time as a partial order: no node causes a node that a chain of `before` puts earlier.
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+A chain of n nodes stands for n squared statements. A class of DAGs needs only the few that touch
+its edges, so the order is kept as its steps.
+"""
 
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from mpdag import _core
 from mpdag.base import limits
-from mpdag.base.errors import InconsistentKnowledge, LimitExceeded, warn
-from mpdag.base.names import quoted, show
-from mpdag.base.types import Node
+from mpdag.base.errors import InconsistentKnowledge, LimitExceeded
+from mpdag.base.names import quoted
+from mpdag.graphs.arcs import reverse
+from mpdag.graphs.nodes import NodeTable
 
-from .statements import Statement, Tier, located, origin_of, place_prefix
+from .patterns import Group, members_of
+from .statements import Statement, has_group, located, of_one_pair
 
-_MOST_TIERED_NODES_TO_CHAIN = 500
+_LINKS_SHOWN = 6
+_NODES_SEARCHED_FOR_A_REASON = 100
 
-
-def _reached_from(start: Node, steps: dict[Node, list[Statement]]) -> dict[Node, Statement]:
-    """Each later node, with the last step of a shortest chain to it."""
-    reached: dict[Node, Statement] = {}
-    queue = [start]
-    for node in queue:
-        for step in steps.get(node, ()):
-            if (later := step.args[1]) not in reached:
-                reached[later] = step
-                queue.append(later)
-    return reached
+Step = tuple[Sequence[int], Sequence[int]]  # each of the first nodes is before each of the second
+# For each earlier node: the next node on a shortest chain to the later one, and the statement of
+# that chain's last link.
+Chains = dict[int, tuple[int, Statement]]
 
 
-def _chain_to(end: Node, start: Node, reached: dict[Node, Statement]) -> list[Statement]:
-    chain = [reached[end]]
-    while chain[-1].args[0] != start:
-        chain.append(reached[chain[-1].args[0]])
-    return chain[::-1]
+class TimeOrder:
+    """The statements of the kind "before". A circle raises InconsistentKnowledge."""
 
+    def __init__(self, statements: Sequence[Statement], nodes: NodeTable) -> None:
+        self._statements, self._nodes = statements, nodes
+        self._steps = self._earliest_first(self._merged_steps())
 
-def _by_earlier_node(statements: Iterable[Statement]) -> dict[Node, list[Statement]]:
-    steps: dict[Node, list[Statement]] = {}
-    for statement in statements:
-        steps.setdefault(statement.args[0], []).append(statement)
-    return steps
+    def _numbers(self, side: object) -> list[int]:
+        return [self._nodes.index[name] for name in members_of(side)]
 
+    def _merged_steps(self) -> list[Step]:
+        """Nodes with the same earlier nodes share a step, however the pairs were written."""
+        steps: list[Step] = []
+        earlier_than, index = defaultdict(list), self._nodes.index
+        for statement in self._statements:
+            a, b = statement.args
+            if type(a) is Group or type(b) is Group:
+                steps.append((self._numbers(a), self._numbers(b)))
+            else:
+                earlier_than[index[b]].append(index[a])
+        later_than = defaultdict(list)
+        for later, earlier in earlier_than.items():
+            later_than[tuple(earlier)].append(later)
+        return [*steps, *later_than.items()]
 
-def _chain_text(chain: list[Statement], word: str) -> str:
-    return f" {word} ".join(map(quoted, [chain[0].args[0], *(step.args[1] for step in chain)]))
+    def _earliest_first(self, steps: list[Step]) -> list[Step]:
+        """By Kahn's algorithm. A step waits for its earlier nodes, and a node for its steps."""
+        steps_from, steps_awaited = defaultdict(list), [0] * len(self._nodes.names)
+        for number, (earlier, later) in enumerate(steps):
+            for v in earlier:
+                steps_from[v].append(number)
+            for v in later:
+                steps_awaited[v] += 1
+        nodes_awaited = [len(earlier) for earlier, _ in steps]
+        ready, ordered = [v for v in steps_from if not steps_awaited[v]], []
+        for v in ready:
+            for number in steps_from.get(v, ()):
+                nodes_awaited[number] -= 1
+                if nodes_awaited[number]:
+                    continue
+                ordered.append(steps[number])
+                for w in steps[number][1]:
+                    steps_awaited[w] -= 1
+                    if not steps_awaited[w]:
+                        ready.append(w)
+        if len(ordered) < len(steps):
+            raise self._circle_among({v for v, count in enumerate(steps_awaited) if count})
+        return ordered
 
+    @cached_property
+    def _links_into(self) -> dict[int, list[tuple[list[int], Statement]]]:
+        links = defaultdict(list)
+        for statement in self._statements:
+            earlier, later = map(self._numbers, statement.args)
+            for v in later:
+                links[v].append((earlier, statement))
+        return links
 
-def chained(statements: Sequence[Statement]) -> Iterator[Statement]:
-    """For statements of the kind "before": no node causes a node that a chain puts before it."""
-    steps, count = _by_earlier_node(statements), 0
-    for start in steps:
-        reached = _reached_from(start, steps)
-        if start in reached:
-            circle = _chain_to(start, start, reached)
-            lines = "".join(f"\n  {located(step)}" for step in circle)
-            raise InconsistentKnowledge(f"These statements put time in a circle:{lines}", circle)
-        if (count := count + len(reached)) > limits.EXPANDED_PAIRS:
-            raise LimitExceeded(f"`before` chains to over {limits.EXPANDED_PAIRS:,} pairs.")
-        for end, last in reached.items():
-            reason = _chain_text(_chain_to(end, start, reached), "before")
-            text = f"{quoted(end)} does not cause {quoted(start)} ({reason})"
-            yield replace(last, kind="non_causes", args=(end, start), text=text)
+    def _circle_among(self, stuck: set[int]) -> InconsistentKnowledge:
+        """Each of these nodes comes after another of them, so a walk back meets itself."""
+        walk: dict[int, Statement] = {}
+        later = min(stuck)
+        while later not in walk:
+            earlier, statement = next(
+                (v, own) for nodes, own in self._links_into[later] for v in nodes if v in stuck
+            )
+            if has_group(statement):
+                statement = of_one_pair(statement, *self._nodes.named((earlier, later)))
+            walk[later] = statement
+            later = earlier
+        circle = list(walk.values())[list(walk).index(later) :][::-1]
+        lines = "".join(f"\n  {located(step)}" for step in circle)
+        return InconsistentKnowledge(f"These statements put time in a circle:{lines}", circle)
 
+    def arcs_on(self, native: _core.Closed) -> list[int]:
+        """The arrows that the order asks for."""
+        return [reverse(arc) for arc, _ in native.arcs_back_in_time(self._steps)]
 
-def warn_of_unchained_tiers(orderings: Sequence[Sequence[Tier]]) -> None:
-    """Where a chain through several orderings says more than they do, or runs in a circle."""
-    size = sum(len(tier) for ordering in orderings for tier in ordering)
-    if len(orderings) < 2 or size > _MOST_TIERED_NODES_TO_CHAIN:
-        return
-    stated = {
-        (a, b): Statement("before", (a, b), *origin_of(later)[:2])
-        for ordering in orderings
-        for rank, later in enumerate(ordering)
-        for earlier in ordering[:rank]
-        for a in earlier
-        for b in later
-        if a != b
-    }
-    steps = _by_earlier_node(stated.values())
-    chains = {start: _reached_from(start, steps) for start in steps}
-    circles = [(start, start) for start, reached in chains.items() if start in reached]
-    unsaid = ((a, b) for a, reached in chains.items() for b in reached if (a, b) not in stated)
-    if (pair := circles[0] if circles else next(unsaid, None)) is None:
-        return
-    start, end = pair
-    chain = _chain_to(end, start, chains[start])
-    place, written = place_prefix(chain[-1].file, chain[-1].line), show(_chain_text(chain, "<"))
-    if circles:
-        warn(f"{place}the lines of tiers make a circle: {written}. Each line is applied by itself.")
-    else:
-        warn(
-            f"{place}separate lines of tiers do not chain, so nothing puts {show(start)} before "
-            f"{show(end)}, as {written} would. To chain them, write "
-            f"`{show(_chain_text(chain, 'before'))}`."
-        )
+    def statements_on(self, native: _core.Closed) -> Iterator[Statement]:
+        """Enough statements about pairs to say all that the order says of this class."""
+        wanted: dict[int, dict[int, None]] = defaultdict(dict)
+        for arc, earlier in native.arcs_back_in_time(self._steps):
+            wanted[native.arc_ends(arc)[0]][earlier] = None
+        for later in sorted(wanted):
+            chains = self._chains_to(later, most=_NODES_SEARCHED_FOR_A_REASON)
+            yield from (self._statement(earlier, later, chains) for earlier in wanted[later])
+
+    def all_statements(self) -> Iterator[Statement]:
+        """One for each pair that a chain joins."""
+        self._check_pair_count()
+        for later in self._links_into:
+            chains = self._chains_to(later, most=len(self._nodes.names))
+            yield from (self._statement(earlier, later, chains) for earlier in chains)
+
+    def _check_pair_count(self) -> None:
+        bits_before: dict[int, int] = defaultdict(int)
+        count = 0
+        for earlier, later in self._steps:
+            bits = 0
+            for v in earlier:
+                bits |= bits_before[v] | 1 << v
+            for v in later:
+                count += (bits & ~bits_before[v]).bit_count()
+                bits_before[v] |= bits
+            if count > limits.EXPANDED_PAIRS:
+                raise LimitExceeded(f"`before` chains to over {limits.EXPANDED_PAIRS:,} pairs.")
+
+    def _chains_to(self, later: int, most: int) -> Chains:
+        """Breadth first, until it has found so many nodes."""
+        chains: Chains = {}
+        queue, followed = [later], set()
+        for v in queue:
+            for nodes, statement in self._links_into.get(v, ()):
+                if id(statement) in followed:
+                    continue
+                followed.add(id(statement))
+                last_link = statement if v == later else chains[v][1]
+                fresh = [earlier for earlier in nodes if earlier not in chains]
+                chains.update(dict.fromkeys(fresh, (v, last_link)))
+                queue += fresh
+            if len(chains) >= most:
+                break
+        return chains
+
+    def _statement(self, earlier: int, later: int, chains: Chains) -> Statement:
+        chain = [earlier]
+        while chain[-1] in chains and len(chain) <= _LINKS_SHOWN:
+            chain.append(chains[chain[-1]][0])
+        names = [quoted(name) for name in self._nodes.named(chain)]
+        pair = self._nodes.named((later, earlier))
+        if chain[-1] != later:
+            names = [names[0], "...", quoted(pair[0])]
+        text = f"{names[-1]} does not cause {names[0]} ({' before '.join(names)})"
+        links = self._links_into[later]
+        if earlier in chains or len(links) == 1:
+            last_link = chains[earlier][1] if earlier in chains else links[0][1]
+            return Statement("non_causes", pair, last_link.file, last_link.line, text)
+        return Statement("non_causes", pair, text=text)

@@ -11,31 +11,35 @@ from numpy.typing import NDArray
 from mpdag import _core
 from mpdag.graphs.arcs import edge_ends, open_flags
 from mpdag.graphs.classes.dags.blocks import Block
-from mpdag.graphs.knowledge.demands import native_demands
-from mpdag.graphs.solving.clock import clock_for
 
-from .counting import BlockCounter, products_for, within_budget
+from .budget import within_budget
 from .rows import Rows, empty_rows
 
 
-def _native_seed(source: random.Random) -> list[int]:
+def native_seed(source: random.Random) -> list[int]:
     return [source.getrandbits(32) for _ in range(8)]
 
 
 class PieceSampler:
     """Picks a piece by its size, then a DAG of it. Published seeds rest on each draw here."""
 
-    def __init__(self, block: Block, source: random.Random, budget: int) -> None:
+    def __init__(
+        self,
+        block: Block,
+        pieces: list[_core.Closed],
+        sizes: list[int],
+        source: random.Random,
+        budget: int,
+    ) -> None:
+        """A single piece needs no size."""
         self._block, self._source, self._budget = block, source, budget
-        counter = BlockCounter(block, clock_for(), budget)
-        self._pieces = counter.pieces
-        self._cumulative = list(accumulate(counter.sizes())) if len(self._pieces) > 1 else []
+        self._pieces, self._cumulative = pieces, list(accumulate(sizes))
         self._columns = block.native.open_edges()
         self.edges = [block.edges[edge] for edge in self._columns]
         self._only = None if self._cumulative else self._sampler(0)
 
     def _sampler(self, piece: int) -> _core.DagSampler:
-        seed = _native_seed(self._source)
+        seed = native_seed(self._source)
         with within_budget(self._block, self._budget):
             return _core.DagSampler(self._pieces[piece], self._columns, self._budget, seed)
 
@@ -61,28 +65,35 @@ class PieceSampler:
 
 
 class TableSampler:
-    """Reads the tables of an elimination backwards. It raises TablesTooLarge and OverBudget."""
+    """Reads the tables of an elimination backwards."""
 
-    def __init__(self, block: Block, source: random.Random, budget: int) -> None:
+    def __init__(
+        self,
+        block: Block,
+        tables: _core.Tables,
+        seed: list[int],
+        source: random.Random,
+        budget: int,
+    ) -> None:
+        """`seed` is for the tables, and `source` for their wide parts."""
         self._native, self._source, self._budget = block.native, source, budget
         self._columns = block.native.open_edges()
         self.edges = [block.edges[edge] for edge in self._columns]
-        demands, seed = native_demands(block.demands), _native_seed(source)
-        self._tables = _core.EliminationSampler(
-            block.native, demands, products_for(budget), budget, seed
-        )
+        self._parts, self._sampler = tables.wide_parts(), _core.EliminationSampler(tables, seed)
 
     def draw(self, count: int) -> Rows:
-        parts, start = self._tables.wide_parts(), len(self._columns)
-        rows = empty_rows(count, start + sum(len(separator) for separator, _ in parts))
-        self._tables.fill(rows)
-        for separator, inside in parts:
-            firsts = rows[:, start : (start := start + len(separator))]
+        start = len(self._columns)
+        rows = empty_rows(count, start + sum(len(separator) for separator, _ in self._parts))
+        self._sampler.fill(rows)
+        for separator, inside in self._parts:
+            end = start + len(separator)
+            firsts = rows[:, start:end]
             for first in np.unique(firsts, axis=0):
                 where = np.flatnonzero((firsts == first).all(axis=1))
                 self._draw_wide_part(
                     rows, where, list(compress(separator, first)), separator, inside
                 )
+            start = end
         return rows[:, : len(self._columns)]
 
     def _draw_wide_part(
@@ -99,7 +110,7 @@ class TableSampler:
         piece = alone.starting_with([nodes.index(v) for v in front])
         assert piece is not None
         sampler = _core.DagSampler(
-            piece, range(len(edges)), self._budget, _native_seed(self._source)
+            piece, range(len(edges)), self._budget, native_seed(self._source)
         )
         ends = np.array(nodes)[edge_ends(alone)]
         is_inside, is_front = np.isin(ends, inside), np.isin(ends, front)

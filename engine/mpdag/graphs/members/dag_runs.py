@@ -6,17 +6,18 @@ from fractions import Fraction
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mpdag import _core
 from mpdag.base.bounded import if_countable
 from mpdag.base.errors import LimitExceeded
-from mpdag.graphs.arcs import downward, edge_of, upward
+from mpdag.graphs.arcs import Flags, downward, edge_of, upward
 from mpdag.graphs.classes.dags.blocks import Block
+from mpdag.graphs.knowledge.demands import Demand
 from mpdag.graphs.solving.clock import clock_for
 
-from .block_samplers import PieceSampler, TableSampler
-from .counting import BlockCounter
-from .rows import handy_batch_size
+from .compiled import compile_block
+from .rows import Rows, handy_batch_size
 
 _EXACT_ORDERS = 14
 _MOST_PIECES = 16
@@ -37,31 +38,41 @@ def _by_orders(pieces: list[_core.Closed], source: random.Random, budget: int) -
     return run
 
 
+def _meet(rows: Rows, columns: NDArray[np.intp], demand: Demand) -> Flags:
+    """For each row, whether its DAG meets the demand."""
+
+    def are_arrows(some: tuple[int, ...]) -> Rows:
+        arcs = np.array(some, np.intp)
+        is_upward = arcs == upward(edge_of(arcs))
+        return np.asarray(rows[:, np.searchsorted(columns, edge_of(arcs))] == is_upward)
+
+    held = are_arrows(demand.arcs).sum(axis=1)
+    for arcs, is_wanted in demand.bundles:
+        held += are_arrows(arcs).any(axis=1) == is_wanted
+    return np.asarray(held >= demand.needed)
+
+
 def _by_rejection(block: Block, source: random.Random, budget: int) -> Run:
     """Samples under as many demands as can be counted, and sees how often the others hold."""
     nodes, kept = range(len(block.nodes)), len(block.demands) // 2
+    clock = clock_for()
     while True:
-        relaxed = Block(block.names, block.native, nodes, block.demands[:kept])
-        try:
-            kind = TableSampler if kept else PieceSampler
-            sampler, total = (
-                kind(relaxed, source, budget),
-                BlockCounter(relaxed, clock_for(), budget).count(),
-            )
+        relaxed = compile_block(
+            Block(block.names, block.native, nodes, block.demands[:kept]), budget
+        )
+        sampler = relaxed.table_sampler(source) if kept else relaxed.piece_sampler(source, clock)
+        if sampler is not None:
             break
-        except (_core.TablesTooLarge, _core.OverBudget):
-            kept //= 2
-    columns, solver = np.array(block.native.open_edges()), block.solver(clock_for())
+        kept //= 2
+    total, draw = relaxed.count(clock), sampler.draw
+    columns = np.array(block.native.open_edges())
+    solver = block.solver(clock) if block.rules else None
 
     def passing(count: int) -> int:
-        rows = sampler.draw(count)
+        rows = draw(count)
         for demand in block.demands[kept:]:
-            arcs = np.array(demand.arcs)
-            holds = rows[:, np.searchsorted(columns, edge_of(arcs))] == (
-                arcs == upward(edge_of(arcs))
-            )
-            rows = rows[holds.sum(axis=1) >= demand.needed]
-        if not block.rules:
+            rows = rows[_meet(rows, columns, demand)]
+        if solver is None:
             return len(rows)
         return sum(
             solver.allows(np.where(row, upward(columns), downward(columns)).tolist())
@@ -79,11 +90,8 @@ def _by_rejection(block: Block, source: random.Random, budget: int) -> Run:
 def _run_for(block: Block, source: random.Random, budget: int) -> Run:
     if not block.is_constrained:
         return _by_orders([block.native], source, budget)
-    if if_countable(
-        lambda: BlockCounter(
-            Block(block.names, block.native, range(len(block.nodes))), clock_for(), budget
-        ).count()
-    ):
+    plain = compile_block(Block(block.names, block.native, range(len(block.nodes))), budget)
+    if if_countable(lambda: plain.count(clock_for())):
         return _by_rejection(block, source, budget)
     pieces = list(islice(block.pieces(clock_for()), _MOST_PIECES + 1))
     if len(pieces) > _MOST_PIECES:
@@ -95,5 +103,5 @@ def _run_for(block: Block, source: random.Random, budget: int) -> Run:
 
 
 def count_or_run(block: Block, source: random.Random, budget: int) -> int | Run:
-    counter = BlockCounter(block, clock_for(), budget, budget // _STEPS_PER_PIECE)
-    return if_countable(counter.count) or _run_for(block, source, budget)
+    compiled = compile_block(block, budget, most_pieces=budget // _STEPS_PER_PIECE)
+    return if_countable(lambda: compiled.count(clock_for())) or _run_for(block, source, budget)

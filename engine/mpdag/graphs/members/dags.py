@@ -14,7 +14,7 @@ from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
 from mpdag.graphs.solving.clock import clock_for
 
 from .backends import backend_for, chosen_backend
-from .counting import checked_budget
+from .budget import checked_budget
 from .listing import native_batches
 from .rows import Rows, checked_buffer, class_and_columns, graphs_of, handy_batch_size
 

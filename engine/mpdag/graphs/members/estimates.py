@@ -17,8 +17,8 @@ from mpdag.base.results import Result, Row, fields_of, plural, printable_count
 from mpdag.graphs.classes.any_class import any_class_of
 from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
 
+from .censuses import census_for
 from .dag_runs import Run
-from .tallies import tally_for
 
 _LEAST_RUNS = 16
 _FIRST_EFFORT = 64
@@ -138,7 +138,7 @@ def estimate_count(
     if not 0 < checked_share(tolerance, "tolerance") < 1:
         raise InputError(f"tolerance must lie strictly between 0 and 1, not {tolerance!r}.")
     source, value, runs = random.Random(seed), Fraction(1), []
-    for part in tally_for(mpdag, budget).counts_or_runs(source):
+    for part in census_for(mpdag, budget).counts_or_runs(source):
         if isinstance(part, int):
             value *= part
         else:

@@ -2,15 +2,13 @@
 
 import random
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from typing import Literal, get_args
 
 import numpy as np
 
-from mpdag import _core
 from mpdag.base import limits
 from mpdag.base.arguments import one_of, whole_number
-from mpdag.base.errors import LimitExceeded, TimeLimitExceeded
+from mpdag.base.errors import InputError, LimitExceeded, TimeLimitExceeded
 from mpdag.graphs.arcs import upward_flags
 from mpdag.graphs.classes.dags.blocks import Block
 from mpdag.graphs.classes.dags.dag_class import DagClass
@@ -19,7 +17,9 @@ from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
 from mpdag.graphs.solving.clock import clock_for
 
 from .block_samplers import ListSampler, PieceSampler, TableSampler
-from .counting import BlockCounter, checked_budget, suits_elimination
+from .budget import checked_budget
+from .compiled import compile_block
+from .released_order import blocks_for_a_seed
 from .rows import Rows, class_and_columns, empty_rows, graphs_of, handy_batch_size
 
 SamplerName = Literal["stable", "fast", "fastest"]
@@ -31,17 +31,14 @@ _LEAST_DRAWS_TO_LIST = 500
 
 
 def _fast_sampler(block: Block, source: random.Random, budget: int) -> Sampler:
-    if suits_elimination(block, clock_for()):
-        with suppress(_core.TablesTooLarge, _core.OverBudget):
-            return TableSampler(block, source, budget)
-    return PieceSampler(block, source, budget)
+    return compile_block(block, budget).sampler(source, clock_for())
 
 
 def _fastest_sampler(block: Block, source: random.Random, budget: int, draws: int) -> Sampler:
     width = len(block.native.open_edges())
     most = min(_DAGS_LISTED_FOR_A_DRAW * draws, _MOST_LISTED_BYTES // (width + 1))
     if not block.is_constrained and draws >= _LEAST_DRAWS_TO_LIST and 0 < width < most:
-        count = BlockCounter(block, clock_for(), budget).count()
+        count = compile_block(block, budget).count(clock_for())
         if count <= most:
             return ListSampler(block, source, count)
     return _fast_sampler(block, source, budget)
@@ -50,16 +47,30 @@ def _fastest_sampler(block: Block, source: random.Random, budget: int, draws: in
 def _samplers(
     graph: DagClass, draws: int, seed: int | None, budget: int, name: SamplerName
 ) -> Sequence[Sampler]:
-    blocks, budget = [graph.free_block, *graph.blocks], checked_budget(budget)
+    budget, name = checked_budget(budget), one_of(name, "sampler", get_args(SamplerName))
     start = None if seed is None else whole_number(seed, "seed")
-    if one_of(name, "sampler", get_args(SamplerName)) == "stable" and seed is not None:
-        source = random.Random(start)
+    if start is not None and (blocks := blocks_for_a_seed(graph)) is not None:
         try:
-            return [PieceSampler(block, source, budget) for block in blocks]
+            return _samplers_of([graph.block_beside(blocks), *blocks], draws, start, budget, name)
+        except TimeLimitExceeded:
+            raise
+        except (LimitExceeded, InputError):
+            pass  # no sample was ever drawn that way
+    return _samplers_of([graph.free_block, *graph.blocks], draws, start, budget, name)
+
+
+def _samplers_of(
+    blocks: list[Block], draws: int, seed: int | None, budget: int, name: SamplerName
+) -> Sequence[Sampler]:
+    if name == "stable" and seed is not None:
+        source, clock = random.Random(seed), clock_for()
+        try:
+            return [compile_block(b, budget).piece_sampler(source, clock) for b in blocks]
         except LimitExceeded as error:
-            if isinstance(error, TimeLimitExceeded) or not any(b.demands for b in blocks):
+            may_eliminate = any(block.demands and not block.rules for block in blocks)
+            if isinstance(error, TimeLimitExceeded) or not may_eliminate:
                 raise
-    source = random.Random(start)
+    source = random.Random(seed)
     if name == "fastest" or seed is None:
         return [_fastest_sampler(block, source, budget, draws) for block in blocks]
     return [_fast_sampler(block, source, budget) for block in blocks]

@@ -7,7 +7,7 @@ from mpdag.base.types import Pair
 from mpdag.graphs.classes.any_class import any_class_of
 from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
 
-from .tallies import tally_for
+from .censuses import census_for
 
 
 def edge_shares(
@@ -38,4 +38,4 @@ def edge_shares(
     References:
         Wienöbst, Bannach and Liśkiewicz (2023).
     """
-    return tally_for(any_class_of(graph, knowledge), budget).shares()
+    return census_for(any_class_of(graph, knowledge), budget).shares()

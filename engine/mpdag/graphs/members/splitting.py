@@ -8,7 +8,7 @@ from mpdag.base.errors import LimitExceeded
 from mpdag.graphs.classes.any_class import any_class_of
 from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
 
-from .tallies import tally_for
+from .censuses import census_for
 
 
 def split(
@@ -43,4 +43,4 @@ def split(
     mpdag = any_class_of(graph, knowledge)
     if whole_number(parts, "parts", 1) > limits.SPLIT_PARTS:
         raise LimitExceeded(f"split makes at most {limits.SPLIT_PARTS:,} parts.")
-    return list(tally_for(mpdag, budget).split(parts))
+    return list(census_for(mpdag, budget).split(parts))

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from mpdag.base.marks import MARKS
+
 from .annotations import ROLES, truth_of
-from .marks import MARKS
 
 Attributes = Mapping[str, Any]
 

@@ -6,6 +6,7 @@ from typing import Literal, get_args
 
 from mpdag.base.arguments import one_of
 from mpdag.base.errors import InputError, warn
+from mpdag.base.marks import BACKWARD, BIDIRECTED, CIRCLED, FORWARD, MARKS, UNDIRECTED
 from mpdag.base.names import show, show_all, warn_unused
 from mpdag.base.types import Node, Pair
 from mpdag.graphs.knowledge.statements import place_prefix
@@ -13,7 +14,6 @@ from mpdag.graphs.knowledge.statements import place_prefix
 from .annotations import Annotations
 from .attributes import Attributes, read_edge, read_node
 from .graph import PDAG
-from .marks import BACKWARD, BIDIRECTED, CIRCLED, FORWARD, MARKS, UNDIRECTED
 from .pag import PAG, AnyGraph, MarkedEdge, usual_edge
 
 GraphKind = Literal["dag", "pag"]

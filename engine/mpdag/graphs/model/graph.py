@@ -174,7 +174,7 @@ class PDAG(Drawable):
 
     def _key(self) -> tuple[Any, ...]:
         edges = frozenset(map(frozenset, self.undirected))
-        rest = self.nodes, self.constraints, self.latent, self.selected
+        rest = self.nodes, self._view.constraint_keys, self.latent, self.selected
         return frozenset(self.directed), edges, *map(frozenset, rest)
 
     @property
@@ -185,7 +185,9 @@ class PDAG(Drawable):
         return isinstance(other, PDAG) and self._key() == other._key()
 
     def __hash__(self) -> int:
-        return hash(frozenset(self.directed))
+        if not self.undirected:  # a DAG of a listing
+            return hash(frozenset(self.directed))
+        return hash(self._key())
 
     def __reduce__(self) -> tuple[Any, ...]:
         history: Any = self._view.history

@@ -13,12 +13,12 @@ from mpdag.base.errors import InputError, warn
 from mpdag.base.names import show, warn_unused
 from mpdag.base.types import Floats, Node
 from mpdag.graphs.knowledge.knowledge import Knowledge, knowledge_of
+from mpdag.graphs.knowledge.patterns import as_pattern
 from mpdag.graphs.knowledge.statements import (
     Statement,
     Tier,
     TierOrigin,
     adjacency,
-    as_pattern,
     pair_statements,
     place_prefix,
     tier_at,

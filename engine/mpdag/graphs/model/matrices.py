@@ -9,11 +9,11 @@ import numpy as np
 
 from mpdag.base.errors import InputError, MpdagError, warn
 from mpdag.base.later_layers import public_name
+from mpdag.base.marks import mark_of_endpoints
 from mpdag.base.names import show
 from mpdag.base.types import Floats, Node
 
 from .builder import GraphBuilder
-from .marks import mark_of_endpoints
 from .pag import PAG, AnyGraph, edge_text
 
 Convention = Literal["adjacency", "pcalg", "pcalg-pag", "causal-learn", "pywhy"]

@@ -12,17 +12,17 @@ from mpdag import _core
 from mpdag.base.arguments import in_stable_order
 from mpdag.base.arrays import first_true
 from mpdag.base.errors import InputError
+from mpdag.base.marks import PAG_SPELLINGS, SELECTION, SELECTION_REFUSED
 from mpdag.base.names import quoted, show
 from mpdag.base.results import Drawable, Row, plural
 from mpdag.base.types import Node
 from mpdag.graphs.arcs import arc_ends, reverse, upward
 from mpdag.graphs.knowledge.knowledge import Knowledge
-from mpdag.graphs.knowledge.statements import CONFOUNDING_KINDS, Statement
+from mpdag.graphs.knowledge.statements import Statement, key_of, shields_among
 from mpdag.graphs.nodes import NodeTable
 
 from .annotations import Annotations
 from .graph import PDAG, view_of
-from .marks import PAG_SPELLINGS, SELECTION, SELECTION_REFUSED
 from .view import GraphView
 
 # An arc's mark is the one at its own tail end. So TAIL says that the arc is an arrow, ARROWHEAD
@@ -71,9 +71,7 @@ class PagView(GraphView):
     @property
     def unconfounded(self) -> set[int]:
         """The nodes on which, by its constraints, no hidden variable acts."""
-        return {
-            self.nodes.index[s.args[0]] for s in self.constraints if s.kind in CONFOUNDING_KINDS
-        }
+        return {self.nodes.index[shield.node] for shield in shields_among(self.constraints)}
 
     def mark_of(self, arc: int) -> str:
         return "o-<"[self.mark_at[arc]] + "-" + "o->"[self.mark_at[reverse(arc)]]
@@ -192,7 +190,7 @@ class PAG(Drawable):
 
     def _key(self) -> tuple[Any, ...]:
         edges = (e if e[1] in ("-->", "o->") else (frozenset(e[::2]), e[1]) for e in self.edges)
-        return frozenset(edges), frozenset(self.nodes), frozenset(self.constraints)
+        return frozenset(edges), frozenset(self.nodes), frozenset(map(key_of, self.constraints))
 
     @property
     def _is_small(self) -> bool:
@@ -202,7 +200,7 @@ class PAG(Drawable):
         return isinstance(other, PAG) and self._key() == other._key()
 
     def __hash__(self) -> int:
-        return hash(self._key()[0])
+        return hash(self._key())
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, (

@@ -1,6 +1,7 @@
 """The inside of a graph, in integers. The package works on this, and users never see it."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -12,8 +13,9 @@ from mpdag.base import limits
 from mpdag.base.names import quoted, show
 from mpdag.base.types import Node, Pair
 from mpdag.graphs.arcs import degrees, upward
-from mpdag.graphs.knowledge.bound import Bound, BoundKnowledge, numbered
-from mpdag.graphs.knowledge.statements import Statement
+from mpdag.graphs.knowledge.bound import BoundKnowledge, Numbered, numbered
+from mpdag.graphs.knowledge.demands import Demand, demands_of, on_open_edges
+from mpdag.graphs.knowledge.statements import Statement, is_rule, key_of, shields_among
 from mpdag.graphs.nodes import NodeTable
 
 from .annotations import ROLES, Annotations, roles_of
@@ -83,8 +85,31 @@ class GraphView:
         return self.named_arcs(list(map(upward, self.native.open_edges())))
 
     @cached_property
-    def bound_constraints(self) -> list[Bound]:
+    def bound_constraints(self) -> list[Numbered]:
         return [numbered(statement, self.nodes) for statement in self.constraints]
+
+    @property
+    def constraint_keys(self) -> frozenset[Hashable]:
+        """Equal for constraints that ask the same of the arcs, however they were worded."""
+        closed = self.native.closed() if self.constraints else None
+        if closed is None:
+            return frozenset(map(key_of, self.constraints))
+        keys: set[Hashable] = set()
+        for one in self.bound_constraints:
+            if is_rule(one.statement) or shields_among([one.statement]) or not one.forms:
+                keys.add(key_of(one.statement))
+                continue
+            for demand in demands_of(one.forms, one.statement, closed):
+                left = on_open_edges(demand, closed)
+                if left.needed > 0 and not left.is_idle:
+                    keys.add(self._key_of_demand(left))
+        return frozenset(keys)
+
+    def _key_of_demand(self, demand: Demand) -> Hashable:
+        bundles = Counter(
+            (frozenset(self.named_arcs(arcs)), wanted) for arcs, wanted in demand.bundles
+        )
+        return demand.needed, frozenset(self.named_arcs(demand.arcs)), frozenset(bundles.items())
 
     @cached_property
     def latent(self) -> list[int]:

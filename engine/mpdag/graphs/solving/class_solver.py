@@ -45,19 +45,22 @@ class ClassSolver:
 
         return SatSolver(self._problem, self._clock)
 
+    def new_arrows_in(self, narrower: _core.Graph) -> list[int]:
+        return list(filter(self._native.is_open, narrower.arrows()))
+
     def allows(self, arcs: Iterable[int]) -> bool:
         with solver_errors():
             return self._solver.find(list(map(self._native.arc_ends, arcs))) is not None
 
-    def some_orientation(self) -> list[int] | None:
+    def some_orientation(self, arcs: Iterable[int] = ()) -> list[int] | None:
         with solver_errors():
-            bits = self._solver.find()
+            bits = self._solver.find(list(map(self._native.arc_ends, arcs)))
         return None if bits is None else arcs_between(self._native, self._problem.directed(bits))
 
-    def shared_arcs(self) -> list[int] | None:
-        """The open edges that point one way in all DAGs. None if there is no DAG."""
+    def shared_arcs(self, arcs: Iterable[int] = ()) -> list[int] | None:
+        """The open edges that point one way in all DAGs with these arrows. None without a DAG."""
         with solver_errors():
-            shared = self._solver.shared()
+            shared = self._solver.shared(list(map(self._native.arc_ends, arcs)))
         return None if shared is None else arcs_between(self._native, shared)
 
     def count(self) -> int:

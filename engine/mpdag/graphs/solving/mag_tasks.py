@@ -5,21 +5,25 @@ from itertools import product
 from typing import TYPE_CHECKING
 
 from mpdag.graphs.arcs import arc_ends, edge_ends
-from mpdag.graphs.knowledge.bound import Bound, BoundKnowledge
-from mpdag.graphs.knowledge.statements import CONFOUNDING_KINDS, PAIR_KINDS
+from mpdag.graphs.knowledge.bound import BoundKnowledge, Numbered
+from mpdag.graphs.knowledge.kinds import PAIR_KINDS
 from mpdag.graphs.model.pag import ARROWHEAD, TAIL, PagView
 from mpdag_solvers.mag_problem import MagProblem as MagProblem
 from mpdag_solvers.problem import Clock
 
 from .clock import solver_errors
+from .problems import range_of_count
 from .tasks import Arrows
 
 if TYPE_CHECKING:
     from mpdag_solvers.mags import NearestMag as NearestMag
     from mpdag_solvers.sat import ClauseSolver
 
+_ROLES = "unconfounded", "randomized"
+_COUNTS = "at_least", "at_most", "exactly"
 
-def _kind_of(bound: Bound) -> str:
+
+def _kind_of(bound: Numbered) -> str:
     if bound.statement.is_gap:
         return "gap"
     return "forbidden" if bound.kind == "tier" else bound.kind
@@ -43,7 +47,13 @@ def mag_problem(graph: PagView, layers: Sequence[BoundKnowledge] = ()) -> MagPro
         [list(bound.args) for bound in bounds if bound.kind == "any_of"],
         [tiers.members for layer in layers for tiers in layer.tiers],
         [list(bound.args) for bound in bounds if bound.kind == "either"],
-        [(bound.kind, bound.args[0]) for bound in bounds if bound.kind in CONFOUNDING_KINDS],
+        [(bound.kind, bound.args[0]) for bound in bounds if bound.kind in _ROLES],
+        [
+            (*range_of_count(bound), list(bound.args[1:]))
+            for bound in bounds
+            if bound.kind in _COUNTS
+        ],
+        [list(bound.args) for bound in bounds if bound.kind == "all_or_none"],
     )
 
 
@@ -111,12 +121,16 @@ def refute_in_some_mag(
 
 
 def best_mags(
-    problem: MagProblem, added: Arrows, inseparable: Callable[[Arrows], Arrows], clock: Clock
+    problem: MagProblem,
+    added: Arrows,
+    inseparable: Callable[[Arrows], Arrows],
+    clock: Clock,
+    conflicts: int | None = None,
 ) -> Iterator["NearestMag"]:
     from mpdag_solvers.mags import nearest_mags
 
     with solver_errors():
-        yield from nearest_mags(problem, added, inseparable, clock)
+        yield from nearest_mags(problem, added, inseparable, clock, conflicts)
 
 
 def mag_dimacs(problem: MagProblem, comments: list[str]) -> str:

@@ -4,14 +4,17 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from mpdag import _core
 from mpdag.base.errors import InputError
 from mpdag.base.names import show
+from mpdag.graphs.knowledge.bound import Numbered
+from mpdag.graphs.knowledge.clauses import Clause, Form, Literal
 from mpdag.graphs.knowledge.statements import Statement, place_prefix
 from mpdag.graphs.nodes import NodeTable
 from mpdag_solvers.problem import BadRule
 
 from .clock import Clock, solver_errors
-from .problems import Problem, labels_of
+from .problems import Problem, labels_of, problem_on
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -41,17 +44,41 @@ def constraints_of_rules(rules: Statement, nodes: NodeTable) -> list[Statement]:
     ]
 
 
-def rule_of_choice(choice: Statement, nodes: NodeTable) -> Statement:
-    """The constraint that not every option of an "either" fails."""
+def clauses_of_rules(
+    rules: Sequence[Numbered], native: _core.Graph, nodes: NodeTable, clock: Clock
+) -> list[list[Form] | None]:
+    """For any directions of the graph's edges. None for a rule that needs clingo."""
+    from mpdag_solvers import rule_clauses
+
+    def clause_of(needed: int, literals: list[rule_clauses.Literal]) -> Form:
+        return Clause(
+            needed,
+            tuple(
+                Literal((one.tail,), (one.head,), one.is_path, one.is_present) for one in literals
+            ),
+        )
+
+    with solver_errors():
+        found = rule_clauses.clauses_of_rules(problem_on(native, nodes, rules), clock)
+    return [None if own is None else [clause_of(*one) for one in own] for own in found]
+
+
+def rule_of_choice(choice: Numbered, nodes: NodeTable) -> Numbered | None:
+    """A choice between paths as a rule. None for any other statement, or a choice with a ban."""
+    failing = {"required": "not arrow", "causes": "not ancestor", "non_causes": "ancestor"}
+    if choice.kind != "either" or any(kind not in failing for kind, _, _ in choice.args):
+        return None
     from mpdag_solvers.rules import label_term
 
-    failing = {"required": "not arrow", "causes": "not ancestor", "non_causes": "ancestor"}
     labels = labels_of(nodes)
     body = [
-        f"{failing[kind]}({label_term(labels[nodes.index[a]])},{label_term(labels[nodes.index[b]])})"
+        f"{failing[kind]}({label_term(labels[a])},{label_term(labels[b])})"
         for kind, a, b in choice.args
     ]
-    return Statement("rules", (f":- {', '.join(body)}.",), choice.file, choice.line, str(choice))
+    args = (f":- {', '.join(body)}.",)
+    return Numbered(
+        replace(choice.statement, kind="rules", args=args, text=str(choice.statement)), args
+    )
 
 
 def dag_that_violates(problem: Problem, first: int, clock: Clock) -> Arrows | None:
@@ -99,6 +126,15 @@ def optimal_repairs(
         yield from best_repairs(problem, keep, clock, carried, extra)
 
 
+def repair_in_time(
+    problem: Problem, clock: Clock, carried: Iterable[int], extra: Arrows
+) -> "Optimum | None":
+    from mpdag_solvers import repair
+
+    with solver_errors():
+        return repair.repair_in_time(problem, clock, carried, extra)
+
+
 def keepable(problem: Problem, clock: Clock) -> Callable[[Sequence[int]], bool]:
     """A test of whether any directions at all satisfy the statements with these numbers."""
     from mpdag_solvers.asp import Waivers
@@ -107,11 +143,14 @@ def keepable(problem: Problem, clock: Clock) -> Callable[[Sequence[int]], bool]:
         return solver_errors()(Waivers("repair_keep_knowledge.lp", problem, clock).can_hold)
 
 
-def hitting_sets(missed_by: Callable[[list[int]], list[int] | None]) -> Iterator[list[int]]:
+def hitting_sets(
+    missed_by: Callable[[list[int]], list[int] | None], clock: Clock
+) -> Iterator[list[int]]:
     """The smallest ones. `missed_by` gives a set that a candidate does not meet, or None."""
     from mpdag_solvers.hitting import smallest_hitting_sets
 
-    return smallest_hitting_sets(missed_by)
+    with solver_errors():
+        yield from smallest_hitting_sets(missed_by, clock)
 
 
 def cheapest_experiments(

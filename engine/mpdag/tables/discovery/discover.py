@@ -14,7 +14,7 @@ from mpdag.graphs.classes.dags.binding import bind
 from mpdag.graphs.interop.knowledge import as_knowledge
 from mpdag.graphs.knowledge.bound import BoundKnowledge
 from mpdag.graphs.knowledge.knowledge import Knowledge
-from mpdag.graphs.knowledge.statements import located
+from mpdag.graphs.knowledge.statements import check_taken_by_pags, located
 from mpdag.graphs.model.annotations import Annotations
 from mpdag.graphs.model.graph import MPDAG, PDAG
 from mpdag.graphs.model.inputs import KnowledgeLike
@@ -263,7 +263,10 @@ def discover_in(
     hidden: bool = False,
 ) -> Discovery:
     nodes, everything = table.nodes, range(len(table.nodes.names))
-    bound = bind(knowledge, GraphView(nodes, Annotations(), dag_of([[] for _ in everything])))
+    no_edges = GraphView(nodes, Annotations(), dag_of([[] for _ in everything]))
+    bound = bind(knowledge, no_edges).spelled_out()
+    if hidden:
+        check_taken_by_pags(one.statement for one in bound.rich)
     # The search gets the columns in the order of their names, so that their own order is idle.
     order = sorted(everything, key=lambda v: str(nodes.names[v]))
     by_name = NodeTable(nodes.named(order))

@@ -12,6 +12,7 @@ from mpdag.base.names import quoted
 from mpdag.base.progress import track
 from mpdag.graphs.arcs import arc_ends, dag_of
 from mpdag.graphs.knowledge.bound import BoundKnowledge, numbered
+from mpdag.graphs.knowledge.kinds import ARROW_KINDS
 from mpdag.graphs.knowledge.knowledge import (
     Knowledge,
     knowledge_of,
@@ -19,7 +20,13 @@ from mpdag.graphs.knowledge.knowledge import (
     statements_in,
     tier_label,
 )
-from mpdag.graphs.knowledge.statements import ARROW_KINDS, Statement, located, origin_of, with_nodes
+from mpdag.graphs.knowledge.statements import (
+    Statement,
+    asks_for_an_arrow,
+    located,
+    origin_of,
+    with_nodes,
+)
 
 from .obeying import class_with, learn_obeying
 from .scores import Parents, Score
@@ -57,8 +64,9 @@ class Prices:
 
 def _least_cost(statement: Statement, score: Score) -> float:
     """To break a ban can save the price of one weak edge by chance, so it takes more evidence."""
-    is_demand = statement.kind in ("required", "any_of", "causes", "rules")
-    return LEAST_COST if is_demand else min(max(LEAST_COST, score.price), 2 * LEAST_COST)
+    if asks_for_an_arrow(statement):
+        return LEAST_COST
+    return min(max(LEAST_COST, score.price), 2 * LEAST_COST)
 
 
 def _suspects(

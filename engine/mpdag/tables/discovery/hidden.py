@@ -16,7 +16,7 @@ from mpdag.graphs.classes.mags.classes import pag
 from mpdag.graphs.classes.mags.repairs import repair_pag
 from mpdag.graphs.knowledge.bound import BoundKnowledge
 from mpdag.graphs.knowledge.knowledge import Knowledge, rich_statements_in, statements_in
-from mpdag.graphs.knowledge.statements import CONFOUNDING_KINDS
+from mpdag.graphs.knowledge.statements import shields_among
 from mpdag.graphs.model.graph import PDAG
 from mpdag.graphs.model.pag import PAG
 from mpdag.graphs.nodes import NodeTable
@@ -31,9 +31,8 @@ _NODES_OVER_ALL_STARTS = 50
 
 def _may_confound(knowledge: Knowledge, nodes: NodeTable) -> np.ndarray:
     allowed = ~np.eye(len(nodes.names), dtype=bool)
-    for statement in rich_statements_in(knowledge):
-        if statement.kind in CONFOUNDING_KINDS:
-            allowed[nodes.index[statement.args[0]]] = False
+    for shield in shields_among(rich_statements_in(knowledge)):
+        allowed[nodes.index[shield.node]] = False
     for statement in statements_in(knowledge):
         if statement.is_gap:
             allowed[nodes.index[statement.args[0]], nodes.index[statement.args[1]]] = False

@@ -15,7 +15,8 @@ from mpdag.base.errors import LimitExceeded
 from mpdag.graphs.arcs import dag_of
 from mpdag.graphs.classes.dags.conflicts import contradiction, minimal_failing
 from mpdag.graphs.classes.dags.dag_class import DagClass
-from mpdag.graphs.knowledge.bound import Bound, BoundKnowledge, rules_among
+from mpdag.graphs.knowledge.bound import BoundKnowledge, Numbered, rules_among
+from mpdag.graphs.knowledge.clauses import Clause, Literal, clauses_among
 from mpdag.graphs.model.annotations import Annotations
 from mpdag.graphs.model.view import GraphView, History
 from mpdag.graphs.solving.clock import clock_for
@@ -75,7 +76,7 @@ def learn_obeying(score: Score, knowledge: BoundKnowledge, effort: Effort) -> Le
     if len(parents) <= _MOST_NODES_FOR_ALL_FAMILIES:
         return _among_all(score, space, knowledge)
     # An order with b before a is a sure way for a not to cause b.
-    bans = [bound.args[::-1] for bound in knowledge.rich if bound.kind == "non_causes"]
+    bans = [(b, a) for a, b in knowledge.sure_facts.no_paths]
     ordered = best_in(score, space.with_precedences(bans), effort) if bans else None
     starts = [parents, *filter(None, [ordered])]
     best = class_with(score, ordered, knowledge) if ordered else None
@@ -95,7 +96,7 @@ def learn_obeying(score: Score, knowledge: BoundKnowledge, effort: Effort) -> Le
 
 
 def _solve(
-    score: Score, statements: list[Bound], families: list[list[Family]], conflicts: int | None
+    score: Score, statements: list[Numbered], families: list[list[Family]], conflicts: int | None
 ) -> Parents | None:
     native = score.native
     costs = [dict(zip(own, native.costs([v] * len(own), own))) for v, own in enumerate(families)]
@@ -128,7 +129,7 @@ def _among_all(score: Score, space: Space, knowledge: BoundKnowledge) -> Learned
     free = [list(_subsets([w for w in nodes if w != v])) for v in nodes]
     statements = knowledge.statements_on(dag_of([list(range(v)) for v in nodes]))
 
-    def fits(some: list[Bound]) -> bool:
+    def fits(some: list[Numbered]) -> bool:
         return _solve(score, some, free, None) is not None
 
     if fits(statements):
@@ -136,12 +137,24 @@ def _among_all(score: Score, space: Space, knowledge: BoundKnowledge) -> Learned
     raise contradiction(minimal_failing(statements, fits), "contradicts itself", ["Remove one."])
 
 
+def _wanted_literals(knowledge: BoundKnowledge) -> Iterator[tuple[Clause, Literal]]:
+    for statement in knowledge.rich:
+        for clause in clauses_among(statement.forms):
+            yield from ((clause, literal) for literal in clause.literals if literal.is_present)
+
+
 def _named_parents(knowledge: BoundKnowledge, v: int) -> Iterator[int]:
     """The nodes that some statement may need as parents of v."""
-    for bound in knowledge.rich:
-        if bound.kind in ("any_of", "causes"):
-            pairs = bound.args if bound.kind == "any_of" else [bound.args]
-            yield from (a for a, b in pairs if b == v)
+    for _, literal in _wanted_literals(knowledge):
+        yield from (a for a, b in literal.pairs if b == v)
+
+
+def _may_need_any_arrow(knowledge: BoundKnowledge) -> bool:
+    """A rule may, and so may a path that the space could not prepare for."""
+    return bool(rules_among(knowledge.rich)) or any(
+        literal.is_path and len(clause.literals) > 1
+        for clause, literal in _wanted_literals(knowledge)
+    )
 
 
 def _near(
@@ -158,9 +171,9 @@ def _near(
         best = [others[i] for i in np.argsort(costs, kind="stable")[:_NEW_PARENTS_TRIED]]
         children = [a for a in others if v in start[a]]
         kept = [own, *([a for a in own if a != gone] for gone in own)]
-        found += [
-            [*some, *new] for some in kept for new in ((), named, *zip({*best, *children, *named}))
-        ]
-        # A rule may ask for any arrow.
-        found += [[*own, a] for a in others if rules_among(knowledge.rich)]
+        candidates = {*best, *children, *named}
+        additions = [[], named, *([a] for a in candidates)]
+        found += [[*some, *new] for some in kept for new in additions]
+        if _may_need_any_arrow(knowledge):
+            found += [[*own, a] for a in others]
     return _within(space, v, found)

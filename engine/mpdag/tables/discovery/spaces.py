@@ -10,7 +10,7 @@ from mpdag import _core
 from mpdag.base.errors import InconsistentKnowledge
 from mpdag.graphs.arcs import dag_of
 from mpdag.graphs.classes.dags.conflicts import contradiction, minimal_failing
-from mpdag.graphs.knowledge.bound import Bound, BoundKnowledge
+from mpdag.graphs.knowledge.bound import BoundKnowledge, Numbered
 from mpdag.graphs.knowledge.knowledge import knowledge_of, orderings_in
 
 from .scores import Parents, Score
@@ -45,17 +45,16 @@ def space_of(knowledge: BoundKnowledge, cap: int | None) -> Space | None:
     allowed[knowledge.forbidden[:, 1], knowledge.forbidden[:, 0]] = False
     for tiers in knowledge.tiers:
         allowed &= ~tiers.bans(np.arange(count), np.arange(count)[:, None])
-    arrows, paths, bounds = knowledge.required.tolist(), [], [count] * count
-    for bound in knowledge.rich:
-        if bound.kind == "causes":
-            paths.append(bound.args)
-        elif bound.kind == "non_causes":
-            allowed[bound.args[::-1]] = False
-        elif bound.kind == "any_of" and len(set(bound.args)) == 1:
-            arrows.append(bound.args[0])
-        elif bound.kind == "max_parents":
-            for v in bound.args[1:] or range(count):
-                bounds[v] = min(bounds[v], bound.args[0])
+    facts, bounds = knowledge.sure_facts, [count] * count
+    arrows = [*knowledge.required.tolist(), *facts.arrows]
+    for a, b in (*facts.no_arrows, *facts.no_paths):
+        allowed[b, a] = False
+    for most, nodes, _ in facts.parent_caps:
+        for v in nodes or range(count):
+            bounds[v] = min(bounds[v], most)
+    for most, nodes, _ in facts.child_caps:
+        if most == 0:
+            allowed[:, list(nodes or range(count))] = False
     required: Parents = [[] for _ in range(count)]
     for a, b in dict.fromkeys(map(tuple, arrows)):
         required[b].append(a)
@@ -65,7 +64,7 @@ def space_of(knowledge: BoundKnowledge, cap: int | None) -> Space | None:
         bounds = [min(most, max(cap, len(own))) for most, own in zip(bounds, required)]
     whole = [tiers.members for tiers in knowledge.tiers if tiers.rank.min() >= 0]
     blocks = [block for block in whole[0] if block] if whole else [list(range(count))]
-    return Space(allowed, required, required, bounds, blocks).with_precedences(paths)
+    return Space(allowed, required, required, bounds, blocks).with_precedences(facts.paths)
 
 
 def has_order(score: Score, space: Space | None) -> bool:
@@ -75,7 +74,7 @@ def has_order(score: Score, space: Space | None) -> bool:
 def plain_contradiction(score: Score, knowledge: BoundKnowledge) -> InconsistentKnowledge:
     """For knowledge whose space is empty."""
 
-    def fits(some: list[Bound]) -> bool:
+    def fits(some: list[Numbered]) -> bool:
         named = knowledge_of(bound.statement for bound in some)
         return has_order(score, space_of(BoundKnowledge(named, knowledge.nodes), None))
 
@@ -85,7 +84,7 @@ def plain_contradiction(score: Score, knowledge: BoundKnowledge) -> Inconsistent
             minimal_failing(statements, fits), "contradicts itself", ["Remove one."]
         )
 
-    def fits_tiers(some: list[Bound]) -> bool:
+    def fits_tiers(some: list[Numbered]) -> bool:
         named = knowledge_of((bound.statement for bound in some), orderings_in(knowledge.named))
         return has_order(score, space_of(BoundKnowledge(named, knowledge.nodes), None))
 

@@ -4,19 +4,33 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache, cached_property
+from itertools import compress
 
 from mpdag import _core
+from mpdag.base import limits
+from mpdag.base.errors import LimitExceeded
 from mpdag.graphs.arcs import edge_of, on_edge, reverse
-from mpdag.graphs.knowledge.bound import Bound
-from mpdag.graphs.knowledge.demands import Demand, native_demands
+from mpdag.graphs.knowledge.bound import Numbered
+from mpdag.graphs.knowledge.demands import (
+    Bundle,
+    Demand,
+    NativeDemands,
+    all_of,
+    native_demands,
+    propagate,
+)
 from mpdag.graphs.nodes import NodeTable
 from mpdag.graphs.solving.class_solver import ClassSolver
-from mpdag.graphs.solving.clock import Clock
-from mpdag.graphs.solving.problems import Problem, problem_on
+from mpdag.graphs.solving.clock import Clock, solver_errors
+from mpdag.graphs.solving.problems import Problem, fits_a_solver, problem_on
+
+from .crowding import overfills_a_clique
 
 _QUICK_PRODUCTS = 2_000_000  # past this, a solver is quicker than an elimination
+_DEAD_ENDS_BEFORE_A_SOLVER = 300
+
+_Search = Callable[[_core.Closed, NativeDemands, int], list[int] | None]
 
 
 class Block:
@@ -32,14 +46,19 @@ class Block:
         whole: _core.Closed,
         nodes: Iterable[int],
         demands: Sequence[Demand] = (),
-        rules: Sequence[Bound] = (),
+        rules: Sequence[Numbered] = (),
     ) -> None:
         self.nodes = sorted(nodes)
         self.names = names
         self.native, self.edges = whole.induced(self.nodes)
         self.outer_demands = demands
-        self.demands = [replace(d, arcs=tuple(self.inner(d.arcs))) for d in demands]
+        self.demands = list(map(self.inner_demand, demands))
         self.rules = rules
+        self.compilations: dict[object, object] = {}  # `compile_block` keeps its answers here
+
+    def inner_demand(self, demand: Demand) -> Demand:
+        bundles = (Bundle(tuple(self.inner(arcs)), is_wanted) for arcs, is_wanted in demand.bundles)
+        return demand._replace(arcs=tuple(self.inner(demand.arcs)), bundles=tuple(bundles))
 
     @property
     def is_constrained(self) -> bool:
@@ -61,19 +80,58 @@ class Block:
     def solver(self, clock: Clock) -> ClassSolver:
         return ClassSolver(self.native, self._problem, clock)
 
+    def can_meet(self, more: list[Demand], clock: Clock) -> bool:
+        """Whether some DAG also meets these demands, which are in its own numbers."""
+        assert not self.rules
+        # Most are single arrows, which one call takes all at once.
+        is_single = [
+            demand.needed == len(demand.arcs) == 1 and not demand.bundles for demand in more
+        ]
+        native = self.native.assuming([demand.arcs[0] for demand in compress(more, is_single)])
+        others = (demand for demand, single in zip(more, is_single) if not single)
+        settled = None if native is None else propagate(native, [*self.demands, *others])
+        if settled is None or not settled[1]:
+            return settled is not None
+        narrowed = Block(self.names, settled[0], range(len(self.nodes)), settled[1])
+        return narrowed.meeting_arcs(clock) is not None
+
+    def meeting_arcs(self, clock: Clock) -> list[int] | None:
+        """Its own arcs with which every DAG meets the constraints. None if no DAG does."""
+        if not self.rules:
+            with suppress(_core.GaveUp):
+                return self._search(_core.meeting_arcs, clock)
+        return self.solver(clock).some_orientation()
+
     def shared_arcs(self, clock: Clock) -> list[int] | None:
         """The open arcs that all DAGs have, in its own numbers. None if there is no DAG."""
         if not self.rules:
+            with suppress(_core.GaveUp):
+                return self._search(_core.shared_arcs, clock)
             with suppress(_core.TablesTooLarge, _core.OverBudget):
-                possible = set(
-                    _core.possible_arcs(self.native, native_demands(self.demands), _QUICK_PRODUCTS)
-                )
-                return (
-                    sorted(arc for arc in possible if reverse(arc) not in possible)
-                    if possible
-                    else None
-                )
+                tables = _core.Tables(self.native, native_demands(self.demands), _QUICK_PRODUCTS, 0)
+                if not (possible := set(tables.possible_arcs())):
+                    return None
+                return sorted(arc for arc in possible if reverse(arc) not in possible)
         return self.solver(clock).shared_arcs()
+
+    def _search(self, search: _Search, clock: Clock) -> list[int] | None:
+        """It raises GaveUp where a solver can go on, and otherwise tries ever harder itself."""
+        demands, patience = native_demands(self.demands), _DEAD_ENDS_BEFORE_A_SOLVER
+        while patience <= limits.DEAD_ENDS:
+            try:
+                with solver_errors(), clock.running():
+                    clock.check()
+                    return search(self.native, demands, patience)
+            except _core.GaveUp:
+                if overfills_a_clique(self.native, self.demands):
+                    return None
+                if fits_a_solver(self.native):
+                    raise
+            patience *= 4
+        raise LimitExceeded(
+            f"The statements around {self.names.listed(self.nodes)} are too hard to settle, and "
+            "the graph there is too large for a solver. State some of their arrows outright."
+        )
 
     def pieces(self, clock: Clock) -> Iterator[_core.Closed]:
         """Disjoint MPDAGs without constraints that together hold the block's orientations."""
@@ -87,18 +145,38 @@ class Block:
 
     def _pieces_by_demands(self, clock: Clock) -> Iterator[_core.Closed]:
         splitter = _core.Splitter(self.native, native_demands(self.demands))
-        allows = cache(lambda: self.solver(clock).allows)
-        while (piece := splitter.next()) or unstick(splitter, lambda arcs: allows()(arcs)):
-            yield from filter(None, [piece])
+        allows = self._allows(clock)
+        while True:
+            piece = splitter.next()
+            if piece is not None:
+                yield piece
+            elif not unstick(splitter, allows):
+                return
 
     def has_over(self, most: int, clock: Clock) -> bool:
         """Whether the demands split it into more pieces than this. It makes none of them."""
-        splitter, found = _core.Splitter(self.native, native_demands(self.demands)), 0
-        allows = cache(lambda: self.solver(clock).allows)
-        while (found := found + splitter.skip(most + 1 - found)) <= most:
-            if not unstick(splitter, lambda arcs: allows()(arcs)):
+        splitter = _core.Splitter(self.native, native_demands(self.demands))
+        allows, found = self._allows(clock), 0
+        while True:
+            found += splitter.skip(most + 1 - found)
+            if found > most:
+                return True
+            if not unstick(splitter, allows):
                 return False
-        return True
+
+    def _allows(self, clock: Clock) -> Callable[[list[int]], bool]:
+        """A test of whether some DAG has these arcs. It builds its solver when first asked."""
+
+        @cache
+        def solver() -> ClassSolver | None:
+            return self.solver(clock) if fits_a_solver(self.native) else None
+
+        def allows(arcs: list[int]) -> bool:
+            if (own := solver()) is not None:
+                return own.allows(arcs)
+            return self.can_meet([all_of(arcs)], clock)
+
+        return allows
 
 
 def unstick(search: _core.Splitter | _core.DagLister, allows: Callable[[list[int]], bool]) -> bool:
@@ -123,7 +201,7 @@ class Buckets:
 
 
 def make_blocks(
-    names: NodeTable, native: _core.Closed, demands: list[Demand], rules: Sequence[Bound]
+    names: NodeTable, native: _core.Closed, demands: list[Demand], rules: Sequence[Numbered]
 ) -> list[Block]:
     """The blocks of demands that speak of open edges only. A rule can see the whole graph."""
     if rules:
@@ -131,7 +209,7 @@ def make_blocks(
     if not demands:
         return []
     buckets = Buckets(native)
-    touched = [[buckets.label[native.arc_ends(arc)[0]] for arc in d.arcs] for d in demands]
+    touched = [[buckets.label[native.arc_ends(arc)[0]] for arc in d.all_arcs] for d in demands]
     leader: dict[int, int] = {}
 
     def root(label: int) -> int:

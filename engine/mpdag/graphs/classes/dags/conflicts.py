@@ -1,18 +1,20 @@
 """Finds a minimal set of statements that cannot hold together, and says why."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
 from mpdag.base.errors import InconsistentKnowledge, LimitExceeded, way_on
 from mpdag.base.names import show, show_all, show_arrows
 from mpdag.graphs.arcs import ABSENT, reverse
-from mpdag.graphs.knowledge.bound import Bound, BoundKnowledge, rules_among
-from mpdag.graphs.knowledge.statements import ARROW_KINDS, adjacent_pair, located
+from mpdag.graphs.knowledge.bound import BoundKnowledge, Numbered
+from mpdag.graphs.knowledge.clauses import Literal, clauses_among
+from mpdag.graphs.knowledge.demands import arcs_of
+from mpdag.graphs.knowledge.statements import adjacent_pair, located
 from mpdag.graphs.solving.clock import Clock
 
 from .dag_class import DagClass
-from .demands import demands_of
+from .reduction import Reduced
 from .steps import Derivation, Step
 
 T = TypeVar("T")
@@ -36,8 +38,21 @@ def minimal_failing(items: Sequence[T], fits: Callable[[list[T]], bool]) -> list
     return shrink([], list(items))
 
 
-def minimal_conflict(graph: DagClass, statements: list[Bound], clock: Clock) -> list[Bound]:
-    arrows = [(s, s.demanded_arc(graph.native)) for s in statements if s.kind in ARROW_KINDS]
+def maximal_fitting(items: Sequence[T], fits: Callable[[list[T]], bool]) -> list[T]:
+    """Each item that fits beside the earlier ones that were kept."""
+    kept: list[T] = []
+    waiting = [list(items)]
+    while waiting:
+        some = waiting.pop()
+        if fits(kept + some):
+            kept += some
+        elif len(some) > 1:
+            waiting += [some[len(some) // 2 :], some[: len(some) // 2]]
+    return kept
+
+
+def minimal_conflict(graph: DagClass, statements: list[Numbered], clock: Clock) -> list[Numbered]:
+    arrows = [(s, s.demanded_arc(graph.native)) for s in statements if s.is_arrow]
     if absent := [s for s, arc in arrows if arc is None and s.kind == "required"]:
         return absent[:1]
     present = [(s, arc) for s, arc in arrows if arc is not None]
@@ -45,25 +60,31 @@ def minimal_conflict(graph: DagClass, statements: list[Bound], clock: Clock) -> 
         statements = [present[position][0] for position in positions]
         if not graph.constraints:
             return statements
-    demands = {statement: demands_of([statement], graph.native) for statement in statements}
+    return minimal_failing(statements, fitting(graph, statements, clock))
 
-    def fits(some: list[Bound]) -> bool:
-        wanted = [demand for statement in some for demand in demands[statement]]
-        return graph.find_dag(clock, wanted, rules_among(some)) is not None
 
-    return minimal_failing(statements, fits)
+def fitting(
+    graph: DagClass, statements: list[Numbered], clock: Clock
+) -> Callable[[Iterable[Numbered]], bool]:
+    """A test of whether some DAG of the class meets some of these statements together."""
+    reduced = dict(zip(map(id, statements), graph.reduced(statements, clock)))
+
+    def fits(some: Iterable[Numbered]) -> bool:
+        return graph.can_meet(Reduced.joining(reduced[id(one)] for one in some), clock)
+
+    return fits
 
 
 class Clashes(NamedTuple):
-    found: list[list[Bound]]  # minimal conflicts, of which no two share a statement
+    found: list[list[Numbered]]  # minimal conflicts, of which no two share a statement
     is_complete: bool  # whether the other statements fit
 
 
 def other_clashes(
-    first: list[Bound],
-    statements: list[Bound],
-    lone: list[Bound],
-    conflict_in: Callable[[list[Bound]], list[Bound]],
+    first: list[Numbered],
+    statements: list[Numbered],
+    lone: list[Numbered],
+    conflict_in: Callable[[list[Numbered]], list[Numbered]],
     edges: int,
 ) -> Clashes:
     """`lone` are known to fail alone. `conflict_in` gives a minimal conflict, or none."""
@@ -97,23 +118,23 @@ def clash_error(clashes: Clashes, reasons: list[str]) -> InconsistentKnowledge:
 def conflict_error(
     graph: DagClass, knowledge: BoundKnowledge, clock: Clock
 ) -> InconsistentKnowledge:
-    statements, native = knowledge.statements_on(graph.native), graph.native
+    statements, native = knowledge.statements_in_class(graph.native), graph.native
+    fits = fitting(graph, statements, clock)
 
-    def fails_alone(bound: Bound) -> bool:
+    def fails_alone(bound: Numbered) -> bool:
         arc = bound.demanded_arc(native)
         return bound.kind == "required" if arc is None else native.is_arrow(reverse(arc))
 
-    def conflict_in(some: list[Bound]) -> list[Bound]:
-        fits = graph.find_dag(clock, demands_of(some, native), rules_among(some)) is not None
-        return [] if fits else minimal_conflict(graph, some, clock)
+    def conflict_in(some: list[Numbered]) -> list[Numbered]:
+        return [] if fits(some) else minimal_conflict(graph, some, clock)
 
     first = minimal_conflict(graph, statements, clock)
-    lone = [bound for bound in statements if bound.kind in ARROW_KINDS and fails_alone(bound)]
+    lone = [bound for bound in statements if bound.is_arrow and fails_alone(bound)]
     clashes = other_clashes(first, statements, lone, conflict_in, native.edge_count)
     return clash_error(clashes, _reasons(graph, first))
 
 
-def contradiction(found: list[Bound], verdict: str, closing: list[str]) -> InconsistentKnowledge:
+def contradiction(found: list[Numbered], verdict: str, closing: list[str]) -> InconsistentKnowledge:
     conflict = [bound.statement for bound in found]
     files = {statement.file for statement in conflict}
     file = files.pop() if len(files) == 1 else None
@@ -131,8 +152,8 @@ def _capped(lines: list[str], most: int = _LINES_SHOWN) -> list[str]:
     return lines if extra <= 0 else [*lines[:most], f"  ... and {extra:,} more"]
 
 
-def _reasons(graph: DagClass, conflict: list[Bound]) -> list[str]:
-    if all(statement.kind in ARROW_KINDS for statement in conflict):
+def _reasons(graph: DagClass, conflict: list[Numbered]) -> list[str]:
+    if all(statement.is_arrow for statement in conflict):
         arcs = [arc for s in conflict if (arc := s.demanded_arc(graph.native)) is not None]
         if not arcs:
             return [
@@ -167,15 +188,37 @@ def _clash_of_arrows(graph: DagClass, arcs: list[int]) -> list[str]:
     return ["They force:", *_capped(forced), ending] if forced else [ending]
 
 
-def _meaning(graph: DagClass, bound: Bound) -> str | None:
-    """What a statement about paths asks of the arrows."""
+def _meaning(graph: DagClass, bound: Numbered) -> str | None:
+    """What a statement asks of the arrows, where its own words do not show that."""
     statement = bound.statement
     if (pair := adjacent_pair(statement)) and graph.arc(*pair) == ABSENT:
         return "The graph has no edge between {} and {}.".format(*map(show, pair))
-    if statement.kind not in ("causes", "non_causes"):
-        return None
-    arcs = demands_of([bound], graph.native)[0].arcs
-    if not arcs:
-        return "The graph allows no directed path from {} to {}.".format(*map(show, statement.args))
-    amount = "" if len(arcs) == 1 else "one of " if statement.kind == "causes" else "all of "
-    return f'"{statement}" needs {amount}{show_arrows(graph.named_arcs(arcs))}.'
+    literals = [literal for clause in clauses_among(bound.forms) for literal in clause.literals]
+    if len(literals) != 1 or not literals[0].is_path:
+        return _settled_literals(graph, literals) if len(literals) > 1 else None
+    (path,) = literals
+    if not (arcs := arcs_of(path, graph.native)):
+        ends = graph.nodes.named((path.tails[0], path.heads[0]))
+        return "The graph allows no directed path from {} to {}.".format(*map(show, ends))
+    amount = "" if len(arcs) == 1 else "one of " if path.is_present else "all of "
+    needed = graph.named_arcs(arcs if path.is_present else list(map(reverse, arcs)))
+    return f'"{statement}" needs {amount}{show_arrows(needed)}.'
+
+
+def _settled_literals(graph: DagClass, literals: list[Literal]) -> str | None:
+    """What the graph alone says of the arrows and paths that a statement names."""
+    facts = []
+    for literal in literals:
+        arcs = arcs_of(literal, graph.native)
+        drawn = list(filter(graph.native.is_arrow, arcs))
+        is_one_pair = len(literal.tails) == len(literal.heads) == 1
+        a, b = map(show, graph.nodes.named((literal.tails[0], literal.heads[0])))
+        if drawn and literal.is_path:
+            facts.append(f"a directed path from {a} to {b}")
+        elif drawn:
+            facts.append(show_arrows(graph.named_arcs(drawn[:1])))
+        elif is_one_pair and not any(map(graph.native.is_open, arcs)):
+            facts.append(
+                f"no directed path from {a} to {b}" if literal.is_path else f"no {a} -> {b}"
+            )
+    return f"Every DAG of the graph has {show_all(dict.fromkeys(facts))}." if facts else None

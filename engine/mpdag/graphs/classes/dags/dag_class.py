@@ -16,8 +16,8 @@ import numpy as np
 from mpdag import _core
 from mpdag.base.progress import track
 from mpdag.graphs.arcs import reverse
-from mpdag.graphs.knowledge.bound import Bound, BoundKnowledge, rules_among
-from mpdag.graphs.knowledge.demands import Demand
+from mpdag.graphs.knowledge.bound import BoundKnowledge, Numbered, rules_among
+from mpdag.graphs.knowledge.demands import Demand, all_of, on_open_edges, propagate
 from mpdag.graphs.knowledge.knowledge import Knowledge
 from mpdag.graphs.knowledge.statements import Statement
 from mpdag.graphs.model.annotations import with_role
@@ -25,10 +25,11 @@ from mpdag.graphs.model.graph import MPDAG, mpdag_of
 from mpdag.graphs.model.graph_class import GraphClass
 from mpdag.graphs.model.view import GraphView, History
 from mpdag.graphs.nodes import NodeTable
+from mpdag.graphs.solving.class_solver import ClassSolver
 from mpdag.graphs.solving.clock import Clock, clock_for
 
 from .blocks import Block, Buckets, make_blocks
-from .demands import demands_of, propagate
+from .reduction import NOTHING, Reduced, Reducer
 
 
 class DagClass(GraphClass):
@@ -36,6 +37,8 @@ class DagClass(GraphClass):
 
     native: _core.Closed
     allows_hidden_causes = False
+    # For the rules that need clingo: the solver of the class that this one was narrowed from.
+    _solver: ClassSolver | None = None
 
     @classmethod
     def on(
@@ -47,7 +50,17 @@ class DagClass(GraphClass):
     ) -> Self:
         self = cls(view.nodes, view.annotations, native)
         self.constraints, self.history = constraints, history
+        if isinstance(view, DagClass):
+            self.reducer = view.reducer
         return self
+
+    @cached_property
+    def reducer(self) -> Reducer:
+        return Reducer(self.nodes)
+
+    def reduced(self, statements: list[Numbered], clock: Clock) -> list[Reduced]:
+        """Each statement, in the arcs of this class."""
+        return self.reducer.each(statements, self.native, clock)
 
     @property
     def graph(self) -> MPDAG:
@@ -82,21 +95,26 @@ class DagClass(GraphClass):
         return list(first[labels].tolist())
 
     @cached_property
-    def _demands(self) -> list[Demand]:
-        return demands_of(self.bound_constraints, self.native)
+    def own(self) -> Reduced:
+        """Its constraints, on its open edges."""
+        demands, rules = self.reducer.all(self.bound_constraints, self.native, clock_for())
+        settled = propagate(self.native, demands)
+        assert settled is not None
+        return Reduced(settled[1], rules)
 
     @cached_property
     def blocks(self) -> list[Block]:
         if not self.constraints:
             return []
-        settled = propagate(self.native, self._demands)
-        assert settled is not None
-        return make_blocks(self.nodes, self.native, settled[1], rules_among(self.bound_constraints))
+        return make_blocks(self.nodes, self.native, _active(self.own.demands), self.own.rules)
 
     @cached_property
     def free_block(self) -> Block:
-        """All that no constraint touches."""
-        taken = {v for block in self.blocks for v in block.nodes}
+        return self.block_beside(self.blocks)
+
+    def block_beside(self, blocks: Iterable[Block]) -> Block:
+        """All that these blocks do not touch."""
+        taken = {v for block in blocks for v in block.nodes}
         return Block(
             self.nodes, self.native, (v for v in range(self.native.node_count) if v not in taken)
         )
@@ -106,37 +124,38 @@ class DagClass(GraphClass):
         members = set(self.buckets.around(nodes))
         tied = [block for block in self.blocks if not members.isdisjoint(block.nodes)]
         members.update(*(block.nodes for block in tied))
+        if len(tied) == 1 and len(members) == len(tied[0].nodes):
+            return tied[0]  # which may have its tables already
         demands = [demand for block in tied for demand in block.outer_demands]
         return Block(self.nodes, self.native, members, demands, [r for b in tied for r in b.rules])
 
-    def _settled_around(
-        self, clock: Clock, demands: Iterable[Demand], rules: Iterable[Bound]
-    ) -> _core.Closed | None:
-        """With enough arrows that each of its DAGs meets the constraints, demands and rules."""
-        if (settled := propagate(self.native, [*self._demands, *demands])) is None:
+    def _settled_around(self, clock: Clock, more: Reduced) -> _core.Closed | None:
+        """With enough arrows that each of its DAGs meets the constraints, and `more`."""
+        if (settled := propagate(self.native, _active([*self.own.demands, *more.demands]))) is None:
             return None
         native, remaining = settled
+        adds_only_arrows = all(len(d.arcs) == d.needed and not d.bundles for d in more.demands)
+        if self._solver is not None and adds_only_arrows and not more.rules:
+            found = self._solver.some_orientation(self._solver.new_arrows_in(native))
+            return None if found is None else native.assuming(found)
         arcs = []
-        all_rules = [*rules_among(self.bound_constraints), *rules]
-        for block in make_blocks(self.nodes, native, remaining, all_rules):
-            if (orientation := block.solver(clock).some_orientation()) is None:
+        for block in make_blocks(self.nodes, native, remaining, [*self.own.rules, *more.rules]):
+            if (found := block.meeting_arcs(clock)) is None:
                 return None
-            arcs += block.outer(orientation)
+            arcs += block.outer(found)
         return native.assuming(arcs) if arcs else native
 
-    def find_dag(
-        self, clock: Clock, demands: Iterable[Demand] = (), rules: Iterable[Bound] = ()
-    ) -> _core.Closed | None:
+    def find_dag(self, clock: Clock, more: Reduced = NOTHING) -> _core.Closed | None:
         """A DAG of the class that also meets these demands and rules."""
-        settled = self._settled_around(clock, demands, rules)
+        settled = self._settled_around(clock, more)
         return settled and settled.extension()
+
+    def can_meet(self, more: Reduced, clock: Clock) -> bool:
+        return self._settled_around(clock, more) is not None
 
     def allows(self, arcs: Sequence[int], clock: Clock | None = None) -> bool:
         """Whether some DAG has all these arrows."""
-        return (
-            self._settled_around(clock or clock_for(), [Demand(tuple(arcs), len(arcs))], ())
-            is not None
-        )
+        return self.can_meet(Reduced([all_of(arcs)], []), clock or clock_for())
 
     @cached_property
     def member(self) -> _core.Closed:
@@ -147,21 +166,37 @@ class DagClass(GraphClass):
 
     def imposing(self, knowledge: BoundKnowledge, clock: Clock) -> "DagClass | None":
         """The class with the knowledge added, or None if no DAG remains."""
-        arcs = knowledge.arcs_on(self.native)
-        if arcs is None or (native := self.native.assuming(arcs)) is None:
+        if (native := knowledge.closure_of(self.native)) is None:
             return None
-        history = replace(self.past, knowledge=(*self.past.knowledge, knowledge))
-        rich = list(dict.fromkeys([*self.bound_constraints, *knowledge.rich]))
+        history = self._history_with(knowledge)
+        rich = list(dict.fromkeys([*self.bound_constraints, *knowledge.constraints_on(native)]))
         if not rich:
             return DagClass.on(self, native, history=history)
-        settled = _settle(self.nodes, native, rich, clock)
+        settled = _settle(self.nodes, native, rich, self.reducer.all(rich, native, clock), clock)
         return settled and DagClass.on(self, *settled, history)
+
+    def _history_with(self, knowledge: BoundKnowledge) -> History:
+        return replace(self.past, knowledge=(*self.past.knowledge, knowledge))
 
     def narrowed(self, arcs: Iterable[int]) -> "DagClass":
         """The DAGs that have these arrows. There must be some."""
-        arrows = Knowledge(required=self.named_arcs(list(arcs)))
-        result = self.imposing(BoundKnowledge(arrows, self.nodes), clock_for())
+        arcs = list(arcs)
+        arrows = BoundKnowledge(Knowledge(required=self.named_arcs(arcs)), self.nodes)
+        if rules_among(self.bound_constraints) and self.own.rules:
+            return self._narrowed_by_solver(arcs, self._history_with(arrows))
+        result = self.imposing(arrows, clock_for())
         assert result is not None
+        return result
+
+    def _narrowed_by_solver(self, arcs: list[int], history: History) -> "DagClass":
+        """All the classes that come from this one ask one solver, which grounds the rules once."""
+        solver = self._solver or self.blocks[0].solver(clock_for())
+        shared = solver.shared_arcs([*solver.new_arrows_in(self.native), *arcs])
+        native = None if shared is None else self.native.assuming(shared)
+        assert native is not None
+        binding = _still_binding(self.bound_constraints, self.own.demands, native)
+        result = DagClass.on(self, native, binding, history)
+        result._solver = solver
         return result
 
     def possible_descendants(self, sources: Sequence[int]) -> list[int]:
@@ -219,28 +254,39 @@ class DagClass(GraphClass):
         return DagClass.on(view, self.native, self.constraints, self.history)
 
 
+def _active(demands: Iterable[Demand]) -> list[Demand]:
+    return [demand for demand in demands if not demand.is_idle]
+
+
 def _settle(
-    nodes: NodeTable, native: _core.Closed, rich: list[Bound], clock: Clock
+    nodes: NodeTable, native: _core.Closed, rich: list[Numbered], reduced: Reduced, clock: Clock
 ) -> tuple[_core.Closed, tuple[Statement, ...]] | None:
     """The arrows that rich knowledge forces, and the statements that still bind after that."""
-    if (settled := propagate(native, demands_of(rich, native))) is None:
+    if (settled := propagate(native, reduced.demands)) is None:
         return None
     native, demands = settled
     arcs = []
-    for block in make_blocks(nodes, native, demands, rules_among(rich)):
+    for block in make_blocks(nodes, native, _active(demands), reduced.rules):
         if (shared := block.shared_arcs(clock)) is None:
             return None
         arcs += block.outer(shared)
-    closed = native.assuming(arcs)
-    settled = propagate(closed, demands) if closed else None
-    assert settled is not None
-    native, demands = settled
-    binding = {demand.statement for demand in _that_can_fail(demands, native)}
-    if native.open_edges():
+    closed = native.assuming(arcs) if arcs else native
+    assert closed is not None
+    return closed, _still_binding(rich, demands, closed)
+
+
+def _still_binding(
+    rich: list[Numbered], demands: list[Demand], native: _core.Closed
+) -> tuple[Statement, ...]:
+    """`native` must have every arrow that the statements force."""
+    unmet = [left for demand in demands if (left := on_open_edges(demand, native)).needed > 0]
+    binding = {demand.statement for demand in _that_can_fail(unmet, native)}
+    if rules_among(rich) and native.open_edges():
         binding.update(rule.statement for rule in rules_among(rich))
-    return native, tuple(bound.statement for bound in rich if bound.statement in binding)
+    return tuple(one.statement for one in rich if one.statement in binding)
 
 
 def _that_can_fail(demands: list[Demand], native: _core.Closed) -> list[Demand]:
-    opposites = [demand.negated().arcs if demand.needed == 1 else () for demand in demands]
+    """It drops only the choices between arcs that cannot all be reversed."""
+    opposites = [d.negated().arcs if d.needed == 1 else () for d in demands]
     return list(compress(demands, native.admits_each(opposites))) if demands else []

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from mpdag import _core
 from mpdag.base.results import Result, Row
 from mpdag.graphs.arcs import arcs_between
-from mpdag.graphs.knowledge.bound import Bound, BoundKnowledge, rules_among
+from mpdag.graphs.knowledge.bound import BoundKnowledge, Numbered
+from mpdag.graphs.knowledge.demands import on_open_edges
 from mpdag.graphs.model.graph import MPDAG
 from mpdag.graphs.model.pag import PAG
 from mpdag.graphs.solving.clock import Clock
@@ -13,7 +14,7 @@ from mpdag.graphs.solving.problems import problem_of
 from mpdag.graphs.solving.tasks import dag_that_violates
 
 from .dag_class import DagClass
-from .demands import demands_of
+from .reduction import Reduced
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,16 +52,23 @@ class Entailment(Result):
 def dags_for_and_against(
     mpdag: DagClass, claim: BoundKnowledge, clock: Clock
 ) -> tuple[MPDAG | None, MPDAG | None]:
-    statements = claim.statements_on(mpdag.native)
-    demands, rules = demands_of(statements, mpdag.native), rules_among(statements)
-    example = mpdag.find_dag(clock, demands, rules)
-    failures = (mpdag.find_dag(clock, [demand.negated()]) for demand in demands)
-    counterexample = next(filter(None, failures), None) or _breaking(mpdag, rules, clock)
+    claimed = Reduced.joining(mpdag.reduced(claim.statements_in_class(mpdag.native), clock))
+    example, counterexample = mpdag.find_dag(clock, claimed), dag_against(mpdag, claimed, clock)
     first, second = (mpdag.as_member(dag) if dag else None for dag in (example, counterexample))
     return first, second
 
 
-def _breaking(graph: DagClass, rules: list[Bound], clock: Clock) -> _core.Closed | None:
+def dag_against(graph: DagClass, claimed: Reduced, clock: Clock) -> _core.Closed | None:
+    """A DAG of the class that fails one of the demands or rules."""
+    for demand in claimed.demands:
+        if demand.is_idle or on_open_edges(demand, graph.native).needed <= 0:
+            continue
+        if (dag := graph.find_dag(clock, Reduced([demand.negated()], []))) is not None:
+            return dag
+    return _breaking(graph, claimed.rules, clock)
+
+
+def _breaking(graph: DagClass, rules: list[Numbered], clock: Clock) -> _core.Closed | None:
     if not rules:
         return None
     arrows = dag_that_violates(problem_of(graph, rules), len(graph.constraints), clock)

@@ -8,8 +8,8 @@ from mpdag.base.names import show, show_all
 from mpdag.base.results import Result, Row, fields_of, plural
 from mpdag.base.types import Node, Pair
 from mpdag.graphs.arcs import ABSENT, reverse
-from mpdag.graphs.knowledge.bound import Bound
-from mpdag.graphs.knowledge.statements import ARROW_KINDS, located
+from mpdag.graphs.knowledge.bound import Numbered
+from mpdag.graphs.knowledge.statements import located
 from mpdag.graphs.solving.clock import clock_for
 
 from .conflicts import minimal_conflict
@@ -50,7 +50,7 @@ class Explanation(Result):
         return {"arrow": self.arrow, "mark": self.mark, "steps": steps}
 
 
-def statements_behind(graph: DagClass) -> list[Bound]:
+def statements_behind(graph: DagClass) -> list[Numbered]:
     """All the knowledge that was added to make this graph."""
     layers = graph.past.knowledge
     return list(dict.fromkeys(s for layer in layers for s in layer.statements_on(graph.native)))
@@ -58,12 +58,13 @@ def statements_behind(graph: DagClass) -> list[Bound]:
 
 def why_arrow(mpdag: DagClass, a: Node, b: Node) -> Explanation:
     goal = _arrow(mpdag, a, b)
-    history, statements = mpdag.past, statements_behind(mpdag)
-    stated = {
-        s.demanded_arc(mpdag.native): s for s in reversed(statements) if s.kind in ARROW_KINDS
-    }
+    history, source = mpdag.past, mpdag.past.source.closed()
+    assert source is not None
+    in_layers = (one for layer in mpdag.layers for one in layer.statements_in_class(source))
+    statements = list(dict.fromkeys(in_layers))
+    stated = {s.demanded_arc(mpdag.native): s for s in reversed(statements) if s.is_arrow}
     # Whatever is still open after the stated arrows was forced by rich knowledge.
-    rich = mpdag.native.arrows() if any(s.kind not in ARROW_KINDS for s in statements) else []
+    rich = mpdag.native.arrows() if any(not s.is_arrow for s in statements) else []
     derivation = Derivation(mpdag, history.source, [*mpdag.stated_arcs(), *rich])
 
     shown_by = dict(history.shown_by)
@@ -95,7 +96,7 @@ def _arrow(graph: DagClass, a: Node, b: Node) -> int:
     return arc
 
 
-def _forcing(graph: DagClass, arc: int, statements: list[Bound]) -> list[Bound]:
+def _forcing(graph: DagClass, arc: int, statements: list[Numbered]) -> list[Numbered]:
     source = graph.past.source.closed()
     opposite = source and source.assuming([reverse(arc)])
     assert opposite is not None

@@ -1,6 +1,6 @@
-"""The best repairs of a large graph under plain arrows, without handing all of it to a solver."""
+"""The best repairs of a large graph without handing all of it to a solver."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import combinations, islice
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from mpdag import _core
 from mpdag.graphs.arcs import ABSENT, arc_ends, downward_flags, edge_ends, open_flags
-from mpdag.graphs.knowledge.bound import Bound
+from mpdag.graphs.knowledge.bound import Numbered
 from mpdag.graphs.model.view import GraphView
 from mpdag.graphs.solving.clock import Clock
 from mpdag.graphs.solving.problems import problem_on
 from mpdag.graphs.solving.tasks import hitting_sets, optimal_repairs
 
+from .conflicts import fitting, maximal_fitting, minimal_failing
 from .dag_class import DagClass
 
 if TYPE_CHECKING:
@@ -35,24 +36,54 @@ class Solution(NamedTuple):
         arrows = np.array(optimum.arrows, np.int32).reshape(-1, 2)
         return cls(arrows, [number for (number,) in optimum.violated], optimum.changed)
 
+    @classmethod
+    def dropping(cls, numbers: Iterable[int]) -> "Solution":
+        return cls(np.zeros((0, 2), np.int32), sorted(numbers), [])
 
-def fewest_dropped(graph: DagClass, statements: list[Bound], clock: Clock) -> Iterator[Solution]:
+
+def fewest_dropped(graph: DagClass, statements: list[Numbered], clock: Clock) -> Iterator[Solution]:
     """A best repair is a smallest set that meets every conflict, and the core finds those."""
+    if not all(statement.is_arrow for statement in statements):
+        yield from _fewest_of_any_kind(graph, statements, clock)
+        return
     arcs = [statement.demanded_arc(graph.native) for statement in statements]
     absent = [k for k, arc in enumerate(arcs) if arc is None and statements[k].kind == "required"]
 
     def conflict(dropped: list[int]) -> list[int] | None:
-        clock.check()
         kept = [(k, arc) for k, arc in enumerate(arcs) if arc is not None and k not in dropped]
         return [
             kept[at][0] for at in graph.native.minimal_conflict([arc for _, arc in kept])
         ] or None
 
-    for dropped in hitting_sets(conflict):
-        yield Solution(np.zeros((0, 2), np.int32), sorted([*absent, *dropped]), [])
+    for dropped in hitting_sets(conflict, clock):
+        yield Solution.dropping([*absent, *dropped])
 
 
-def fewest_changes(view: GraphView, statements: list[Bound], clock: Clock) -> list[Solution] | None:
+def _fewest_of_any_kind(
+    graph: DagClass, statements: list[Numbered], clock: Clock
+) -> Iterator[Solution]:
+    fits = fitting(graph, statements, clock)
+
+    def fit(numbers: list[int]) -> bool:
+        return fits(statements[k] for k in numbers)
+
+    def conflict(dropped: list[int]) -> list[int] | None:
+        kept = [k for k in range(len(statements)) if k not in dropped]
+        return None if fit(kept) else minimal_failing(kept, fit)
+
+    return map(Solution.dropping, hitting_sets(conflict, clock))
+
+
+def few_dropped(graph: DagClass, statements: list[Numbered]) -> Solution:
+    """No statement that it drops could be kept, but other choices may drop fewer."""
+    fits, numbers = fitting(graph, statements, Clock()), range(len(statements))
+    kept = maximal_fitting(numbers, lambda some: fits(statements[k] for k in some))
+    return Solution.dropping(set(numbers).difference(kept))
+
+
+def fewest_changes(
+    view: GraphView, statements: list[Numbered], clock: Clock
+) -> list[Solution] | None:
     """Up to two best repairs, found near the statements. None if they are not to be had there."""
     # A part asks less than the whole. So its best repair is a best one of the whole, if the rest
     # can stay as it is.
@@ -77,7 +108,7 @@ def fewest_changes(view: GraphView, statements: list[Bound], clock: Clock) -> li
 
 
 def _on_part(
-    view: GraphView, nodes: list[int], statements: list[Bound], clock: Clock
+    view: GraphView, nodes: list[int], statements: list[Numbered], clock: Clock
 ) -> Iterator[tuple[list[Triple], list[Triple]]]:
     """The arrows and the changed colliders of the first two optima, in the outer numbers."""
     place, native = {v: at for at, v in enumerate(nodes)}, view.native
@@ -87,7 +118,7 @@ def _on_part(
         ).ravel()
         for near in (native.parents, native.siblings)
     )
-    local = [Bound(s.statement, tuple(place[v] for v in s.args)) for s in statements]
+    local = [Numbered(s.statement, tuple(place[v] for v in s.args)) for s in statements]
     problem = problem_on(_core.build_graph(len(nodes), arrows, edges), view.nodes, local)
     for optimum in islice(optimal_repairs(problem, "knowledge", clock, (), []), 2):
         arrows_found, changed = (

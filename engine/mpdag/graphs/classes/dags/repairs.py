@@ -1,29 +1,31 @@
 """The smallest change that lets a graph and knowledge agree."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import islice
-from typing import cast
+from typing import TypeVar, cast
 
 import numpy as np
 
 from mpdag import _core
-from mpdag.base.errors import InconsistentKnowledge, NotExtendable, way_on
+from mpdag.base import limits
+from mpdag.base.errors import InconsistentKnowledge, NotExtendable, TimeLimitExceeded, way_on
 from mpdag.base.names import show, show_all
 from mpdag.base.results import Report, Result, Row, fields_of, plural
 from mpdag.base.types import Keep, Pair
 from mpdag.graphs.arcs import ABSENT
-from mpdag.graphs.knowledge.bound import Bound, BoundKnowledge, numbered
+from mpdag.graphs.knowledge.bound import BoundKnowledge, Numbered, numbered
 from mpdag.graphs.knowledge.knowledge import Knowledge, knowledge_of
-from mpdag.graphs.knowledge.statements import ARROW_KINDS, Statement
+from mpdag.graphs.knowledge.statements import Statement
 from mpdag.graphs.model.graph import MPDAG, PDAG, graph_of, view_of
 from mpdag.graphs.model.graph_class import GraphClass
 from mpdag.graphs.model.inputs import KnowledgeLike
 from mpdag.graphs.model.pag import PAG, any_view_of
 from mpdag.graphs.model.view import GraphView, History
-from mpdag.graphs.solving.clock import Clock, clock_for
-from mpdag.graphs.solving.problems import problem_of
-from mpdag.graphs.solving.tasks import keepable, optimal_repairs
+from mpdag.graphs.solving.clock import Clock, clock_for, solver_time_limit
+from mpdag.graphs.solving.problems import fits_a_solver, problem_of
+from mpdag.graphs.solving.tasks import keepable, optimal_repairs, repair_in_time
 
 from . import local_repairs
 from .binding import bind
@@ -33,17 +35,23 @@ from .conflicts import contradiction, minimal_failing
 from .dag_class import DagClass
 from .local_repairs import Solution
 
+T = TypeVar("T")
+
+_SHARE_FOR_THE_BEST = 0.6  # of the time; the rest is for a repair that may not be the best
+_QUICK_CLAUSES = 300_000
+
 
 @dataclass(frozen=True, repr=False)
 class Repair(Result):
-    """A best repair.
+    """A best repair, or the best that was found in time.
 
     Attributes:
         graph: The repaired graph, with the knowledge that was kept.
         cost: Statements dropped if `keep` is "graph", and otherwise colliders changed.
         changes: The changes that `cost` counts, and the edges and arrows that change with them.
-        unique: Whether no other repair is as good.
+        unique: Whether no other repair is as good. False also if time ran out before that was sure.
         keep: What was kept.
+        is_optimal: False if time ran out, so that a better repair may exist.
     """
 
     graph: MPDAG | PAG
@@ -53,6 +61,8 @@ class Repair(Result):
     keep: str
     _search: "_Search | None" = field(default=None, compare=False)
     _edits: tuple[Change, ...] | None = field(default=None, compare=False)
+    is_optimal: bool = True
+    _ran_out_of_time: bool = field(default=False, compare=False)
 
     @property
     def edits(self) -> tuple[Change, ...]:
@@ -62,8 +72,9 @@ class Repair(Result):
 
     def alternatives(self) -> Iterator["Repair"]:
         """The other best repairs, lazily."""
-        if self._search is not None and not self.unique:
-            found = (self._search.repair_from(one, unique=False) for one in self._search.optima())
+        if self._search is not None and self.is_optimal and not self.unique:
+            optima = self._search.optima(clock_for(self._search.time_limit))
+            found = (self._search.repair_from(one, unique=False) for one in optima)
             yield from (
                 other
                 for other in found
@@ -74,7 +85,8 @@ class Repair(Result):
         if not self.changes:
             return "The graph and the knowledge agree. There is nothing to repair."
         what = tally(self.edits) or f"changes {plural(self.cost, 'collider')}"
-        return f"The repair keeps the {self.keep} and {what}."
+        doubt = "" if self.is_optimal else " Time ran out, so a smaller repair may exist."
+        return f"The repair keeps the {self.keep} and {what}.{doubt}"
 
     def _rows(self) -> list[Row]:
         return [{"change": change.kind, "what": change.text} for change in self.changes]
@@ -85,15 +97,21 @@ class Repair(Result):
     def _notes(self) -> list[str]:
         if not self.changes:
             return []
-        notes = [
-            "No other repair is as good." if self.unique else "Other repairs are just as good."
-        ]
+        notes = [self._rivals()]
         if self.keep == "knowledge" and self.cost and self.edits:
-            notes.insert(0, f"That changes {plural(self.cost, 'collider')}, the fewest possible.")
+            least = ", the fewest possible" if self.is_optimal else ""
+            notes.insert(0, f"That changes {plural(self.cost, 'collider')}{least}.")
         if self._search is not None and (cycle := view_of(self._search.graph).native.find_cycle()):
             names = any_view_of(self.graph).nodes.named([*cycle, cycle[0]])
             notes.insert(0, f"It breaks the cycle {show_all(names, ' -> ')}.")
         return notes
+
+    def _rivals(self) -> str:
+        if not self.is_optimal:
+            return "Raise the time limit to look for a smaller repair."
+        if self._ran_out_of_time:
+            return "Time ran out before it was known whether another repair is as good."
+        return "No other repair is as good." if self.unique else "Other repairs are just as good."
 
     def _fields(self) -> Row:
         def listed(changes: Iterable[Change]) -> list[Row]:
@@ -103,7 +121,7 @@ class Repair(Result):
                 for c in changes
             ]
 
-        fields = fields_of(self, "keep", "cost", "unique")
+        fields = fields_of(self, "keep", "cost", "unique", "is_optimal")
         return fields | {
             "changes": listed(self.changes),
             "edits": listed(self.edits),
@@ -116,6 +134,26 @@ def remembered(found: Repair) -> Repair:
     inside = cast(GraphClass, any_view_of(found.graph))
     headline = Report(found).headline if found.changes else None
     return replace(found, graph=inside.with_repair(headline).graph)
+
+
+def best_in_time(
+    clock: Clock,
+    optima: Callable[[Clock], Iterable[T]],
+    fallback: Callable[[Clock], T | None],
+    repair_from: Callable[[T, bool], Repair],
+) -> Repair | None:
+    """A best repair. If that takes too long, the fallback's. None if there is no repair at all."""
+    clock, best = clock.or_limit(limits.REPAIR_SECONDS), list[T]()
+    try:
+        for found in islice(optima(clock.part(_SHARE_FOR_THE_BEST)), 2):
+            best.append(found)
+    except TimeLimitExceeded:
+        some = best[0] if best else fallback(clock)
+        if some is None:
+            raise
+        result = replace(repair_from(some, False), is_optimal=bool(best), _ran_out_of_time=True)
+        return remembered(result)
+    return repair_from(best[0], len(best) == 1) if best else None
 
 
 # Stored pickles name this class and its fields.
@@ -135,27 +173,40 @@ class _Search:
         return view_of(self.graph)
 
     @property
-    def _bound(self) -> list[Bound]:
+    def _bound(self) -> list[Numbered]:
         return [numbered(statement, self._view.nodes) for statement in self.statements]
 
-    def optima(self, most: int | None = None) -> Iterator[Solution]:
-        view, bound, clock = self._view, self._bound, clock_for(self.time_limit)
-        is_plain = all(s.kind in ARROW_KINDS for s in bound) and not (self.carried or self.extra)
-        if is_plain and view.native.edge_count > local_repairs.LARGE:
-            if self.keep == "graph":
-                return islice(
-                    local_repairs.fewest_dropped(class_of(self.graph), bound, clock), most
-                )
+    @property
+    def _soft(self) -> range:
+        return range(len(self.statements) - len(self.carried), len(self.statements))
+
+    @property
+    def _extra(self) -> list[tuple[int, int]]:
+        index = self._view.nodes.index
+        return [(index[a], index[b]) for a, b in self.extra]
+
+    def optima(self, clock: Clock, *, two_suffice: bool = False) -> Iterator[Solution]:
+        view, bound = self._view, self._bound
+        is_large = view.native.edge_count > local_repairs.LARGE
+        if self.keep == "graph" and (is_large or not fits_a_solver(view.native, _QUICK_CLAUSES)):
+            return local_repairs.fewest_dropped(class_of(self.graph), bound, clock)
+        if is_large and all(s.is_arrow for s in bound) and not (self.carried or self.extra):
             found = local_repairs.fewest_changes(view, bound, clock)
-            if found and (most is not None or len(found) == 1):
+            if found and (two_suffice or len(found) == 1):
                 return iter(found)
-        soft = range(len(self.statements) - len(self.carried), len(self.statements))
-        extra = [(view.nodes.index[a], view.nodes.index[b]) for a, b in self.extra]
-        optima = optimal_repairs(problem_of(view, bound), self.keep, clock, soft, extra)
-        return map(Solution.of, islice(optima, most))
+        optima = optimal_repairs(problem_of(view, bound), self.keep, clock, self._soft, self._extra)
+        return map(Solution.of, optima)
+
+    def fallback(self, clock: Clock) -> Solution | None:
+        if self.keep == "graph":
+            return local_repairs.few_dropped(class_of(self.graph), self._bound)
+        found = repair_in_time(problem_of(self._view, self._bound), clock, self._soft, self._extra)
+        return None if found is None else Solution.of(found)
 
     def _with(self, base: DagClass, knowledge: Knowledge) -> MPDAG:
-        return with_knowledge(base, BoundKnowledge(knowledge, base.nodes), clock_for()).graph
+        # The search may have used up a shared time limit, and the repair must still be given.
+        with solver_time_limit(None):
+            return with_knowledge(base, BoundKnowledge(knowledge, base.nodes), Clock()).graph
 
     def repair_from(self, optimum: Solution, unique: bool) -> Repair:
         broken = [self.statements[number] for number in optimum.violated]
@@ -229,21 +280,23 @@ def repair_pdag(
 ) -> Repair:
     drawn = view_of(given).redrawn(view_of(given).native)
     bound = bind(knowledge, drawn)
-    if (agreed := _if_consistent(given, bound, keep, clock_for(time_limit))) is not None:
+    clock = clock_for(time_limit)
+    if (agreed := _if_consistent(given, bound, keep, clock)) is not None:
         return Repair(agreed.graph, 0, (), True, keep)
     own = bind(given.constraints, drawn)
     if keep == "graph":
         bound, carried, extra = bound + own, [], []
     else:
-        carried, extra = _carried_by(view_of(given), own), _extra_arrows(view_of(given))
+        carried, extra = _carried_by(view_of(given), own, bound), _extra_arrows(view_of(given))
     new = dict.fromkeys(s.statement for s in bound.statements_on(drawn.native))
     old = tuple(statement for statement in dict.fromkeys(carried) if statement not in new)
     search = _Search(
         graph_of(drawn), bound.named, [*new, *old], keep, time_limit, old, tuple(extra)
     )
-    if not (best := list(search.optima(2))):
+    optima = partial(search.optima, two_suffice=True)
+    if (found := best_in_time(clock, optima, search.fallback, search.repair_from)) is None:
         raise search.self_contradiction()
-    return search.repair_from(best[0], unique=len(best) == 1)
+    return found
 
 
 def _if_consistent(
@@ -259,9 +312,12 @@ def _if_consistent(
     return None
 
 
-def _carried_by(graph: GraphView, constraints: BoundKnowledge) -> list[Statement]:
+def _carried_by(
+    graph: GraphView, constraints: BoundKnowledge, new: BoundKnowledge
+) -> list[Statement]:
     layers = [*(graph.history.knowledge if graph.history else ()), constraints]
-    return [bound.statement for layer in layers for bound in layer.statements_on(graph.native)]
+    found = (layer.statements_on(graph.native, new.wanted_edges) for layer in layers)
+    return [one.statement for own in found for one in own]
 
 
 def _extra_arrows(graph: GraphView) -> list[Pair]:

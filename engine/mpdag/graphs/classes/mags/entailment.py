@@ -2,19 +2,20 @@
 
 from mpdag.base.errors import InputError
 from mpdag.graphs.knowledge.bound import BoundKnowledge
+from mpdag.graphs.knowledge.statements import shields_among
 from mpdag.graphs.model.pag import PAG, pag_of
 from mpdag.graphs.solving.clock import Clock
 
-from .knowledge import check_kinds
+from .knowledge import warn_of_adjacencies
 from .mag_class import MagClass
 
 
 def example_and_counterexample(
     graph: MagClass, claim: BoundKnowledge, clock: Clock
 ) -> tuple[PAG | None, PAG | None]:
-    check_kinds(claim)
+    warn_of_adjacencies(claim)
     for bound in claim.rich:
-        if bound.kind in ("unconfounded", "randomized"):
+        if shields_among([bound.statement]):
             raise InputError(
                 f"No MAG can show `{bound.statement}`, since any arrow may hide a confounder."
             )

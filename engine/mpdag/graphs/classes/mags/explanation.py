@@ -12,7 +12,7 @@ from mpdag.graphs.arcs import ABSENT, reverse
 from mpdag.graphs.classes.dags.conflicts import minimal_failing
 from mpdag.graphs.classes.dags.explanation import Explanation
 from mpdag.graphs.classes.dags.steps import Step
-from mpdag.graphs.knowledge.bound import Bound
+from mpdag.graphs.knowledge.bound import Numbered
 from mpdag.graphs.knowledge.statements import located
 from mpdag.graphs.model.pag import ARROWHEAD, CIRCLE, TAIL
 
@@ -32,14 +32,14 @@ _RULES = {
 
 
 # For each literal: its source, or None for a clause of the class, and its premises.
-Reasons = dict[int, tuple[Bound | int | None, list[int]]]
+Reasons = dict[int, tuple[Numbered | int | None, list[int]]]
 
 
 class _Derivation:
     def __init__(self, graph: MagClass) -> None:
         self.graph, self.plain = graph, graph.plain
         # What is added to the class's own marks: each a statement, or a mark that was drawn.
-        self.sources: dict[Bound | int, list[Clause]] = {
+        self.sources: dict[Numbered | int, list[Clause]] = {
             one: [[one]] for one in literals_beyond(graph.origin.source, self.plain.mark_at)
         }
         for layer in graph.layers:
@@ -62,7 +62,7 @@ class _Derivation:
             reason = "a discriminating path runs through {u} to {v} and {w}, and " + reason
         return self.step(literal, rule, reason.format(u=show(names[witnesses[arc]]), v=v, w=w))
 
-    def _stated_step(self, literal: int, source: Bound | int, premises: list[int]) -> Step:
+    def _stated_step(self, literal: int, source: Numbered | int, premises: list[int]) -> Step:
         if isinstance(source, int):
             return self.step(literal, "graph", "the graph has it")
         reason = f"the knowledge says {located(source.statement)}"
@@ -97,7 +97,7 @@ class _Derivation:
             yield self._own_step(goal)
             return
 
-        def escapes(some: list[Bound | int]) -> bool:
+        def escapes(some: list[Numbered | int]) -> bool:
             return (
                 self.plain.find([[-goal], *(c for s in some for c in self.sources[s])]) is not None
             )
@@ -126,15 +126,15 @@ class _Derivation:
                 marks = self._marks_behind(premises, reasons)
                 yield self._forced_step(literal, marks, marks != premises)
 
-    def _propagated(self, needed: list[Bound | int]) -> Reasons:
+    def _propagated(self, needed: list[Numbered | int]) -> Reasons:
         """Each literal that unit propagation finds, in order, with its source and its premises."""
         own = set(literals_beyond(self.plain.mark_at, 0 * self.plain.mark_at))
-        clauses: list[tuple[Bound | int | None, Clause]] = [
+        clauses: list[tuple[Numbered | int | None, Clause]] = [
             (s, c) for s in needed for c in self.sources[s]
         ]
         arcs = [arc_in(one) for _, clause in clauses for one in clause]
         clauses += [(None, c) for part in self.plain.clauses_by_part(arcs) for c in part]
-        waiting: dict[int, list[tuple[Bound | int | None, Clause]]] = {}
+        waiting: dict[int, list[tuple[Numbered | int | None, Clause]]] = {}
         for entry in clauses:
             for one in entry[1]:
                 waiting.setdefault(-one, []).append(entry)

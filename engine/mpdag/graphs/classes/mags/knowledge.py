@@ -3,30 +3,20 @@
 from collections.abc import Sequence
 from functools import partial
 
-from mpdag.base.errors import InconsistentKnowledge, InputError, warn
+from mpdag.base.errors import InconsistentKnowledge, warn
 from mpdag.base.names import show, show_all
 from mpdag.graphs.classes.dags.conflicts import clash_error, minimal_failing, other_clashes
-from mpdag.graphs.knowledge.bound import Bound, BoundKnowledge
-from mpdag.graphs.knowledge.statements import CONFOUNDING_KINDS, adjacent_pair, located
+from mpdag.graphs.knowledge.bound import BoundKnowledge, Numbered
+from mpdag.graphs.knowledge.statements import adjacent_pair, shields_among
 from mpdag.graphs.model.pag import ARROWHEAD, TAIL, edge_text
 from mpdag.graphs.solving.clock import Clock
 
 from .literals import Clause, arc_in
 from .mag_class import MagClass
 
-_REFUSED = {
-    "max_parents": "a bound on parents, since an arrow of a MAG need not be a direct cause",
-    "rules": "rules, which speak of a DAG",
-}
 
-
-def check_kinds(knowledge: BoundKnowledge) -> None:
+def warn_of_adjacencies(knowledge: BoundKnowledge) -> None:
     for statement in (bound.statement for bound in knowledge.rich):
-        if statement.kind in _REFUSED:
-            raise InputError(
-                f"{located(statement)}\nA PAG cannot take {_REFUSED[statement.kind]}. It takes "
-                "arrows, single marks, tiers, paths, choices, unconfounded and randomized."
-            )
         if pair := adjacent_pair(statement):
             a, b = map(show, pair)
             warn(f"In a PAG, {a} -- {b} asks for one of the two arrows, and rules out {a} <-> {b}.")
@@ -37,7 +27,7 @@ def _is_shown(clause: Clause, graph: MagClass) -> bool:
 
 
 def imposing(graph: MagClass, knowledge: BoundKnowledge, clock: Clock) -> MagClass | None:
-    check_kinds(knowledge)
+    warn_of_adjacencies(knowledge)
     stated = graph.clauses_by_statement(knowledge)
     result = graph.restricted([clause for own in stated.values() for clause in own], clock)
     if result is not None:
@@ -46,7 +36,7 @@ def imposing(graph: MagClass, knowledge: BoundKnowledge, clock: Clock) -> MagCla
         binding = [
             bound.statement
             for bound, own in stated.items()
-            if bound.kind in CONFOUNDING_KINDS
+            if shields_among([bound.statement])
             or any(len(clause) > 1 and not _is_shown(clause, result) for clause in own)
         ]
         result.constraints = tuple(dict.fromkeys([*graph.constraints, *binding]))
@@ -54,17 +44,17 @@ def imposing(graph: MagClass, knowledge: BoundKnowledge, clock: Clock) -> MagCla
 
 
 def conflict_among(
-    graph: MagClass, stated: dict[Bound, list[Clause]], bounds: Sequence[Bound], clock: Clock
-) -> list[Bound]:
+    graph: MagClass, stated: dict[Numbered, list[Clause]], bounds: Sequence[Numbered], clock: Clock
+) -> list[Numbered]:
     """A minimal set of these that no MAG meets, or none."""
 
-    def fits(some: Sequence[Bound]) -> bool:
+    def fits(some: Sequence[Numbered]) -> bool:
         return graph.find([clause for bound in some for clause in stated[bound]], clock) is not None
 
     return [] if fits(bounds) else minimal_failing(bounds, fits)
 
 
-def lone_clashes(graph: MagClass, stated: dict[Bound, list[Clause]]) -> list[Bound]:
+def lone_clashes(graph: MagClass, stated: dict[Numbered, list[Clause]]) -> list[Numbered]:
     """The statements that the graph's marks alone refute."""
 
     def is_refuted(literal: int) -> bool:

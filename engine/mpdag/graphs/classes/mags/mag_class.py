@@ -13,7 +13,7 @@ from mpdag.base import limits
 from mpdag.base.errors import LimitExceeded
 from mpdag.graphs.arcs import edge_of
 from mpdag.graphs.classes.dags.dag_class import DagClass
-from mpdag.graphs.knowledge.bound import Bound, BoundKnowledge
+from mpdag.graphs.knowledge.bound import BoundKnowledge, Numbered
 from mpdag.graphs.knowledge.knowledge import Knowledge
 from mpdag.graphs.model.annotations import Annotations
 from mpdag.graphs.model.graph_class import GraphClass
@@ -198,7 +198,7 @@ class MagClass(PagView, GraphClass):
         edges = {edge_of(arc) for arc in units.intersection(new)}
         return {arc: "knowledge" if edge_of(arc) in edges else "follows" for arc in new}
 
-    def clauses_by_statement(self, knowledge: BoundKnowledge) -> dict[Bound, list[Clause]]:
+    def clauses_by_statement(self, knowledge: BoundKnowledge) -> dict[Numbered, list[Clause]]:
         """They hold for the whole equivalence class."""
         return stated_clauses(self.plain, knowledge)
 

@@ -1,19 +1,12 @@
 """Splits a class only as far as the direct and the indirect effect differ."""
 
-import numpy as np
+from collections import defaultdict
 
-from mpdag.base import limits
-from mpdag.base.errors import LimitExceeded
-from mpdag.base.types import Floats
 from mpdag.graphs.arcs import reverse
 from mpdag.graphs.classes.dags.dag_class import DagClass
-from mpdag.graphs.identification.cases import Part, all_parts, defining_arcs
 
-from .path_parts import (
-    Equation,
-    generic_covariance,
-    sum_paths,
-)
+from .cases import Part, all_parts, defining_arcs
+from .generic_model import GenericModel
 
 
 def parts_by_effects(
@@ -31,31 +24,11 @@ def parts_by_effects(
     ]
     if len(parts) == 1:
         return [parts]
-    nodes = graph.possible_ancestors([x, y, *through])
-    if len(nodes) > limits.MATRIX_NODES:
-        raise LimitExceeded(
-            f"Here mediation takes at most {limits.MATRIX_NODES:,} possible ancestors."
-        )
-    cov, places = generic_covariance(graph, nodes), {v: [at] for at, v in enumerate(nodes)}
-    groups: list[tuple[Floats, list[Part]]] = []
+    model, groups = GenericModel(graph.member), defaultdict(list)
     for part in parts:
         dag = part.graph.member
-        on_paths = set(dag.descendants([x])).intersection(dag.ancestors([y]))
-        order = [v for v in dag.eliminate_sinks()[::-1] if v in on_paths and v != x]
-        equations = [
-            Equation(
-                v,
-                [w for w in dag.parents(v) if w in on_paths],
-                [w for w in dag.parents(v) if w not in on_paths],
-            )
-            for v in order
-        ]
-        values = sum_paths(equations, x, through, cov, places).values
-        same = (own for known, own in groups if np.abs(known - values).max() < 1e-11)
-        if (group := next(same, None)) is None:
-            groups.append((values, group := []))
-        group.append(part)
-    return [own for _, own in groups]
+        groups[model.effect(dag, x, y), model.effect(dag, x, y, held=through)].append(part)
+    return list(groups.values())
 
 
 def ways_into(graph: DagClass, own: list[Part], groups: list[list[Part]]) -> list[list[int]]:

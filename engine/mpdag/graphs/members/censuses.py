@@ -14,7 +14,7 @@ from mpdag.graphs.classes.dags.dag_class import DagClass
 from mpdag.graphs.model.graph import MPDAG
 from mpdag.graphs.model.pag import PAG
 
-from .counting import checked_budget
+from .budget import checked_budget
 from .dag_runs import Run, count_or_run
 from .dag_shares import shares_by_edge
 from .dag_splitting import split_dags
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from mpdag.graphs.classes.mags.mag_class import MagClass
 
 
-class Tally(Protocol):
+class Census(Protocol):
     def shares(self) -> dict[Pair, Fraction]: ...
 
     def split(self, parts: int) -> Sequence[MPDAG | PAG]: ...
@@ -33,7 +33,7 @@ class Tally(Protocol):
 
 
 @dataclass(frozen=True)
-class _DagTally:
+class _DagCensus:
     graph: DagClass
     budget: int
 
@@ -52,7 +52,7 @@ class _DagTally:
 
 
 @dataclass(frozen=True)
-class _MagTally:
+class _MagCensus:
     graph: "MagClass"
     budget: int
 
@@ -75,6 +75,6 @@ class _MagTally:
             yield count or run_of_descents(circles, source)
 
 
-def tally_for(graph: AnyClass, budget: int) -> Tally:
+def census_for(graph: AnyClass, budget: int) -> Census:
     budget = checked_budget(budget)
-    return _DagTally(graph, budget) if isinstance(graph, DagClass) else _MagTally(graph, budget)
+    return _DagCensus(graph, budget) if isinstance(graph, DagClass) else _MagCensus(graph, budget)
