@@ -45,6 +45,8 @@ class Graph:
         """The tail of each arc."""
     def marks(self) -> NDArray[np.uint8]:
         """A code for each edge, which only `graphs/arcs.py` reads."""
+    def arcs_between(self, tails: _Ints, heads: _Ints, /) -> list[int]:
+        """The arcs from one of the first nodes to one of the second."""
     def arrows(self) -> list[int]:
         """The arcs that are arrows, in order."""
     def open_edges(self) -> list[int]:

@@ -9,6 +9,7 @@ import networkx as nx
 import pytest
 
 import mpdag
+from mpdag.graphs.knowledge.kinds import ARROW_KINDS, KINDS
 
 ROOT = Path(__file__).parents[2]
 SOURCES = sorted((ROOT / "engine" / "mpdag").rglob("*.py"))
@@ -87,3 +88,15 @@ def test_a_guard_is_written_as_an_if():
         if stands_for_an_if(node)
     ]
     assert found == []
+
+
+def files_that_name(kind, *folders):
+    paths = (path for folder in folders for path in (ROOT / folder).rglob("*.py"))
+    return {path for path in paths if f'"{kind}"' in path.read_text("utf-8")}
+
+
+@pytest.mark.parametrize("kind", sorted(KINDS.keys() - {*ARROW_KINDS, "causes", "type", "before"}))
+def test_only_the_room_the_door_and_the_command_name_a_rich_kind(kind):
+    """The three that are left out are also everyday words."""
+    folders = {path.parent.name for path in files_that_name(kind, "engine/mpdag")}
+    assert folders <= {"knowledge", "solving", "cli"}

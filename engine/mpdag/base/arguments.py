@@ -67,3 +67,10 @@ def optional_module(module: str, package: str, purpose: str) -> ModuleType:
 def drawn_seed(seed: int | None) -> int:
     """The seed that was given, or a fresh one that the result can report."""
     return int.from_bytes(os.urandom(4)) if seed is None else whole_number(seed, "seed")
+
+
+def as_number(value: object) -> float | None:
+    try:
+        return float(str(value).replace(",", ".").replace("\u2212", "-"))
+    except ValueError:
+        return None

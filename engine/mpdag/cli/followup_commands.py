@@ -8,9 +8,9 @@ from typer import Option
 from mpdag.answers.followups.dose_response import dose_response
 from mpdag.answers.followups.mediation import mediation
 from mpdag.answers.followups.sensitivity import sensitivity
+from mpdag.base.arguments import as_number
 from mpdag.base.errors import InputError
 from mpdag.base.names import show
-from mpdag.graphs.model.attributes import as_number
 from mpdag.graphs.model.pag import AnyGraph
 from mpdag.views.followup_charts import dose_response_plot, sensitivity_plot
 

@@ -14,8 +14,8 @@ from mpdag.graphs.formats.files import tidy
 from mpdag.graphs.formats.knowledge_text import knowledge_in, read_knowledge
 from mpdag.graphs.knowledge.knowledge import Knowledge, knowledge_of, orderings_in, statements_in
 from mpdag.graphs.knowledge.statements import Statement, adjacent_pair
+from mpdag.graphs.knowledge.tables import KnowledgeFormat
 from mpdag.graphs.knowledge.tier_chains import warn_of_unchained_tiers
-from mpdag.graphs.model.knowledge_tables import KnowledgeFormat
 
 from .app import unused
 from .flags import Texts

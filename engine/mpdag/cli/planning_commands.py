@@ -6,10 +6,10 @@ from typing import Annotated
 from typer import Option
 
 from mpdag.base import limits
+from mpdag.base.arguments import as_number
 from mpdag.base.errors import InputError
 from mpdag.base.names import show
 from mpdag.base.types import Node
-from mpdag.graphs.model.attributes import as_number
 from mpdag.graphs.model.graph import MPDAG
 from mpdag.graphs.planning.plan import plan_experiments
 from mpdag.views.drawing import plot

@@ -25,6 +25,11 @@ void bind_searches(nb::module_& m, nb::class_<Graph>& graph, nb::class_<Closed, 
   const auto sources = nb::arg("sources");
   const auto without = nb::arg("without") = nb::tuple();
   graph.def("descendants", &along_arrows<Direction::kDown>, sources, without, Unlocked())
+      .def("arcs_between",
+           [](const Graph& g, const Nodes& tails, const Nodes& heads) {
+             check_nodes(g, tails, heads);
+             return g.arcs_between(tails, heads);
+           })
       .def("ancestors", &along_arrows<Direction::kUp>, sources, without, Unlocked())
       .def(
           "proper_backdoor_graph",

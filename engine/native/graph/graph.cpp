@@ -89,6 +89,17 @@ Arcs Graph::find_arcs(std::span<const Node> pairs) const {
   return arcs;
 }
 
+Arcs Graph::arcs_between(const Nodes& tails, Nodes heads) const {
+  std::ranges::sort(heads);
+  Arcs arcs;
+  for (Node tail : tails) {
+    for (const auto [head, arc] : around(tail)) {
+      if (std::ranges::binary_search(heads, head)) arcs.push_back(arc);
+    }
+  }
+  return arcs;
+}
+
 Arcs Graph::arrows() const {
   Arcs found(marks_.size());
   std::size_t count = 0;

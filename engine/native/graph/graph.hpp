@@ -147,6 +147,8 @@ class Graph {
 
   // The arc for each of the flattened pairs, or kNone.
   Arcs find_arcs(std::span<const Node> pairs) const;
+  // The arcs from one of `tails` to one of `heads`.
+  Arcs arcs_between(const Nodes& tails, Nodes heads) const;
   Arcs arrows() const;
   std::vector<Edge> open_edges() const;
   Nodes parents(Node v) const;

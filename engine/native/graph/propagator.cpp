@@ -1,5 +1,6 @@
 #include "graph/propagator.hpp"
 
+#include <cassert>
 #include <numeric>
 
 namespace mpdag {
@@ -11,17 +12,18 @@ Propagator::Propagator(Graph graph)
       open_position_(graph_.ends().size()) {
   const auto edges = graph_.open_edges();
   for (Edge edge : edges) {
-    for (Arc arc : {2 * edge, 2 * edge + 1}) ++open_start_[graph_.tail(arc) + 1];
+    for (Arc arc : {arc_of(edge, true), arc_of(edge, false)}) ++open_start_[graph_.tail(arc) + 1];
   }
   std::partial_sum(open_start_.begin(), open_start_.end(), open_start_.begin());
   open_.resize(2 * edges.size());
   for (Edge edge : edges) {
-    for (Arc arc : {2 * edge, 2 * edge + 1}) {
+    for (Arc arc : {arc_of(edge, true), arc_of(edge, false)}) {
       const Node v = graph_.tail(arc);
       open_position_[arc] = open_start_[v] + open_count_[v]++;
       open_[open_position_[arc]] = {graph_.head(arc), arc};
     }
   }
+  if (!edges.empty() && MarkRows::suit(graph_)) rows_.emplace(graph_);
 }
 
 void Propagator::close() {
@@ -40,10 +42,21 @@ void Propagator::close() {
 }
 
 bool Propagator::assume(Arc arc) {
+  assert(followed_ == trail_.size());  // the graph is closed
   if (!graph_.is_open(arc)) return graph_.is_arrow(arc);
   orient({arc, 0, kNone, kNone});
   drain();
   return true;
+}
+
+void Propagator::start_assuming(Arc arc) {
+  assert(followed_ == trail_.size() && graph_.is_open(arc));
+  orient({arc, 0, kNone, kNone});
+}
+
+bool Propagator::go_on(std::size_t arrows) {
+  for (; arrows > 0 && followed_ < trail_.size(); --arrows) follow(trail_[followed_++].arc);
+  return followed_ < trail_.size();
 }
 
 bool Propagator::assume_all(std::span<const Arc> arcs) {
@@ -54,6 +67,7 @@ void Propagator::undo_to(std::size_t length) {
   for (; trail_.size() > length; trail_.pop_back()) {
     const Arc arc = trail_.back().arc;
     graph_.set_open(arc);
+    if (rows_) rows_->toggle(graph_.tail(arc), graph_.head(arc));
     ++open_count_[graph_.tail(arc)];
     ++open_count_[graph_.head(arc)];
   }
@@ -63,6 +77,7 @@ void Propagator::undo_to(std::size_t length) {
 void Propagator::orient(Deduction deduction) {
   if (!graph_.is_open(deduction.arc)) return;
   graph_.set_arrow(deduction.arc);
+  if (rows_) rows_->toggle(graph_.tail(deduction.arc), graph_.head(deduction.arc));
   remove_from_open(deduction.arc);
   remove_from_open(reversed(deduction.arc));
   trail_.push_back(deduction);
@@ -73,6 +88,7 @@ void Propagator::remove_from_open(Arc arc) {
   const Node v = graph_.tail(arc);
   const std::int32_t last = open_start_[v] + --open_count_[v];
   const std::int32_t position = open_position_[arc];
+  assert(open_start_[v] <= position && position <= last && open_[position].arc == arc);
   open_position_[open_[last].arc] = position;
   open_position_[arc] = last;
   std::swap(open_[position], open_[last]);
@@ -92,6 +108,11 @@ void Propagator::each_link(Node centre, Visit visit) {
 // Tries each rule whose premise the arrow u -> v can complete.
 void Propagator::follow(Arc arrow) {
   const Node u = graph_.tail(arrow), v = graph_.head(arrow);
+  assert(graph_.is_arrow(arrow));
+  if (rows_) {
+    pulse_.beat(graph_.near(u).size());
+    if (!rows_->implies_more(graph_, u, v)) return;
+  }
   follow_at_head(u, v);
   if (!shared_.empty()) rule3(u, v);
   follow_at_tail(u, v);

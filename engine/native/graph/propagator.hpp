@@ -1,7 +1,10 @@
 // Incremental closure under the four rules of Meek (1995), with undo and a reason for each arrow.
 #pragma once
 
+#include <optional>
+
 #include "graph/graph.hpp"
+#include "graph/mark_rows.hpp"
 #include "support/interrupt.hpp"
 
 namespace mpdag {
@@ -30,6 +33,10 @@ class Propagator {
   // Adds one arrow to a closed graph and closes again. False if its reverse already holds.
   bool assume(Arc arc);
   bool assume_all(std::span<const Arc> arcs);
+  // `assume` in steps, for an open arc. `go_on` follows so many arrows, and is false once the graph
+  // is closed. Until then, only `undo_to` may be called.
+  void start_assuming(Arc arc);
+  bool go_on(std::size_t arrows);
   // Takes back all that came after the trail had this length.
   void undo_to(std::size_t length);
 
@@ -55,6 +62,7 @@ class Propagator {
   std::vector<Neighbour> open_;
   std::vector<std::int32_t> open_start_, open_count_, open_position_;
   std::vector<Neighbour> shared_;  // open edges from an arrow's end to neighbours of both its ends
+  std::optional<MarkRows> rows_;   // of a dense graph
   Pulse pulse_;
 };
 

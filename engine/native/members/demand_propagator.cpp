@@ -7,6 +7,8 @@
 namespace mpdag {
 namespace {
 
+constexpr std::size_t kArrowsBeforeALook = 8;
+
 bool has_arrow(const Graph& graph, const Arcs& arcs) {
   return std::ranges::any_of(arcs, [&](Arc arc) { return graph.is_arrow(arc); });
 }
@@ -20,12 +22,16 @@ bool asks_for_parents(const Graph& graph, const Demand& demand) {
 }  // namespace
 
 DemandPropagator::DemandPropagator(const Closed& graph, Demands demands)
-    : propagator_(graph), demands_(std::move(demands)), is_awake_(demands_.size()) {
+    : propagator_(graph),
+      demands_(std::move(demands)),
+      is_watched_(graph.edge_count()),
+      is_awake_(demands_.size()) {
   for (std::int32_t index = 0; index < size_of(demands_); ++index) {
     const Demand& demand = demands_[index];
     assert(1 <= demand.needed && demand.needed <= demand.member_count());
     demand.each_arc([&](Arc arc) {
       assert(graph.is_open(arc));
+      is_watched_[edge_of(arc)] = 1;
       watchers_.emplace_back(edge_of(arc), index);
     });
     asks_for_parents_.push_back(asks_for_parents(graph, demand));
@@ -50,14 +56,32 @@ void DemandPropagator::wake(std::int32_t demand) {
   if (!std::exchange(is_awake_[demand], 1)) awake_.push_back(demand);
 }
 
+void DemandPropagator::wake_watchers() {
+  for (; watched_ < level(); ++watched_) {
+    const Edge edge = edge_of(propagator_.trail()[watched_].arc);
+    if (!is_watched_[edge]) continue;
+    auto watcher = std::ranges::lower_bound(watchers_, std::pair(edge, 0));
+    for (; watcher != watchers_.end() && watcher->first == edge; ++watcher) wake(watcher->second);
+  }
+}
+
+bool DemandPropagator::attempt(Arc arc) {
+  propagator_.start_assuming(arc);
+  for (std::size_t arrows = kArrowsBeforeALook; propagator_.go_on(arrows); arrows += arrows / 2) {
+    wake_watchers();
+    for (auto index : awake_) {
+      if (can_be_met(index, standing_of(demands_[index]))) continue;
+      culprit_ = index;
+      return false;
+    }
+  }
+  return settle();
+}
+
 bool DemandPropagator::settle() {
   if (demands_.empty()) return true;
   while (true) {
-    for (; watched_ < level(); ++watched_) {
-      const Edge edge = edge_of(propagator_.trail()[watched_].arc);
-      auto watcher = std::ranges::lower_bound(watchers_, std::pair(edge, 0));
-      for (; watcher != watchers_.end() && watcher->first == edge; ++watcher) wake(watcher->second);
-    }
+    wake_watchers();
     if (awake_.empty()) return true;
     const std::int32_t index = awake_.back();
     awake_.pop_back();
@@ -110,13 +134,18 @@ const Arcs& DemandPropagator::helpful_arcs(std::int32_t demand) {
   return helpful_;
 }
 
+// It reads `helpful_`, which `standing_of` has just filled.
+bool DemandPropagator::can_be_met(std::int32_t index, Standing standing) {
+  if (standing.missing > standing.undecided) return false;
+  const bool needs_clique = standing.missing > 1 && asks_for_parents_[index];
+  return !needs_clique || have_clique_of(standing.missing, helpful_);
+}
+
 bool DemandPropagator::enforce(std::int32_t index) {
-  const Demand& demand = demands_[index];
-  const auto [missing, undecided] = standing_of(demand);
-  if (missing <= 0) return true;
-  if (missing > undecided) return false;
-  if (missing == undecided) return meet_in_full(demand);
-  return missing == 1 || !asks_for_parents_[index] || have_clique_of(missing, helpful_);
+  const Standing standing = standing_of(demands_[index]);
+  if (standing.missing <= 0) return true;
+  if (standing.missing == standing.undecided) return meet_in_full(demands_[index]);
+  return can_be_met(index, standing);
 }
 
 // Every undecided member must hold. That leaves a choice only in a wanted bundle of several arcs.

@@ -21,7 +21,9 @@ class DemandPropagator {
 
   // Draws the arrows that a demand leaves no choice about. False if a demand cannot be met.
   bool settle();
-  // The demand at which `settle` last failed.
+  // Assumes an open arc and settles. Where that fails, it often stops long before the closure ends.
+  bool attempt(Arc arc);
+  // The demand at which one of those last failed.
   std::int32_t culprit() const { return culprit_; }
   // The graph must have been settled at that level.
   void undo_to(std::size_t level);
@@ -37,14 +39,17 @@ class DemandPropagator {
 
   Standing standing_of(const Demand& demand);
   bool is_decided(const Bundle& bundle) const;
+  bool can_be_met(std::int32_t index, Standing standing);
   bool enforce(std::int32_t index);
   bool meet_in_full(const Demand& demand);
   bool have_clique_of(std::int32_t size, const Arcs& inward_arcs);
   void wake(std::int32_t demand);
+  void wake_watchers();
 
   Propagator propagator_;
   Demands demands_;
   std::vector<std::pair<Edge, std::int32_t>> watchers_;  // each edge with its demands, sorted
+  Flags is_watched_;                                     // by edge
   std::vector<std::int32_t> awake_;
   Flags is_awake_;
   std::size_t watched_ = 0;  // trail entries whose demands were woken

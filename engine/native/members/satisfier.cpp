@@ -141,8 +141,7 @@ std::optional<Arcs> shared_arcs(const Closed& graph, Demands demands, std::size_
     const Arc arc = candidates.back();
     candidates.pop_back();
     if (knowledge.graph().is_arrow(arc)) continue;
-    knowledge.arrows().assume(reversed(arc));
-    const bool can_be_reversed = satisfier.solve();
+    const bool can_be_reversed = knowledge.attempt(reversed(arc)) && satisfier.solve();
     if (can_be_reversed) {
       satisfier.is_avoided()[arc] = 0;
       for (Arc other : candidates)

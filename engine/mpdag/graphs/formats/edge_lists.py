@@ -10,11 +10,11 @@ from mpdag.base.errors import InputError, warn
 from mpdag.base.marks import MARKS
 from mpdag.base.names import show, show_all
 from mpdag.graphs.knowledge.statements import place_prefix
+from mpdag.graphs.knowledge.tables import HEADS, TAILS, column_among
 from mpdag.graphs.model.annotations import truth_of
 from mpdag.graphs.model.attributes import EDGE_KINDS, MARK_WORDS
 from mpdag.graphs.model.builder import GraphBuilder
 from mpdag.graphs.model.graph import PDAG, view_of
-from mpdag.graphs.model.knowledge_tables import HEADS, TAILS, column_among
 from mpdag.graphs.model.pag import AnyGraph
 
 from .cells import CellRow, as_lines, beyond_titles, csv_text, from_cell, grid_of

@@ -11,13 +11,13 @@ from mpdag.graphs.knowledge.statements import (
     place_prefix,
 )
 from mpdag.graphs.knowledge.syntax import SURE_SIGNS, LineReader, rules_statement, states_tiers
-from mpdag.graphs.knowledge.tier_chains import warn_of_unchained_tiers
-from mpdag.graphs.model.knowledge_tables import (
+from mpdag.graphs.knowledge.tables import (
     KnowledgeFormat,
     is_knowledge_table,
     knowledge_of_matrix,
     knowledge_of_rows,
 )
+from mpdag.graphs.knowledge.tier_chains import warn_of_unchained_tiers
 
 from . import tetrad_knowledge
 from .cells import as_lines, beyond_titles, from_cell, grid_of

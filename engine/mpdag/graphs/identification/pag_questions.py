@@ -8,7 +8,7 @@ from mpdag.base.progress import track
 from mpdag.graphs.classes.mags.knowledge import imposing
 from mpdag.graphs.classes.mags.mag_class import MagClass
 from mpdag.graphs.knowledge.bound import BoundKnowledge
-from mpdag.graphs.knowledge.knowledge import knowledge_of
+from mpdag.graphs.knowledge.knowledge import Knowledge, knowledge_of, statements_in
 from mpdag.graphs.knowledge.statements import Statement
 from mpdag.graphs.model.estimands import Query
 from mpdag.graphs.model.pag import CIRCLE
@@ -37,7 +37,7 @@ def identifying_statements(graph: MagClass, query: Query) -> Iterator[Statement]
 
     near = list(dict.fromkeys([*x, *(w for v in x for w in graph.native.neighbours(v))]))
     for v in track(near[:_MOST_NODES_TRIED], "Trying statements"):
-        options = (Statement(kind, (names[v],)) for kind in ("unconfounded", "randomized"))
+        options = statements_in(Knowledge(unconfounded=[names[v]], randomized=[names[v]]))
         yield from filter(None, [next(filter(identifies, options), None)])
     for arc in (arc for v in x for arc in graph.native.arcs_from(v)):
         if graph.mark_at[arc] == CIRCLE:

@@ -10,13 +10,13 @@ from mpdag.base.names import show, warn_of_numbers_out_of_order
 from mpdag.graphs.knowledge.knowledge import Knowledge, knowledge_of
 from mpdag.graphs.knowledge.patterns import NamePattern
 from mpdag.graphs.knowledge.statements import Statement, Tier, TierOrigin, tier_at
-from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
-from mpdag.graphs.model.knowledge_tables import (
+from mpdag.graphs.knowledge.tables import (
     KnowledgeFormat,
     is_knowledge_table,
     knowledge_of_matrix,
     knowledge_of_rows,
 )
+from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
 from mpdag.graphs.model.pag import any_view_of
 
 from .incoming import as_graph

@@ -65,13 +65,7 @@ def arcs_of(literal: Literal, native: _core.Closed) -> tuple[int, ...]:
     if len(literal.tails) == len(literal.heads) == 1:
         arc = native.find_arc(literal.tails[0], literal.heads[0])
         return () if arc == ABSENT else (arc,)
-    heads = set(literal.heads)
-    return tuple(
-        native.find_arc(tail, head)
-        for tail in literal.tails
-        for head in native.neighbours(tail)
-        if head in heads
-    )
+    return tuple(native.arcs_between(literal.tails, literal.heads))
 
 
 def demands_of(forms: Iterable[Form], statement: Statement, native: _core.Closed) -> list[Demand]:
@@ -99,13 +93,14 @@ def _demand_for(
     needed -= sum(not bundle.arcs and not bundle.is_wanted for bundle in members)
     arcs, bundles = dict.fromkeys(given_arcs), []
     for bundle in members:
-        own = bundle.arcs if bundle.is_wanted else tuple(map(reverse, bundle.arcs))
-        if needed == 1 and (bundle.is_wanted or len(own) == 1):
-            arcs.update(dict.fromkeys(own))
-        elif len(own) == 1 and own[0] not in arcs:
-            arcs[own[0]] = None
-        elif own:
+        if len(bundle.arcs) > 1 and not (needed == 1 and bundle.is_wanted):
             bundles.append(bundle)
+            continue
+        own = bundle.arcs if bundle.is_wanted else tuple(map(reverse, bundle.arcs))
+        if needed != 1 and own and own[0] in arcs:
+            bundles.append(bundle)  # an arc that counts twice
+        else:
+            arcs.update(dict.fromkeys(own))
     return Demand(tuple(arcs), needed, tuple(bundles), statement)
 
 

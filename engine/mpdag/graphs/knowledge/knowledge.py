@@ -1,6 +1,8 @@
 """Background knowledge, apart from any graph."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
+from itertools import filterfalse, repeat
 from typing import Any
 
 from mpdag.base.arguments import in_stable_order, whole_number
@@ -98,7 +100,10 @@ class Knowledge(Result):
         bans += [(every_node, node) for node in _as_tier(roots)]
         bans += [(node, every_node) for node in _as_tier(sinks)]
         self._forbidden += tuple(bans)
-        self._written = {("forbidden", pair): Statement("forbidden", pair) for pair in bans}
+        # The arrows that are more than a plain pair of nodes. None stands for one with a pattern.
+        self._written: dict[tuple[str, Pair], Statement | None] = dict.fromkeys(
+            zip(repeat("forbidden"), bans)
+        )
         self._written |= {
             ("forbidden", pair): Statement("forbidden", pair, is_gap=True) for pair in gaps
         }
@@ -289,6 +294,19 @@ def has_loose_names(knowledge: Knowledge) -> bool:
 
 def has_patterns(knowledge: Knowledge) -> bool:
     return any(isinstance(name, Wildcard) for _, pair in knowledge._written for name in pair)
+
+
+def without_bare_ends(knowledge: Knowledge) -> tuple[Knowledge, list[Node], list[Node]]:
+    """The rest, and the `roots` and `sinks` that it was built with. Those need no Statement."""
+    ends = {key[1] for key, statement in knowledge._written.items() if statement is None}
+    if not ends:
+        return knowledge, [], []
+    rest = copy(knowledge)
+    rest._written = {key: own for key, own in knowledge._written.items() if own is not None}
+    rest._forbidden = tuple(filterfalse(ends.__contains__, knowledge._forbidden))
+    pairs = list(filter(ends.__contains__, knowledge._forbidden))
+    roots = [head for tail, head in pairs if type(tail) is Wildcard]
+    return rest, roots, [tail for tail, _ in pairs if type(tail) is not Wildcard]
 
 
 def with_arrows_of(source: Knowledge, knowledge: Knowledge) -> Knowledge:

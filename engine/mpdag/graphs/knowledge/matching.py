@@ -20,6 +20,7 @@ from .knowledge import (
     orderings_in,
     rich_statements_in,
     with_arrows_of,
+    without_bare_ends,
 )
 from .near_misses import advice_on_name
 from .patterns import Group, NegatedName, Stem, Wildcard, is_every_node, members_of
@@ -85,6 +86,8 @@ class _Names:
         return self.one(name, place)
 
     def all(self, name: Node, place: str) -> list[Node]:
+        if type(name) is str and name in self._nodes.index:
+            return [name]
         return list(members_of(self.side(name, place)))
 
     def statements(self, statement: Statement) -> Iterable[Statement]:
@@ -135,7 +138,7 @@ class _Names:
 
 
 def _is_about_confounding(statement: Statement) -> bool:
-    return isinstance(KINDS[statement.kind], Unconfounded)
+    return type(KINDS[statement.kind]) is Unconfounded
 
 
 def _end_of(statement: Statement) -> tuple[str, Node] | None:
@@ -162,12 +165,16 @@ class _Ends:
             return False
         if role not in KINDS and "*" in self._nodes:
             return False
-        gathered = self._gathered[role, statement.file, statement.line]
-        if type(name) in _PLAIN_NAMES and name in self._nodes.index:
-            gathered.append(name)
-        else:
-            gathered += self._names.all(name, place_prefix(statement.file, statement.line))
+        self.add(role, (name,), statement.file, statement.line)
         return True
+
+    def add(self, role: str, names: Iterable[Node], file: str | None, line: int | None) -> None:
+        index = self._nodes.index
+        for name in names:
+            if type(name) in _PLAIN_NAMES and name in index:
+                self._gathered[role, file, line].append(name)
+            else:
+                self._gathered[role, file, line] += self._names.all(name, place_prefix(file, line))
 
     def statements(self) -> Iterator[Statement]:
         if not self._gathered:
@@ -188,6 +195,10 @@ def matched_to(
     # becomes bans. It is None for a PAG, which keeps those statements.
     names, index = _Names(nodes, has_loose_names(given)), nodes.index
     ends, statements = _Ends(names, nodes, latent), []
+    if "*" not in nodes:
+        given, roots, sinks = without_bare_ends(given)
+        ends.add("root", roots, file=None, line=None)
+        ends.add("sink", sinks, file=None, line=None)
     # Bare pairs are checked as they become integers, which is far quicker.
     has_bare_arrows = not (has_loose_names(given) or has_patterns(given))
     for statement in rich_statements_in(given) if has_bare_arrows else grouped_statements_in(given):

@@ -3,9 +3,8 @@
 No two arrows run in opposite ways between two different types. So each two types give a statement.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
@@ -49,16 +48,18 @@ class NodeTypes:
 
     def statements_on(self, edges: NDArray[Any]) -> Iterator[Statement]:
         """One for each two types that several of these edges join, with the nodes of those."""
-        types = self._type_of[edges]
-        is_between = (types.min(axis=1) != _UNTYPED) & (types[:, 0] != types[:, 1])
-        ends = np.take_along_axis(edges, np.argsort(types, axis=1), axis=1)[is_between]
-        joining = defaultdict(list)
-        for pair, edge in zip(self._type_of[ends].tolist(), ends.tolist()):
-            joining[tuple(pair)].append(edge)
-        for (first, second), own in sorted(joining.items()):
-            if len(own) > 1:
-                lower, higher = (sorted(set(side)) for side in zip(*own))
-                yield self._statement({first: lower, second: higher})
+        first, second = self._type_of[edges].T
+        lower, higher = np.minimum(first, second), np.maximum(first, second)
+        is_between = (lower != _UNTYPED) & (lower != higher)
+        pairs = (lower * len(self._firsts) + higher)[is_between]
+        order = np.argsort(pairs, kind="stable")
+        # Each edge starts at its node of the lower type.
+        ends = np.where((first < second)[:, None], edges, edges[:, ::-1])[is_between][order]
+        starts = np.flatnonzero(np.diff(pairs[order], prepend=-1)).tolist()
+        tails, heads = ends.T.tolist()
+        for start, end in pairwise([*starts, len(pairs)]):
+            if end - start > 1:
+                yield self._statement(sorted(set(tails[start:end])), sorted(set(heads[start:end])))
 
     def all_statements(self) -> Iterator[Statement]:
         """One for each two types, for a graph that may have any edge."""
@@ -67,11 +68,11 @@ class NodeTypes:
         members = [np.flatnonzero(self._type_of == number).tolist() for number in range(count)]
         for first, second in combinations(range(count), 2):
             if members[first] and members[second]:
-                yield self._statement({first: members[first], second: members[second]})
+                yield self._statement(members[first], members[second])
 
-    def _statement(self, members: dict[int, list[int]]) -> Statement:
-        stated = [self._firsts[number] for number in members]
+    def _statement(self, *members: list[int]) -> Statement:
+        stated = [self._firsts[self._type_of[own[0]]] for own in members]
         names = [statement.args[0] for statement in stated]
-        args = tuple((name, *self._nodes.named(own)) for name, own in zip(names, members.values()))
+        args = tuple((name, *self._nodes.named(own)) for name, own in zip(names, members))
         text = "the arrows between the types {} and {} run one way".format(*map(quoted, names))
         return Statement("one_way", args, stated[1].file, stated[1].line, text)

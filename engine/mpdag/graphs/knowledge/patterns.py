@@ -50,17 +50,17 @@ class Group:
         stated_as: The kind that was stated of each member, if that has become these bans.
     """
 
-    __slots__ = ("_hash", "members", "pattern", "stated_as")
+    __slots__ = ("members", "pattern", "stated_as")
 
     def __init__(
         self, members: Iterable[Node], pattern: str | None = None, stated_as: str | None = None
     ) -> None:
-        self.members = tuple(dict.fromkeys(members))
+        self.members = tuple(members if pattern else dict.fromkeys(members))
         self.pattern, self.stated_as = pattern, stated_as
-        self._hash = hash(self.members)  # many statements may share one large group
 
     def __hash__(self) -> int:
-        return self._hash
+        # Many statements may share one large group, so a few members stand for all.
+        return hash((len(self.members), self.members[:8], self.members[-8:]))
 
     def __eq__(self, other: object) -> bool:
         return self is other or (isinstance(other, Group) and self.members == other.members)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from mpdag.base.arguments import as_number
 from mpdag.base.marks import MARKS
 
 from .annotations import ROLES, truth_of
@@ -80,13 +81,6 @@ def _drawn_mark(mark: str, given: Attributes) -> str | None:
         return "-" if shape == "none" else "o" if shape.endswith("dot") else arrowhead
 
     return f"{end('arrowtail', 'back', '<')}-{end('arrowhead', 'forward', '>')}"
-
-
-def as_number(value: object) -> float | None:
-    try:
-        return float(str(value).replace(",", ".").replace("\u2212", "-"))
-    except ValueError:
-        return None
 
 
 def read_edge(mark: str, attributes: Attributes) -> tuple[str | None, list[str]]:

@@ -30,11 +30,11 @@ _LEAST_SUPPORT = 8  # how many rows a term must rest on
 _ROWS_AT_ONCE = 4096
 
 
-class Term(NamedTuple):
+class Bend(NamedTuple):
     """A column as it is, or a function of other terms."""
 
     kind: Literal["column", "hinge", "step", "log", "product"]
-    inputs: tuple["Term", ...] = ()
+    inputs: tuple["Bend", ...] = ()
     number: float = 0  # the column's position, or the knot
 
     @property
@@ -44,14 +44,14 @@ class Term(NamedTuple):
         return frozenset().union(*(term.columns for term in self.inputs))
 
 
-def column_term(at: int) -> Term:
-    return Term("column", (), at)
+def column_term(at: int) -> Bend:
+    return Bend("column", (), at)
 
 
-def evaluator(column: Callable[[int], Floats]) -> Callable[[Term], Floats]:
+def evaluator(column: Callable[[int], Floats]) -> Callable[[Bend], Floats]:
     """`column` gives the standardized values of a column by its position."""
 
-    def values(term: Term) -> Floats:
+    def values(term: Bend) -> Floats:
         if term.kind == "column":
             return column(int(term.number))
         inner = values(term.inputs[0])
@@ -65,8 +65,8 @@ def evaluator(column: Callable[[int], Floats]) -> Callable[[Term], Floats]:
     return values
 
 
-def _product(a: Term, b: Term) -> Term:
-    return Term("product", tuple(sorted((a, b))))
+def _product(a: Bend, b: Bend) -> Bend:
+    return Bend("product", tuple(sorted((a, b))))
 
 
 class _Search:
@@ -81,22 +81,22 @@ class _Search:
         self._outcomes = list(range(covariates + causes, cells.shape[1]))
         self._values = evaluator(lambda at: cells[:, at])
         self._sorted = cache(lambda term: np.sort(self._values(term)))
-        self.found: list[Term] = []
+        self.found: list[Bend] = []
 
-    def _bends(self, term: Term, quantiles: Sequence[float]) -> Iterator[Term]:
+    def _bends(self, term: Bend, quantiles: Sequence[float]) -> Iterator[Bend]:
         ordered = self._sorted(term)
         knots = np.unique(ordered[(np.array(quantiles) * self._rows).astype(int)])
         if np.count_nonzero(np.diff(ordered)) < 2:
             return
         for knot in knots[knots < ordered[-1]].tolist():
-            yield Term("step", (term,), knot)
-            yield Term("hinge", (term,), knot)
+            yield Bend("step", (term,), knot)
+            yield Bend("hinge", (term,), knot)
         if term.kind == "column":
             yield _product(term, term)
             if (ordered**2 * ordered).mean() > 1:
-                yield Term("log", (term,), float(ordered[0]))
+                yield Bend("log", (term,), float(ordered[0]))
 
-    def _covariance(self, terms: list[Term]) -> tuple[Floats, list[int]]:
+    def _covariance(self, terms: list[Bend]) -> tuple[Floats, list[int]]:
         """Of the columns and then the terms, and the positions of the terms with enough rows."""
         width = self._cells.shape[1]
         gram = np.zeros((width + len(terms),) * 2)
@@ -128,7 +128,7 @@ class _Search:
             bearing[at] = ((shapes @ targets) ** 2).sum() + ((shapes @ np.abs(targets)) ** 2).sum()
         return sorted(self._covariates, key=lambda at: -bearing[at])
 
-    def _round(self, candidates: Iterator[Term]) -> list[Term]:
+    def _round(self, candidates: Iterator[Bend]) -> list[Bend]:
         width, known = self._cells.shape[1], len(self.found)
         terms = list(dict.fromkeys([*self.found, *candidates]))
         room = min(_MOST_TERMS, (self._rows - width) // _ROWS_FOR_A_TERM) - known
@@ -175,17 +175,17 @@ class _Search:
             on_outcome.add(found[-1:])
         return found
 
-    def _coarse_terms(self, ranked: list[Term]) -> Iterator[Term]:
+    def _coarse_terms(self, ranked: list[Bend]) -> Iterator[Bend]:
         for column in ranked[:_COLUMNS_BENT]:
             yield from self._bends(column, _COARSE)
         yield from (_product(a, b) for a, b in combinations(ranked[:_COLUMNS_PAIRED], 2))
         yield from self._with_causes(ranked[:_COLUMNS_PAIRED])
 
-    def _with_causes(self, terms: Sequence[Term]) -> Iterator[Term]:
+    def _with_causes(self, terms: Sequence[Bend]) -> Iterator[Bend]:
         if self._do_causes_interact:
             yield from (_product(column_term(at), term) for at in self._causes for term in terms)
 
-    def _finer_terms(self, fresh: list[Term], ranked: list[Term]) -> Iterator[Term]:
+    def _finer_terms(self, fresh: list[Bend], ranked: list[Bend]) -> Iterator[Bend]:
         plain = [term for term in fresh if term.columns.isdisjoint(self._causes)][:_TERMS_REFINED]
         for term in plain:
             is_product = term.kind == "product" and len(term.columns) > 1
@@ -194,7 +194,7 @@ class _Search:
         yield from (_product(a, b) for a, b in combinations(plain, 2))
         yield from self._with_causes(plain)
 
-    def run(self) -> list[Term]:
+    def run(self) -> list[Bend]:
         ranked = list(map(column_term, self._ranked_covariates()))
         fresh = self._round(self._coarse_terms(ranked))
         for _ in track(range(_ROUNDS), "Looking for bends", _ROUNDS):
@@ -204,7 +204,7 @@ class _Search:
 
 def bends_in(
     cells: Floats, covariates: int, causes: int, *, do_causes_interact: bool
-) -> list[Term]:
+) -> list[Bend]:
     """`cells` is standardized, and has the covariates, then the causes, then the outcome."""
     if not covariates:
         return []

@@ -12,7 +12,7 @@ from mpdag.tables.data.dataset import Codes, Dataset
 from mpdag.tables.numerics.logistic import chances_of, fit_logistic
 from mpdag.tables.numerics.sandwich import weighted_gram
 
-from .bends import Term, bends_in, column_term, evaluator
+from .bends import Bend, bends_in, column_term, evaluator
 from .designs import Fixed
 from .models import Model, Response
 from .settings import Settings
@@ -42,7 +42,7 @@ class Terms:
             (cells.mean(), cells.std()) for cells in map(self._raw, range(len(self._sources)))
         ]
         covariates, causes = len(dataset.expanded(z)), len(dataset.expanded(x))
-        self.bends: list[Term] = []
+        self.bends: list[Bend] = []
         if settings.may_bend:
             rows = np.argsort(dataset.keys(settings.seed))[:_ROWS_SEARCHED]
             cells = dataset.regressors(nodes, rows)
@@ -61,7 +61,7 @@ class Terms:
             values = np.full(len(values), fixed[v])
         return values if self._dataset.columns[v].is_number else np.asarray(values == at + 1, float)
 
-    def values_of(self, term: Term, fixed: Fixed | None = None) -> Floats:
+    def values_of(self, term: Bend, fixed: Fixed | None = None) -> Floats:
         def standardized(position: int) -> Floats:
             mean, spread = self._scales[position]
             return np.asarray((self._raw(position, fixed) - mean) / spread)
@@ -87,7 +87,7 @@ class Terms:
     def cause_columns(self, fixed: Fixed) -> Floats:
         return np.column_stack([self.values_of(term, fixed) for term in self._of_causes])
 
-    def _names(self, term: Term) -> str:
+    def _names(self, term: Bend) -> str:
         nodes = dict.fromkeys(self._sources[at][0] for at in sorted(term.columns))
         return show_all(self._dataset.names.named(nodes), " with ")
 

@@ -8,7 +8,7 @@ from mpdag.base.types import FilePath
 from mpdag.graphs.formats.cells import grid_of
 from mpdag.graphs.formats.workbooks import read_text
 from mpdag.graphs.knowledge.statements import place_prefix
-from mpdag.graphs.model.knowledge_tables import column_among
+from mpdag.graphs.knowledge.tables import column_among
 
 _LABELS = ("experiment", "label", "condition", "environment")
 _NODES = ("targets", "target", "nodes", "node", "variable")

@@ -7,6 +7,8 @@ from contextlib import suppress
 from functools import cache, cached_property
 from itertools import compress
 
+import numpy as np
+
 from mpdag import _core
 from mpdag.base import limits
 from mpdag.base.errors import LimitExceeded
@@ -51,6 +53,7 @@ class Block:
         self.nodes = sorted(nodes)
         self.names = names
         self.native, self.edges = whole.induced(self.nodes)
+        self._is_whole = len(self.edges) == whole.edge_count
         self.outer_demands = demands
         self.demands = list(map(self.inner_demand, demands))
         self.rules = rules
@@ -65,9 +68,13 @@ class Block:
         return bool(self.demands or self.rules)
 
     def inner(self, arcs: Iterable[int]) -> list[int]:
+        if self._is_whole:
+            return list(arcs)
         return [on_edge(arc, bisect_left(self.edges, edge_of(arc))) for arc in arcs]
 
     def outer(self, arcs: Iterable[int]) -> list[int]:
+        if self._is_whole:
+            return list(arcs)
         return [on_edge(arc, self.edges[edge_of(arc)]) for arc in arcs]
 
     def inner_node(self, node: int) -> int:
@@ -189,15 +196,14 @@ def unstick(search: _core.Splitter | _core.DagLister, allows: Callable[[list[int
 
 class Buckets:
     def __init__(self, native: _core.Graph) -> None:
-        self.label = native.bucket_labels()
-        self._members: dict[int, list[int]] = defaultdict(list)
-        for v, label in enumerate(self.label):
-            if v != label:
-                self._members[label].append(v)
+        self.label = np.array(native.bucket_labels(), np.intp)
+        self._by_label = np.argsort(self.label, kind="stable")
+        self._starts = np.append(0, np.bincount(self.label, minlength=len(self.label)).cumsum())
 
     def around(self, nodes: Iterable[int]) -> list[int]:
-        labels = {self.label[v] for v in nodes}
-        return [v for label in labels for v in (label, *self._members.get(label, ()))]
+        labels = set(self.label[list(nodes)].tolist())
+        slices = (self._by_label[self._starts[label] : self._starts[label + 1]] for label in labels)
+        return [v for members in slices for v in members.tolist()]
 
 
 def make_blocks(
@@ -209,7 +215,8 @@ def make_blocks(
     if not demands:
         return []
     buckets = Buckets(native)
-    touched = [[buckets.label[native.arc_ends(arc)[0]] for arc in d.all_arcs] for d in demands]
+    label_of_arc = buckets.label[native.ends()]
+    touched = [list(set(label_of_arc[list(demand.all_arcs)].tolist())) for demand in demands]
     leader: dict[int, int] = {}
 
     def root(label: int) -> int:

@@ -8,13 +8,14 @@ from typing import Any, Literal, cast, get_args
 
 import numpy as np
 
-from mpdag.base.arguments import one_of
+from mpdag.base.arguments import as_number, one_of
 from mpdag.base.errors import InputError, warn
 from mpdag.base.names import show, warn_unused
 from mpdag.base.types import Floats, Node
-from mpdag.graphs.knowledge.knowledge import Knowledge, knowledge_of
-from mpdag.graphs.knowledge.patterns import as_pattern
-from mpdag.graphs.knowledge.statements import (
+
+from .knowledge import Knowledge, knowledge_of
+from .patterns import as_pattern
+from .statements import (
     Statement,
     Tier,
     TierOrigin,
@@ -23,8 +24,6 @@ from mpdag.graphs.knowledge.statements import (
     place_prefix,
     tier_at,
 )
-
-from .attributes import as_number
 
 KnowledgeFormat = Literal["required", "forbidden", "gcastle", "lingam"]
 
