@@ -14,7 +14,7 @@ _Names = tuple[Hashable, ...]
 _Demands = Sequence[tuple[_Ints, int, Sequence[tuple[_Ints, bool]]]]
 # The separator and the inside of each part that Clique-Picking took over from an elimination.
 _WideParts = list[tuple[list[int], list[int]]]
-# For each arc, the mark at its own tail end: see `model/pag.py`.
+# For each arc, the mark at its own tail end: see `graphs/model/pag.py`.
 _Marks = NDArray[np.uint8]
 # As in DIMACS. A literal is one more than an arc that is an arrow, or else a helper variable.
 _Clauses = NDArray[np.int32]

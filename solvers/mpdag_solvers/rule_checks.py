@@ -4,7 +4,9 @@ Rules are constraints, and definitions without recursion through negation. So a 
 it satisfies a rule or violates it, and counts once.
 """
 
+import atexit
 from collections.abc import Iterable
+from functools import lru_cache
 
 import clingo
 from clingo import ast
@@ -105,6 +107,7 @@ def _is_positive(literal: ast.AST) -> bool:
     )
 
 
+@lru_cache(maxsize=32)
 def checked_rules(text: str) -> list[tuple[ast.AST, list[ast.AST]]]:
     """Each rule as written, and with its pools expanded."""
     rules = parse(text)
@@ -119,6 +122,10 @@ def checked_rules(text: str) -> list[tuple[ast.AST, list[ast.AST]]]:
         _check_ranges(variant)
     _check_dependencies(variants)
     return expanded
+
+
+# The trees must go before clingo does.
+atexit.register(checked_rules.cache_clear)
 
 
 def check_safety(rules: list[ast.AST]) -> None:

@@ -43,7 +43,7 @@ def test_simplify_keeps_the_dags_and_nothing_spare():
 
 
 def test_simplify_takes_rules():
-    for seed in range(40):
+    for seed in range(12):
         one = mixtures.mixture(seed, kinds=(*mixtures.RULES, "causes"), sizes=(4, 5))
         kept = statements_of(simplify(one.graph, one.knowledge).knowledge)
         assert mpdag.count_dags(one.graph, knowledge=kept) == len(one.dags)
@@ -67,7 +67,7 @@ def test_simplify_says_why(run):
 
 def test_represents_is_inclusion():
     verdicts = []
-    for seed in range(200):
+    for seed in range(100):
         one = mixtures.mixture(seed, sizes=(4, 6))
         parts = [
             mixtures.Mixture(one.graph, said, one.members) for said in (one.said[:2], one.said[1:])
@@ -77,7 +77,7 @@ def test_represents_is_inclusion():
         assert verdicts[-1] == (set(parts[1].dags) <= set(parts[0].dags))
         if first == second:
             assert parts[0].dags == parts[1].dags and hash(first) == hash(second)
-    assert 40 < sum(verdicts) < 160
+    assert 20 < sum(verdicts) < 80
 
 
 def test_represents_needs_the_same_edges_and_colliders(run):

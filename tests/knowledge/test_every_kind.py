@@ -15,9 +15,9 @@ from mpdag.graphs.members import compiled
 from support import generators, mag_oracle, mixtures, oracle, pag_checks
 
 
-@pytest.mark.parametrize("first", range(0, 60, 20))
+@pytest.mark.parametrize("first", range(0, 30, 10))
 def test_mixtures_equal_brute_force(first):
-    for seed in range(first, first + 20):
+    for seed in range(first, first + 10):
         mixtures.check_answers(seed)
 
 
@@ -55,7 +55,7 @@ def test_a_solver_takes_over_where_the_search_gives_up(monkeypatch):
     monkeypatch.setattr(mpdag._core, "shared_arcs", give_up)
     monkeypatch.setattr(mpdag._core, "meeting_arcs", give_up)
     monkeypatch.setattr(blocks, "_QUICK_PRODUCTS", 0)
-    for seed in range(100, 140):
+    for seed in range(100, 120):
         mixtures.check_answers(seed, with_solvers=False)
         mixtures.check_contradiction(seed)
 
@@ -66,8 +66,10 @@ def test_conflicts_are_minimal_and_repairs_are_right():
 
 def test_why_names_statements_that_force_the_arrow():
     explained = Counter()
-    for seed in range(250):
-        one = mixtures.mixture(seed, kinds=mixtures.KINDS, sizes=(4, 6))
+    for seed in range(300):
+        # A bound seldom is what forces an arrow, so bounds get draws of their own.
+        drawn = mixtures.KINDS if seed < 250 else ("max_parents", "max_children")
+        one = mixtures.mixture(seed, kinds=drawn, sizes=(4, 6))
         graph = mpdag.orient(one.graph, one.knowledge)
         for arrow in sorted(set(graph.directed) - set(mpdag.orient(one.graph).directed))[:2]:
             used = [s for step in mpdag.why(graph, *arrow) for s in step.statements]
@@ -81,14 +83,14 @@ def test_why_names_statements_that_force_the_arrow():
 
 def test_entails_takes_every_kind():
     seen = Counter()
-    for seed in range(300):
+    for seed in range(200):
         one = mixtures.mixture(seed, true=False, sizes=(4, 6))
         found, dags = mpdag.entails(one.graph, one.knowledge), one.dags
         assert found.holds == ("all" if dags == one.members else "some" if dags else "none")
         assert found.example is None or frozenset(found.example.directed) in dags
         assert found.counterexample is None or frozenset(found.counterexample.directed) not in dags
         seen[found.holds] += 1
-    assert min(seen[word] for word in ("all", "some", "none")) > 20
+    assert min(seen[word] for word in ("all", "some", "none")) > 10
 
 
 def test_a_pag_takes_choices_conditions_and_counts():

@@ -158,6 +158,8 @@ class LineReader:
         try:
             return self._statements(tokens)
         except _OutOfForm as error:
+            if _words_of(tokens)[:3] == ("all", "or", "none") and _COLON not in tokens:
+                raise InputError(f"{self.place}{advice_on_name('all or none')}") from None
             raise InputError(str(error)) from None
         except InputError as error:
             advice = advice_on_line(" ".join(t.text for t in tokens if t.kind != "quoted"))
