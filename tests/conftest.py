@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from mpdag.cli.app import app
+from mpdag.cli.app import app_for
 
 SHARED = Path(__file__).parents[2] / "shared"
 
@@ -25,7 +25,8 @@ def run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments, code=0):
-        result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        words = list(map(str, arguments))
+        result = CliRunner().invoke(app_for(words), words, catch_exceptions=False)
         assert result.exit_code == code, result.output
         return json.loads(result.stdout) if "--json" in arguments else result.output
 

@@ -53,6 +53,7 @@ from .graphs.knowledge.knowledge import Knowledge
 from .graphs.knowledge.statements import Statement, Tier
 from .graphs.members.dags import count_dags, dag_batches, dags
 from .graphs.members.estimates import CountEstimate, estimate_count
+from .graphs.members.index import DagIndex, index_dags
 from .graphs.members.mags import count_mags, mags, sample_mags
 from .graphs.members.rows import dag_from_row
 from .graphs.members.sampling import sample_batch, sample_dags
@@ -121,6 +122,7 @@ __all__ = [
     "CountEstimate",
     "Covariance",
     "Curve",
+    "DagIndex",
     "Diagnostics",
     "Discovery",
     "DoseResponse",
@@ -205,6 +207,7 @@ __all__ = [
     "ida",
     "ida_matrix",
     "identify",
+    "index_dags",
     "instruments",
     "is_amenable",
     "is_d_separated",

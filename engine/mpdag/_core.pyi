@@ -4,6 +4,7 @@ Every function checks its indices, and raises IndexError for one that is out of 
 """
 
 from collections.abc import Hashable, Sequence
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,6 +50,7 @@ class Graph:
         """The arcs from one of the first nodes to one of the second."""
     def arrows(self) -> list[int]:
         """The arcs that are arrows, in order."""
+    def shares_edges_with(self, other: Graph, /) -> bool: ...
     def open_edges(self) -> list[int]:
         """The undirected edges, in order."""
     def find_arc(self, tail: int, head: int, /) -> int:
@@ -173,6 +175,10 @@ class Tables:
     def __init__(self, graph: Closed, demands: _Demands, products: int, budget: int, /) -> None: ...
     def count(self) -> int:
         """The number of DAGs that meet the demands."""
+    @property
+    def products(self) -> int:
+        """The least limit under which they can be built."""
+
     def wide_parts(self) -> _WideParts:
         """The parts whose edges it leaves to the caller."""
     def upward_counts(self) -> list[int]:
@@ -190,9 +196,45 @@ class EliminationSampler:
 class DagSampler:
     """Uniform DAGs, in the columns of `DagLister`. It raises OverBudget."""
 
+    @overload
     def __init__(self, graph: Closed, columns: _Ints, budget: int, seed: _Ints, /) -> None: ...
+    @overload
+    def __init__(
+        self,
+        graph: Closed,
+        columns: _Ints,
+        seed: _Ints,
+        particles: int,
+        least_size: int,
+        estimator_seed: int,
+        /,
+    ) -> None:
+        """Near uniform DAGs from one run of `estimate`. Then `fill` may raise GaveUp."""
+
+    def count(self) -> int: ...
     def fill(self, rows: NDArray[np.bool_], /) -> int:
         """Writes a DAG into every row."""
+
+class Numbering:
+    """The DAGs of a class by number. The columns are the open edges of `given`."""
+
+    def __init__(
+        self,
+        given: Graph,
+        graph: Closed,
+        blocks: Sequence[tuple[_Ints, Sequence[Closed], Tables | None]],
+        budget: int,
+        most_bytes: int,
+        /,
+    ) -> None:
+        """A block has its edges, and its pieces or its tables. It raises OverBudget."""
+
+    def count(self) -> int: ...
+    def is_full(self) -> bool: ...
+    def dag_at(self, number: int, /) -> Closed: ...
+    def number_of(self, row: NDArray[np.bool_], /) -> int | None: ...
+    def write(self, number: int, rows: NDArray[Any], threads: int, is_plain: bool, /) -> int:
+        """Fills the first rows, with cells or with packed words, and says how many."""
 
 def build_graph(n: int, arrows: NDArray[np.int32], undirected: NDArray[np.int32], /) -> Graph:
     """From flat arrays of pairs. It raises BadEdge."""
@@ -226,11 +268,8 @@ def meeting_arcs(graph: Closed, demands: _Demands, patience: int, /) -> list[int
 def shared_arcs(graph: Closed, demands: _Demands, patience: int, /) -> list[int] | None:
     """The open arcs of every DAG that meets the demands, or None. It raises GaveUp."""
 
-def edge_leads(graph: Closed, budget: int, /) -> tuple[list[int], list[int]]:
-    """The edges of the buckets without arrows, and two numbers for each, in one flat list.
-
-    They are the bucket's orientations with the edge upwards less the others, and all of them.
-    """
+def upward_counts(graph: Closed, budget: int, /) -> list[tuple[int, list[int], list[int]]]:
+    """For each bucket without arrows: its count, its edges, and how often each points upwards."""
 
 class Space:
     """The DAGs among which a learner may choose."""

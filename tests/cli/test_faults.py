@@ -28,9 +28,10 @@ ENDLESS = {
     "native sample": "g = orient(PDAG(undirected=workloads.path(3000))); go(); sample_batch(g, 10**6)",
     "asp listing": "go(); count_dags(clique(15), backend='asp')",
     "sat listing": "go(); count_dags(clique(15), backend='sat')",
-    "sat search": "go(); orient(clique(40), pigeons(40))",
+    "sat search": "go(); count_dags(clique(14), backend='sat', knowledge=Knowledge(max_parents={0: 5}))",
+    "native index": "i = index_dags(clique(30)); go(); [len(b) for b in i.batches(packed=True)]",
     "asp search": "go(); repair(clique(40), pigeons(40), keep='knowledge')",
-    "grounding": "go(); orient(clique(2), Knowledge(rules='p(0). p(N+1) :- p(N). :- p(-1).'))",
+    "grounding": "go(); orient(clique(2), Knowledge(rules='n(1..999). :- n(A), n(B), n(C), A * B + C < 0.'))",
 }
 
 

@@ -3,6 +3,7 @@
 To record additions, run this file with PYTHONPATH=tests. It never removes a line.
 """
 
+from mpdag.cli.app import app_for
 import dataclasses
 import inspect
 import json
@@ -89,7 +90,7 @@ def command_lines():
         yield from (f"mpdag {name} {flag}" for p in command.params for flag in p.opts)
     for example in [*EXAMPLES.values(), *MORE_EXAMPLES]:
         arguments = shlex.split(example)
-        output = CliRunner().invoke(app, [*arguments, "--json"]).stdout
+        output = CliRunner().invoke(app_for(arguments), [*arguments, "--json"]).stdout
         yield from keys(json.loads(output), f"mpdag {arguments[0]} --json ")
 
 

@@ -99,4 +99,6 @@ def files_that_name(kind, *folders):
 def test_only_the_room_the_door_and_the_command_name_a_rich_kind(kind):
     """The three that are left out are also everyday words."""
     folders = {path.parent.name for path in files_that_name(kind, "engine/mpdag")}
+    if kind == "max_parents":
+        folders.remove("discovery")  # a key of its JSON, for a cap that the learner sets itself
     assert folders <= {"knowledge", "solving", "cli"}

@@ -19,7 +19,11 @@ DEAD_ENDS = 100_000
 # Samples in one run of `estimate_count`.
 ESTIMATE_EFFORT = 1 << 20
 
-# Parts of `split`.
+# Bytes of the tables that an index keeps for listing, unless those of its count are larger. Past
+# it, the index drops them and starts anew.
+INDEX_BYTES = 1 << 26
+
+# Parts of `split`, and ranges of an index.
 SPLIT_PARTS = 100_000
 
 # Cases of an effect, which can be exponentially many. Raise it with `max_cases`.

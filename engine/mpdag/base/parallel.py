@@ -20,6 +20,12 @@ Setting = tuple[Callable[[Any], AbstractContextManager[Any]], Any]
 CARRIED: list[Callable[[], Setting]] = []
 
 
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 def _in_context(settings: list[Setting], work: Callable[[Task], Outcome], task: Task) -> Outcome:
     with ExitStack() as stack:
         for enter, value in settings:

@@ -1,5 +1,7 @@
 """What all subcommands share: registration, output, errors and exit codes."""
 
+from copy import copy
+from collections.abc import Sequence
 import functools
 import inspect
 import json
@@ -194,6 +196,14 @@ def _fail(error: MpdagError, as_json: bool) -> NoReturn:
     raise typer.Exit(code)
 
 
+def app_for(arguments: Sequence[str]) -> typer.Typer:
+    """With only the subcommand that they name, since building all takes longer than an answer."""
+    named = [one for one in app.registered_commands if [one.name] == list(arguments[:1])]
+    narrowed = copy(app)
+    narrowed.registered_commands = named or app.registered_commands
+    return narrowed
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
@@ -202,4 +212,4 @@ def main() -> None:
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     # Ending as on Ctrl-C removes a half-written draft.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    app(prog_name="mpdag")
+    app_for(sys.argv[1:])(prog_name="mpdag")

@@ -24,6 +24,10 @@ TargetFormat = Annotated[
 ]
 BackendFlag = Annotated[Backend | None, Option(help="native, asp or sat.", metavar="NAME")]
 Seed = Annotated[int | None, Option(min=0, help="Makes the result repeatable.", metavar="N")]
+Tolerance = Annotated[
+    float | None,
+    Option(help="Past the budget, estimate each share to within this.", metavar="NUMBER"),
+]
 Limit = Annotated[int | None, Option(min=0, help="Stop after this many.", metavar="N")]
 
 

@@ -1,31 +1,28 @@
 """Subcommands that count, list, sample and split the DAGs."""
 
 import json
-import os
-import stat
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
 from typer import Option
 
 from mpdag.base import limits
 from mpdag.base.bounded import if_countable
 from mpdag.base.errors import InputError
-from mpdag.base.names import quoted, show, show_arrows
+from mpdag.base.names import show, show_arrows
 from mpdag.base.progress import track
 from mpdag.base.results import jsonable, plural, printable_count, text_table
-from mpdag.graphs.formats.cells import csv_text
-from mpdag.graphs.formats.files import make_folder
+from mpdag.graphs.formats.files import make_folder, replacing_together
 from mpdag.graphs.formats.graph_files import write_graph
 from mpdag.graphs.members.dags import count_dags, dag_batches
-from mpdag.graphs.members.estimates import estimate_count
+from mpdag.graphs.members.estimates import CountEstimate, estimate_count
+from mpdag.graphs.members.index import index_dags
 from mpdag.graphs.members.mags import count_mags, mags, sample_mags
-from mpdag.graphs.members.rows import Rows, class_and_columns, handy_batch_size
+from mpdag.graphs.members.rows import class_and_columns, handy_batch_size, row_bytes
 from mpdag.graphs.members.sampling import SamplerName, sample_batches
 from mpdag.graphs.members.shares import edge_shares
 from mpdag.graphs.members.splitting import split
@@ -33,7 +30,8 @@ from mpdag.graphs.model.graph import MPDAG
 from mpdag.graphs.model.pag import PAG, edge_text
 
 from .app import Output, command, unused
-from .flags import BackendFlag, Limit, OutputPath, Seed
+from .dag_output import check_form, first_rows, holds_rows, stdout_is_a_file, write_dags
+from .flags import BackendFlag, Limit, Seed, Tolerance
 from .help import Panel
 from .options import ClassOptions
 from .streams import json_chunks, stream, writer
@@ -43,7 +41,11 @@ _MOST_TO_A_FILE_UNASKED = 1_000_000
 Budget = Annotated[
     int, Option(min=0, help="Steps allowed for a bucket's linear extensions.", metavar="N")
 ]
-AsCsv = Annotated[bool, Option("--csv", help="A row of 0 and 1 for each DAG. The fastest.")]
+RowsPath = Annotated[
+    Path | None,
+    Option("--output", "-o", help="Write to this file: text, .npy or .parquet.", metavar="FILE"),
+]
+AsCsv = Annotated[bool, Option("--csv", help="A row of 0 and 1 for each DAG.")]
 
 
 @command("count", _PANEL, "'A -- B -- C' --shares")
@@ -62,17 +64,23 @@ def _count(
         bool, Option("--estimate", help="Estimate what is too hard to count.")
     ] = False,
     tolerance: Annotated[
-        float | None, Option(help="Of the estimate. Default: 0.03.", metavar="NUMBER")
+        float | None,
+        Option(help="Of the estimate, and of its shares. Default: 0.03.", metavar="NUMBER"),
     ] = None,
     seed: Seed = None,
 ) -> None:
     """Count the DAGs exactly, or estimate their number. For a PAG, count the MAGs."""
     graph = given.read_any()
-    if estimate:
-        unused("With --estimate", shares=shares, limit=limit, backend=backend)
+    if estimate or (shares and tolerance is not None):
+        unused("With --estimate", limit=limit, backend=backend)
         options: dict[str, Any] = {} if tolerance is None else {"tolerance": tolerance}
         options |= {} if budget == limits.COUNT_STEPS else {"budget": budget}
-        output.show(estimate_count(graph, seed=seed, **options))
+        found = estimate_count(graph, seed=seed, **options)
+        if shares and not isinstance(graph, PAG):
+            _show_estimated_shares(graph, found, options, output)
+        else:
+            unused("For a PAG", shares=shares)
+            output.show(found)
         return
     if isinstance(graph, PAG):
         unused("For a PAG", tolerance=tolerance, limit=limit, backend=backend)
@@ -93,7 +101,7 @@ def _count(
         unused("With --limit", budget=budget != limits.COUNT_STEPS and not shares)
         size = min(limit + 1, handy_batch_size(len(graph.undirected)))
         batches = dag_batches(graph, size, backend=backend)
-        total = sum(map(len, track(_first_rows(batches, limit + 1), "Counting", limit, len)))
+        total = sum(map(len, track(first_rows(batches, limit + 1), "Counting", limit, len)))
     if limit is not None and total > limit:
         output.show({"dags": None, "more_than": limit}, f"more than {limit}")
     elif shares:
@@ -112,69 +120,24 @@ def _show_shares(graph: MPDAG | PAG, total: int, members: str, budget: int, outp
     )
 
 
+def _show_estimated_shares(
+    graph: MPDAG, count: CountEstimate, options: dict[str, Any], output: Output
+) -> None:
+    options = {"tolerance": 0.03} | options
+    found = edge_shares(graph, **options)
+    entries = [
+        {"arrow": arrow, "share": float(share), "is_exact": not isinstance(share, float)}
+        for arrow, share in found.items()
+    ]
+    rows = [
+        {"arrow": show_arrows([arrow]), "share": float(share)} for arrow, share in found.items()
+    ]
+    text = f"{count}\n\n{text_table(rows, len(rows))}".strip()
+    output.show(count.to_dict() | {"shares": entries}, text)
+
+
 def _mag_text(edges: Iterable[Any]) -> str:
     return "; ".join(map(edge_text, edges)) + "  # a PAG"
-
-
-def _first_rows(batches: Iterable[Rows], limit: int | None) -> Iterator[Rows]:
-    if limit != 0:
-        for rows in batches:
-            yield rows[:limit]
-            if limit is not None and (limit := limit - len(rows)) <= 0:
-                return
-
-
-def _lines(
-    graph: MPDAG, batches: Iterable[Rows], arrow: Callable[[Any, Any], str], between: str
-) -> Iterator[str]:
-    shared = [arrow(a, b) for a, b in graph.directed]
-    forward = np.array([arrow(a, b) for a, b in graph.undirected], dtype=object)
-    backward = np.array([arrow(b, a) for a, b in graph.undirected], dtype=object)
-    for rows in batches:
-        yield from (
-            between.join(shared + own) for own in np.where(rows, forward, backward).tolist()
-        )
-
-
-def _csv_chunks(graph: MPDAG, batches: Iterable[Rows], is_on_screen: bool) -> Iterator[str]:
-    header = [f"{a} -> {b}" for a, b in graph.undirected]
-    yield csv_text([list(map(show, header)) if is_on_screen else header])
-    for rows in batches:
-        cells = np.full((len(rows), max(2 * rows.shape[1], 1)), ord(","), np.uint8)
-        cells[:, :-1:2], cells[:, -1] = rows + np.uint8(ord("0")), ord("\n")
-        yield cells.tobytes().decode()
-
-
-def _write_dags(
-    graph: MPDAG,
-    batches: Iterable[Rows],
-    total: int | None,
-    output: Output,
-    as_csv: bool,
-    path: Path | None,
-) -> None:
-    if as_csv and output.as_json:
-        raise InputError("Choose one of --csv and --json.")
-    if path is not None or not sys.stdout.isatty():  # on the screen, the DAGs are the progress
-        batches = track(batches, "Writing DAGs", total, len)
-    chunks: Iterable[str]
-    if output.as_json:
-        lists = _lines(graph, batches, lambda a, b: json.dumps(jsonable([a, b])), ", ")
-        chunks = json_chunks({"nodes": graph.nodes}, "dags", (f"[{line}]" for line in lists))
-    elif as_csv:
-        chunks = _csv_chunks(graph, batches, is_on_screen=path is None and sys.stdout.isatty())
-    else:
-        lines = _lines(graph, batches, lambda a, b: f"{quoted(a)} -> {quoted(b)}", "; ")
-        chunks = (line + "\n" for line in lines)
-    with writer(path) as write:
-        for chunk in chunks:
-            write(chunk)
-
-
-def _stdout_is_a_file() -> bool:
-    with suppress(OSError, ValueError):
-        return stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
-    return False
 
 
 @command("dags", _PANEL, "'A -- B -- C' --limit 10")
@@ -184,22 +147,48 @@ def _dags(
     limit: Limit = None,
     every: Annotated[bool, Option("--all", help="Write them all to a file, however many.")] = False,
     as_csv: AsCsv = False,
-    path: OutputPath = None,
+    path: RowsPath = None,
     backend: BackendFlag = None,
+    indexed: Annotated[
+        bool, Option("--indexed", help="In the order of the index, which is the fastest.")
+    ] = False,
+    start: Annotated[
+        int | None, Option(min=0, help="Begin at this number of the index.", metavar="N")
+    ] = None,
+    packed: Annotated[
+        bool, Option("--packed", help="A bit for each edge, in the order of the index.")
+    ] = False,
+    budget: Budget = limits.COUNT_STEPS,
 ) -> None:
-    """List the DAGs, one a line."""
-    graph, total = given.read(), limit
+    """List the DAGs, one a line, or as the rows of an array."""
+    check_form(output, as_csv, path)
+    if packed and not holds_rows(path):
+        raise InputError("--packed needs a file for the bits. Add -o FILE.npy or -o FILE.parquet.")
+    graph = given.read()
     unused("With --limit", all=every and limit is not None)
-    must_ask = limit is None and not every and (path is not None or _stdout_is_a_file())
-    if must_ask or (sys.stderr.isatty() and (limit or 10**6) > 10**4):
-        total = if_countable(lambda: count_dags(graph, budget=limits.COUNT_STEPS // 10))
-        total = min(filter(None, (total, limit)), default=None)
+    must_ask = limit is None and not every and (path is not None or stdout_is_a_file())
+    width = len(graph.undirected)
+    if holds_rows(path):
+        size = handy_batch_size(row_bytes(width, packed), most=1 << 19)
+    else:
+        size = handy_batch_size(8 * width, 1024)
+    total: int | None
+    if indexed or packed or start is not None:
+        unused("With --indexed", backend=backend)
+        index, start = index_dags(graph, budget=budget), start or 0
+        stop = index.count if limit is None else min(start + limit, index.count)
+        batches, total = index.batches(start, stop, size=size, packed=packed), stop - start
+    else:
+        unused("Without --indexed", budget=budget != limits.COUNT_STEPS)
+        total = limit
+        if must_ask or (sys.stderr.isatty() and (limit or 10**6) > 10**4):
+            total = if_countable(lambda: count_dags(graph, budget=limits.COUNT_STEPS // 10))
+            total = min(filter(None, (total, limit)), default=None)
+        batches = first_rows(dag_batches(graph, min(limit or size, size), backend=backend), limit)
     if must_ask and (total is None or total > _MOST_TO_A_FILE_UNASKED):
         amount = "too many DAGs to count quickly" if total is None else plural(total, "DAG")
         raise InputError(f"There are {amount}. To write them to a file, add --limit N or --all.")
-    size = min(limit or 1024, handy_batch_size(8 * len(graph.undirected), 1024))
-    batches = dag_batches(graph, size, backend=backend)
-    _write_dags(graph, _first_rows(batches, limit), total, output, as_csv, path)
+    write_dags(graph, batches, total, output, as_csv=as_csv, path=path, packed=packed, start=start)
 
 
 @command("mags", _PANEL, "'A o-o B o-o C' --limit 10")
@@ -224,16 +213,20 @@ def _sample(
     ] = 1,
     seed: Seed = None,
     as_csv: AsCsv = False,
-    path: OutputPath = None,
+    path: RowsPath = None,
     budget: Budget = limits.COUNT_STEPS,
     sampler: Annotated[
         SamplerName,
         Option(help="stable, fast or fastest. Each has its own sample.", metavar="NAME"),
     ] = "stable",
+    tolerance: Tolerance = None,
 ) -> None:
     """Draw DAGs, each equally likely. For a PAG, draw MAGs."""
+    check_form(output, as_csv, path)
     if isinstance(graph := given.read_any(), PAG):
-        unused("For a PAG", csv=as_csv, sampler=sampler != "stable")
+        if holds_rows(path):
+            raise InputError(f"{show(path)} would hold rows of DAGs. MAGs are written as text.")
+        unused("For a PAG", csv=as_csv, sampler=sampler != "stable", tolerance=tolerance)
         drawn = [mag.edges for mag in sample_mags(graph, count, seed, budget=budget)]
         chunks: Iterable[str] = (_mag_text(edges) + "\n" for edges in drawn)
         if output.as_json:
@@ -244,14 +237,8 @@ def _sample(
             write("".join(chunks))
         return
     mpdag, columns = class_and_columns(graph)
-    _write_dags(
-        graph,
-        sample_batches(mpdag, columns, count, seed, budget, sampler),
-        count,
-        output,
-        as_csv,
-        path,
-    )
+    batches = sample_batches(mpdag, columns, count, seed, budget, sampler, tolerance)
+    write_dags(graph, batches, count, output, as_csv=as_csv, path=path)
 
 
 @command("split", _PANEL, "'A -- B -- C -- D' --parts 2 -o parts")
@@ -263,9 +250,10 @@ def _split(
         Path, Option("--output", "-o", help="The folder for their JSON files.", metavar="FOLDER")
     ],
     budget: Budget = limits.COUNT_STEPS,
+    tolerance: Tolerance = None,
 ) -> None:
     """Split the class into graphs of near equal size, to list them in parallel."""
-    found = split(given.read_any(), parts, budget=budget)
+    found = split(given.read_any(), parts, budget=budget, tolerance=tolerance)
     key, count = ("mags", count_mags) if isinstance(found[0], PAG) else ("dags", count_dags)
     files = [
         folder / f"part-{number:0{len(str(parts))}}.json" for number in range(1, len(found) + 1)
@@ -276,9 +264,12 @@ def _split(
             f"{show(min(strays))} is left from another split, and its DAGs would be listed twice. "
             "Remove the old parts, or choose another folder."
         )
-    for part, file in zip(found, files):
-        write_graph(part, file)
-    rows = [
-        {"file": show(file), key: count(part, budget=budget)} for part, file in zip(found, files)
+    sizes = [
+        if_countable(partial(count, part, budget=budget))
+        for part in track(found, "Counting", parts)
     ]
+    with replacing_together(files) as drafts:
+        for part, draft in zip(found, drafts):
+            write_graph(part, draft)
+    rows = [{"file": show(file), key: size} for size, file in zip(sizes, files)]
     output.show({"parts": rows}, text_table(rows))

@@ -14,11 +14,13 @@ from mpdag.base.errors import InputError
 from mpdag.base.names import show
 from mpdag.graphs.formats.files import as_path, file_errors
 from mpdag.graphs.formats.graph_files import FORMATS, FORMATS_FOR_PAGS, format_for
+from mpdag.graphs.formats.row_files import ROW_SUFFIXES, edges_file_of
 from mpdag.views.pictures import PICTURE_FORMATS
 
 _PICTURES = ("picture", "forest")
 _SUFFIXES_OF_OTHER_FILES = (
     *(".xlsx", ".xls", ".parquet", ".feather", ".dta", ".sav", ".xpt", ".docx", ".zip", ".gz"),
+    *(".npy", ".npz"),
     *(f".{suffix}" for suffix in PICTURE_FORMATS),
 )
 _NO_FILE_NAMES = ("x", "y", "z", "to", "format")
@@ -43,6 +45,9 @@ def check_outputs(subcommand: str, values: Mapping[str, Any]) -> None:
             written.add(path.resolve())
         if name in _PICTURES or (subcommand, name) == ("plot", "path"):
             one_of(path.suffix.lower().removeprefix("."), "The picture's format", PICTURE_FORMATS)
+        elif subcommand in ("dags", "sample") and path.suffix.lower() in ROW_SUFFIXES:
+            if path.suffix.lower() == ".npy":
+                _check_file(edges_file_of(path), inputs)
         else:
             _check_text_format(path, name, values)
 

@@ -1,5 +1,6 @@
 #include "ancestral/clauses.hpp"
 
+#include <iterator>
 #include <string>
 #include <unordered_map>
 

@@ -16,6 +16,8 @@ bool is_pair(nb::handle item) {
   return PyTuple_CheckExact(item.ptr()) && PyTuple_GET_SIZE(item.ptr()) == 2;
 }
 
+}  // namespace
+
 nb::object apply(Arithmetic::Operator op, nb::handle a, nb::handle b) {
   using Operator = Arithmetic::Operator;
   if (op == Operator::kAdd) return own(PyNumber_Add(a.ptr(), b.ptr()));
@@ -23,8 +25,6 @@ nb::object apply(Arithmetic::Operator op, nb::handle a, nb::handle b) {
   if (op == Operator::kMultiply) return own(PyNumber_Multiply(a.ptr(), b.ptr()));
   return own(PyNumber_FloorDivide(a.ptr(), b.ptr()));
 }
-
-}  // namespace
 
 Nodes number_pairs(const nb::tuple& pairs, const nb::dict& index, std::span<Node> by_value,
                    bool grow) {

@@ -36,6 +36,8 @@ bool are_proper_pairs(const nb::tuple& items, bool may_loop);
 nb::tuple name_nodes(const Nodes& nodes, const nb::tuple& names);
 nb::tuple name_arcs(const Graph& graph, const Arcs& arcs, const nb::tuple& names);
 
+nb::object apply(Arithmetic::Operator op, nb::handle a, nb::handle b);
+
 // Runs the part of the program that the `wanted` numbers depend on.
 std::vector<nb::object> evaluate(const Arithmetic& arithmetic, const std::vector<Number>& wanted);
 

@@ -1,4 +1,5 @@
 #include "bindings/checks.hpp"
+#include "bindings/tables.hpp"
 #include "members/clique_shares.hpp"
 #include "members/elimination.hpp"
 #include "members/listing.hpp"
@@ -46,20 +47,15 @@ Circuit circuit_of(const Closed& g, const GivenDemands& given, EliminationOption
   return unlocked([&] { return eliminate(g, demands, options); });
 }
 
-// The tables of an elimination. They never change, so any number of passes can share them.
-struct Tables {
-  Closed graph;
-  std::shared_ptr<const Circuit> circuit;
-
-  nb::object count() const { return evaluate(circuit->arithmetic, {circuit->count})[0]; }
-};
-
 template <class Sampler>
-void make_sampler(Exclusive<Sampler>* self, Sampler sampler) {
+void make_sampler(Exclusive<Sampler>* self, Sampler sampler, bool is_estimated = false) {
   const auto weights = sampler.large_weights();
   const auto values = evaluate(sampler.arithmetic(), weights);
-  for (std::size_t i = 0; i < weights.size(); ++i)
-    sampler.lots().set_weight(weights[i], to_limbs(values[i]));
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    // Only estimates can give less than 1. Such a weight is as good as never drawn.
+    const bool is_positive = !is_estimated || values[i] > nb::int_(0);
+    sampler.lots().set_weight(weights[i], is_positive ? to_limbs(values[i]) : Lots::Limbs{1});
+  }
   new (self) Exclusive<Sampler>(std::in_place, std::move(sampler));
 }
 
@@ -127,6 +123,20 @@ void bind_sampling(nb::module_& m) {
              make_sampler(
                  self, unlocked([&] { return DagSampler(g, std::move(columns), budget, seed); }));
            })
+      .def("__init__",
+           [](Exclusive<DagSampler>* self, const Closed& g, Edges columns, const Seed& seed,
+              std::uint32_t particles, std::int32_t least_size, std::uint64_t estimator_seed) {
+             check_columns(g, columns);
+             if (particles < 2) throw nb::value_error("expected two or more particles");
+             OrderEstimator estimator(particles, least_size, estimator_seed, true);
+             const auto made = [&] { return DagSampler(g, columns, SIZE_MAX, seed, &estimator); };
+             make_sampler(self, unlocked(made), true);
+           })
+      .def(
+          "count",
+          [](Exclusive<DagSampler>& self) {
+            return self.use([](DagSampler& s) { return evaluate(s.arithmetic(), {s.count()})[0]; });
+          })
       .def("fill", &fill_rows<DagSampler>);
   using Sampler = Exclusive<CircuitSampler>;
   nb::class_<Sampler>(m, "EliminationSampler")
@@ -147,6 +157,7 @@ void bind_tables(nb::module_& m) {
              new (self) Tables{g, std::make_shared<const Circuit>(std::move(circuit))};
            })
       .def("count", &Tables::count)
+      .def_prop_ro("products", [](const Tables& self) { return self.circuit->products; })
       .def("wide_parts",
            [](const Tables& self) {
              std::vector<std::pair<Nodes, Nodes>> parts;
@@ -201,15 +212,24 @@ void bind_counting(nb::module_& m) {
           const Circuit circuit = circuit_of(g, given, {products, budget, false});
           return evaluate(circuit.arithmetic, {circuit.count})[0];
         });
-  m.def("edge_leads", [](const Closed& g, std::size_t budget) {
-    ClassTables tables = unlocked([&] { return count_class(g, {budget, true}); });
-    Edges edges;
+  m.def("upward_counts", [](const Closed& g, std::size_t budget) {
+    ClassTables tables =
+        unlocked([&] { return count_class(g, {budget, true, nullptr, Buckets::kWithoutArrows}); });
+    const auto found = unlocked([&] { return upward_counts(g, tables); });
     std::vector<Number> wanted;
-    for (const EdgeLead& found : unlocked([&] { return edge_leads(g, tables); })) {
-      edges.push_back(found.edge);
-      wanted.insert(wanted.end(), {found.lead, found.total});
+    for (const BucketCounts& bucket : found) {
+      wanted.push_back(bucket.total);
+      wanted.insert(wanted.end(), bucket.upward.begin(), bucket.upward.end());
     }
-    return std::pair(edges, evaluate(tables.arithmetic, wanted));
+    const std::vector<nb::object> values = evaluate(tables.arithmetic, wanted);
+    nb::list buckets;
+    auto next = values.begin();
+    for (const BucketCounts& bucket : found) {
+      const auto end = next + 1 + bucket.edges.size();
+      buckets.append(nb::make_tuple(*next, bucket.edges, std::vector(next + 1, end)));
+      next = end;
+    }
+    return buckets;
   });
 }
 

@@ -2,6 +2,7 @@
 // each depend on one set of nodes, so equivalent DAGs score alike.
 #include <array>
 #include <cmath>
+#include <iterator>
 #include <numeric>
 #include <unordered_map>
 

@@ -1,5 +1,7 @@
 #include "discovery/families.hpp"
 
+#include <iterator>
+
 namespace mpdag {
 namespace {
 

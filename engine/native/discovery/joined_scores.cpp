@@ -1,4 +1,6 @@
 // Scores that are made of other scores.
+#include <iterator>
+
 #include "discovery/score.hpp"
 
 namespace mpdag {

@@ -30,6 +30,7 @@ struct Term {
 struct Circuit {
   Arithmetic arithmetic;
   Number count;
+  std::size_t products = 0;  // the least limit under which it can be built
   std::vector<WidePart> wide_parts;
   // These stay as they are unless the terms are kept.
   Gate root = kUnit;

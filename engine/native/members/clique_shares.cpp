@@ -1,5 +1,6 @@
 #include "members/clique_shares.hpp"
 
+#include <cassert>
 #include <set>
 
 namespace mpdag {
@@ -132,17 +133,21 @@ class BucketLeads {
 
 }  // namespace
 
-std::vector<EdgeLead> edge_leads(const Graph& graph, ClassTables& tables) {
-  std::vector<Number> leads(graph.edge_count()), totals(graph.node_count());
+std::vector<BucketCounts> upward_counts(const Graph& graph, ClassTables& tables) {
+  Arithmetic& math = tables.arithmetic;
+  std::vector<Number> leads(graph.edge_count());  // upwards, less downwards
+  std::vector<BucketCounts> found;
   for (const BucketTables& bucket : tables.buckets) {
-    if (bucket.tree.has_arrows()) continue;
-    BucketLeads(bucket, tables.arithmetic).add_to(graph, leads);
-    for (Node v : bucket.tree.nodes()) totals[v] = bucket.components.back().count;
-  }
-  std::vector<EdgeLead> found;
-  for (Edge edge : graph.open_edges()) {
-    const Number total = totals[graph.tail(arc_of(edge, true))];
-    if (total != kZero) found.push_back({edge, leads[edge], total});
+    assert(!bucket.tree.has_arrows());
+    BucketLeads(bucket, math).add_to(graph, leads);
+    BucketCounts& own = found.emplace_back(BucketCounts{bucket.components.back().count, {}, {}});
+    for (Node v : bucket.tree.nodes()) {
+      for (const Neighbour w : graph.around(v)) {
+        if (!is_upward(w.arc) || !graph.is_open(w.arc)) continue;
+        own.edges.push_back(edge_of(w.arc));
+        own.upward.push_back(math.divide(math.add(own.total, leads[edge_of(w.arc)]), {2}));
+      }
+    }
   }
   return found;
 }

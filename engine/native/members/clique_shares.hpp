@@ -5,13 +5,13 @@
 
 namespace mpdag {
 
-struct EdgeLead {
-  Edge edge;
-  Number lead;   // the orientations in which it points upwards, less the others
-  Number total;  // of its bucket
+struct BucketCounts {
+  Number total;
+  std::vector<Edge> edges;
+  std::vector<Number> upward;  // for each edge, the orientations in which it points upwards
 };
 
-// The tables must have kept their buckets. Those with arrows are left out.
-std::vector<EdgeLead> edge_leads(const Graph& graph, ClassTables& tables);
+// The tables must have kept their buckets, and those must have no arrows.
+std::vector<BucketCounts> upward_counts(const Graph& graph, ClassTables& tables);
 
 }  // namespace mpdag

@@ -23,8 +23,9 @@ class BucketCounter {
         context_(context),
         arithmetic_(context.arithmetic),
         at_entry_(2 * tree_.clique_count()),
-        across_(2 * tree_.clique_count(), {kZero, 0}),
-        orders_(tree_.has_arrows() ? tree_.clique_count() : 0) {}
+        across_(2 * tree_.clique_count(), {kZero, 0}) {
+    tables.arrows.resize(tree_.has_arrows() ? tree_.clique_count() : 0);
+  }
 
   Number run() {
     tables_.component_beyond.assign(2 * tree_.clique_count(), kNone);
@@ -179,8 +180,9 @@ class BucketCounter {
 
   CliqueOrders* arrows_in(Clique clique) {
     if (!tree_.has_arrows()) return nullptr;
-    if (!orders_[clique]) orders_[clique] = std::make_unique<CliqueOrders>(graph_, tree_, clique);
-    return orders_[clique]->has_arrows() ? orders_[clique].get() : nullptr;
+    std::unique_ptr<CliqueOrders>& own = tables_.arrows[clique];
+    if (!own) own = std::make_unique<CliqueOrders>(graph_, tree_, clique);
+    return own->has_arrows() ? own.get() : nullptr;
   }
 
   static constexpr Number kNotCounted{~std::uint64_t{0}};
@@ -192,7 +194,6 @@ class BucketCounter {
   Arithmetic& arithmetic_;
   std::vector<Remainder> at_entry_;  // by link: inside its component, with its target first
   std::vector<Remainder> across_;    // by link; a count of 0 until needed
-  std::vector<std::unique_ptr<CliqueOrders>> orders_;
 
   // The component being solved.
   Members base_;
@@ -212,7 +213,8 @@ ClassTables count_class(const Closed& graph, CountOptions options, Arithmetic ar
   for (Edge edge : graph.open_edges()) {
     const Node first = graph.tail(arc_of(edge, true));
     if (workspace.visited[first]) continue;
-    BucketTables tables{CliqueTree(graph, first, workspace, pulse), {}, {}, {}, {}, {}};
+    BucketTables tables{CliqueTree(graph, first, workspace, pulse), {}, {}, {}, {}, {}, {}};
+    if (options.buckets == Buckets::kWithoutArrows && tables.tree.has_arrows()) continue;
     const CliqueOrders::Context context{result.arithmetic, tables.orders, options.budget, pulse,
                                         options.estimator};
     counts.push_back(BucketCounter(graph, tables, context).run());

@@ -38,6 +38,7 @@ struct BucketTables {
   std::vector<Pick> picks;
   std::vector<BannedPrefix> banned;
   std::vector<OrderSplit> orders;
+  std::vector<std::unique_ptr<CliqueOrders>> arrows;  // by clique, where they were needed
 };
 
 struct ClassTables {
@@ -46,10 +47,13 @@ struct ClassTables {
   Number count;
 };
 
+enum class Buckets { kAll, kWithoutArrows };
+
 struct CountOptions {
   std::size_t budget;  // of steps, for each bucket's linear extensions
   bool keep_buckets = false;
   OrderEstimator* estimator = nullptr;  // if set, it stands in for the hard linear extensions
+  Buckets buckets = Buckets::kAll;
 };
 
 // Throws OverBudget. `arithmetic` may hold earlier work, which the result's then goes on with.

@@ -1,6 +1,7 @@
 #include "members/demand_propagator.hpp"
 
 #include <cassert>
+#include <iterator>
 
 #include "graph/extension.hpp"
 

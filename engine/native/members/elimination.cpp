@@ -26,6 +26,7 @@ class Eliminator {
                   {circuit_, options.keeps_terms, options_.products}} {}
 
   Circuit run() {
+    const std::size_t allowed = options_.products;
     const std::vector<Role> roles = plan();
     Message all{{kUnitTable}, {}, {}};
     for (auto v = tree_.order.rbegin(); v != tree_.order.rend(); ++v) {
@@ -39,6 +40,7 @@ class Eliminator {
       circuit_.count = all.by_first[0][0].count;
       circuit_.root = all.by_first[0][0].gate;
     }
+    circuit_.products = std::max(circuit_.products, allowed - options_.products);
     return std::move(circuit_);
   }
 
@@ -51,7 +53,7 @@ class Eliminator {
   }
 
   // A subtree is left to Clique-Picking if it holds a wide separator, and no demand touches it.
-  std::vector<Role> plan() const {
+  std::vector<Role> plan() {
     Flags is_wide(graph_.node_count()), is_touched(graph_.node_count());  // of its subtree
     for (auto v = tree_.order.rbegin(); v != tree_.order.rend(); ++v) {
       const Nodes& separator = tree_.separator[*v];
@@ -78,6 +80,7 @@ class Eliminator {
       least_products += (1 + separator.size() / 2) << separator.size();
     }
     if (least_products > options_.products) throw TablesTooLarge{};
+    circuit_.products = least_products;
     return roles;
   }
 

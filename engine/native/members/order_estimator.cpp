@@ -40,14 +40,63 @@ struct Poset {
   }
 };
 
+constexpr std::size_t kKeptOrders = 32, kMovesForEachNode = 4;
+
+// How a particle came about: from which of the step before, and by which node.
+struct Growth {
+  std::int32_t parent;
+  Node node;
+};
+
+// Evenly spread over the particles of the last step.
+std::vector<Nodes> traced(const std::vector<std::vector<Growth>>& steps) {
+  std::vector<Nodes> orders(kKeptOrders, Nodes(steps.size()));
+  for (std::size_t kept = 0; kept < kKeptOrders; ++kept) {
+    std::size_t particle = (2 * kept + 1) * steps.back().size() / (2 * kKeptOrders);
+    for (std::size_t step = steps.size(); step-- > 0;) {
+      orders[kept][step] = steps[step][particle].node;
+      particle = steps[step][particle].parent;
+    }
+  }
+  return orders;
+}
+
 }  // namespace
 
-double OrderEstimator::log2_orders(const std::vector<Nodes>& before, Pulse& pulse) {
+DrawnOrders::DrawnOrders(const std::vector<Nodes>& before, std::vector<Nodes> orders)
+    : size_(before.size()), is_related_(size_ * size_), orders_(std::move(orders)) {
+  for (std::size_t v = 0; v < size_; ++v) {
+    for (Node earlier : before[v]) {
+      is_related_[v * size_ + earlier] = is_related_[earlier * size_ + v] = 1;
+    }
+  }
+}
+
+const Nodes& DrawnOrders::draw(Lots& lots) {
+  Nodes& order = orders_[lots.below(orders_.size())];
+  for (std::size_t move = 0; move < kMovesForEachNode * size_; ++move) {
+    const auto from = order.begin() + lots.below(size_);
+    const std::uint8_t* const stops_at = &is_related_[*from * size_];
+    auto low = from, high = from + 1;
+    while (low != order.begin() && !stops_at[low[-1]]) --low;
+    while (high != order.end() && !stops_at[*high]) ++high;
+    const auto to = low + lots.below(high - low);
+    if (to < from) {
+      std::rotate(to, from, from + 1);
+    } else {
+      std::rotate(from, from + 1, to + 1);
+    }
+  }
+  return order;
+}
+
+OrderEstimate OrderEstimator::estimate(const std::vector<Nodes>& before, Pulse& pulse) {
   const Poset poset(before);
   // A particle is its placed nodes, then its free ones. `total` has the weight of the free ones.
   const std::size_t words = poset.words, size = 2 * words;
   std::vector<Word> now(size), then;
   std::vector<double> total(1), next_total;
+  std::vector<std::vector<Growth>> steps(keeps_orders_ ? before.size() : 0);
   double result = 0;
   for (Node v = 0; v < size_of(before); ++v) {
     result -= std::log2(poset.weight[v]);
@@ -67,6 +116,7 @@ double OrderEstimator::log2_orders(const std::vector<Nodes>& before, Pulse& puls
         for (Word rest = old[words + i]; rest != 0; rest &= rest - 1) {
           const Node v = static_cast<Node>(64 * i) + std::countr_zero(rest);
           for (ticket -= poset.weight[v]; ticket < 0; ticket += gap) {
+            if (keeps_orders_) steps[step].push_back({static_cast<std::int32_t>(p), v});
             then.insert(then.end(), old, old + size);
             Word* const own = &then[then.size() - size];
             own[i] ^= bit_of(v);
@@ -85,7 +135,8 @@ double OrderEstimator::log2_orders(const std::vector<Nodes>& before, Pulse& puls
     total.swap(next_total);
     pulse.beat(8 * particles_);
   }
-  return result;
+  if (!keeps_orders_) return {result, nullptr};
+  return {result, std::make_shared<DrawnOrders>(before, traced(steps))};
 }
 
 }  // namespace mpdag

@@ -42,7 +42,7 @@ std::size_t CliqueOrders::Hash::operator()(const Bits& bits) const {
 }
 
 CliqueOrders::CliqueOrders(const Graph& graph, const CliqueTree& tree, Clique clique)
-    : any_node_(tree.nodes()[0]), members_(tree.members(clique)) {
+    : clique_(clique), any_node_(tree.nodes()[0]), members_(tree.members(clique)) {
   const std::int32_t size = size_of(members_);
   std::vector<std::vector<std::int32_t>> parents(size);
   for (std::int32_t i = 0; i < size; ++i) {
@@ -178,15 +178,15 @@ void CliqueOrders::estimate(Frame& frame, Context& context) const {
       if (parents_[bits[b]][word_of(bits[a])] & bit_of(bits[a])) parents[b].push_back(a);
     }
   }
-  const double exponent = context.estimator->log2_orders(parents, context.pulse);
+  auto [exponent, drawn] = context.estimator->estimate(parents, context.pulse);
   frame.parts.clear();
-  frame.split = {OrderSplit::Kind::kEstimated,
-                 frame.split.size,
-                 {},
-                 {},
-                 {},
-                 {},
-                 context.arithmetic.rounded_power_of_two(exponent)};
+  OrderSplit& split = frame.split;
+  split.kind = OrderSplit::Kind::kEstimated;
+  split.group_ends.clear();
+  split.members.clear();
+  for (auto bit : bits) split.members.push_back(by_bit_[bit]);
+  split.count = context.arithmetic.rounded_power_of_two(exponent);
+  split.drawn = std::move(drawn);
 }
 
 void CliqueOrders::combine(OrderSplit& split, Context& context) {
@@ -213,7 +213,40 @@ void CliqueOrders::combine(OrderSplit& split, Context& context) {
 }
 
 std::int32_t CliqueOrders::solve(Members whole, Members removed, Context& context) {
-  Bits set = to_bits(whole, removed);
+  return solve(to_bits(whole, removed), context);
+}
+
+// The tables take the lowest twin away first, so they know the sets that keep the highest.
+Number CliqueOrders::count(Members set, Context& context) {
+  if (twins_.empty()) {
+    std::map<std::pair<Bits, Bits>, std::vector<std::int32_t>> by_arrows;
+    for (std::int32_t bit = size_of(members_); bit-- > 0;) {
+      by_arrows[{parents_[bit], children_[bit]}].push_back(bit);
+    }
+    for (auto& entry : by_arrows) twins_.push_back(std::move(entry.second));
+  }
+  const Bits given = to_bits(set, {});
+  Bits usual(given.size());
+  for (const auto& twins : twins_) {
+    auto next = twins.begin();
+    for (auto bit : twins) {
+      if (given[word_of(bit)] & bit_of(bit)) flip(usual, *next++);
+    }
+  }
+  const std::int32_t index = solve(std::move(usual), context);
+  return context.table[index].count;
+}
+
+std::vector<std::vector<Member>> CliqueOrders::groups_at_end(Members set) const {
+  auto groups = twins_at_end(to_bits(set, {}), from_the_start_);
+  for (auto& group : groups) {
+    for (auto& bit : group) bit = by_bit_[bit];
+    std::ranges::sort(group);
+  }
+  return groups;
+}
+
+std::int32_t CliqueOrders::solve(Bits set, Context& context) {
   if (const auto known = solved_.find(set); known != solved_.end()) return known->second;
   std::vector<Frame> stack;
   stack.push_back(decompose(std::move(set)));

@@ -22,7 +22,7 @@ struct OrderSplit {
     kSeries,     // each part precedes the next
     kFirst,      // one node of group(i) comes first, and parts[i] holds the rest
     kLast,       // or last
-    kEstimated,  // only `count` is set
+    kEstimated,  // `count` is an estimate, and `drawn` may hold some orders
   };
   Kind kind;
   std::int32_t size;
@@ -31,6 +31,7 @@ struct OrderSplit {
   std::vector<std::int32_t> group_ends;  // where each group of twins ends in `members`
   std::vector<Number> cumulative;        // the orders that take from groups 0..i
   Number count;
+  std::shared_ptr<DrawnOrders> drawn = nullptr;  // of the places in `members`
 
   bool picks_an_end() const { return kind == Kind::kFirst || kind == Kind::kLast; }
   std::span<const Member> group(std::size_t i) const {
@@ -52,11 +53,17 @@ class CliqueOrders {
   // The graph is closed, so the arrows in a clique are transitive.
   CliqueOrders(const Graph& graph, const CliqueTree& tree, Clique clique);
 
+  Clique clique() const { return clique_; }
   bool has_arrows() const { return has_arrows_; }
+  bool is_from_the_start() const { return from_the_start_; }
   // Whether no arrow enters `prefix` from the rest of `whole`, leaving `base` aside.
   bool can_start_with(Members whole, Members prefix, Members base) const;
   // The table entry for `whole` less `removed`. Throws OverBudget.
   std::int32_t solve(Members whole, Members removed, Context& context);
+  // The orders of a set. Sets that differ only by twins share their entries.
+  Number count(Members set, Context& context);
+  // The members of a set that can stand at the end that the tables work from, as groups of twins.
+  std::vector<std::vector<Member>> groups_at_end(Members set) const;
 
  private:
   using Bits = std::vector<std::uint64_t>;
@@ -72,10 +79,12 @@ class CliqueOrders {
   Bits to_bits(Members whole, Members removed) const;
   std::vector<Bits> connected_parts(Bits set, bool by_arrows) const;
   std::vector<std::vector<std::int32_t>> twins_at_end(const Bits& set, bool first) const;
+  std::int32_t solve(Bits set, Context& context);
   Frame decompose(Bits set) const;
   void estimate(Frame& frame, Context& context) const;
   static void combine(OrderSplit& split, Context& context);
 
+  Clique clique_;
   Node any_node_;
   bool has_arrows_ = false;
   bool from_the_start_ = true;  // the end with fewer choices; mixing ends makes more subsets
@@ -83,6 +92,7 @@ class CliqueOrders {
   std::vector<Member> by_bit_;        // in a topological order
   std::vector<std::int32_t> bit_of_;  // by position in members_
   std::vector<Bits> parents_, children_, related_;
+  std::vector<std::vector<std::int32_t>> twins_;  // in the whole clique; found when first needed
   std::unordered_map<Bits, std::int32_t, Hash> solved_;
 };
 

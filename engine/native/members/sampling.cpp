@@ -2,14 +2,17 @@
 
 #include <numeric>
 
+#include "members/satisfier.hpp"
+
 namespace mpdag {
 
 DagSampler::DagSampler(const Closed& graph, std::vector<Edge> columns, std::size_t budget,
-                       const std::vector<std::uint32_t>& seed)
+                       const std::vector<std::uint32_t>& seed, OrderEstimator* estimator)
     : graph_(graph),
       columns_(std::move(columns)),
-      tables_(count_class(graph, {budget, true})),
+      tables_(count_class(graph, {budget, true, estimator})),
       lots_(seed),
+      is_estimated_(estimator != nullptr),
       rank_(graph.node_count()) {}
 
 std::vector<Number> DagSampler::large_weights() const {
@@ -61,7 +64,10 @@ void DagSampler::rank_bucket(const BucketTables& bucket) {
 void DagSampler::rank_clique(const BucketTables& bucket, const Pick& pick, Members base) {
   const Members members = bucket.tree.members(pick.clique);
   ranks_.resize(members.size() - base.size());
+  constexpr int kMostEstimatedTries = 100'000;
+  int tries_left = kMostEstimatedTries;
   do {
+    if (is_estimated_ && tries_left-- == 0) throw GaveUp{};
     pulse_.beat(members.size());
     std::iota(ranks_.begin(), ranks_.end(), ranked_);
     if (pick.orders != kNone) {
@@ -98,6 +104,14 @@ void DagSampler::rank_by_table(const BucketTables& bucket, std::int32_t first_sp
       rank_[taken] = first ? ranks.front() : ranks.back();
       swaps_.emplace_back(taken, bucket.tree.nodes()[twins[lots_.below(twins.size())]]);
       slots_.push_back({split.parts[pick], begin + first});
+      continue;
+    }
+    if (split.kind == Kind::kEstimated) {
+      auto rank = ranks.begin();
+      for (Node place : split.drawn->draw(lots_)) {
+        rank_[bucket.tree.nodes()[split.members[place]]] = *rank++;
+      }
+      pulse_.beat(16 * ranks.size());
       continue;
     }
     if (split.kind != Kind::kSeries) lots_.shuffle(ranks);

@@ -9,9 +9,12 @@ namespace mpdag {
 
 class DagSampler {
  public:
+  // With an estimator that keeps its orders, the draws are near uniform, and `fill` may throw
+  // GaveUp where the estimates contradict one another.
   DagSampler(const Closed& graph, std::vector<Edge> columns, std::size_t budget,
-             const std::vector<std::uint32_t>& seed);
+             const std::vector<std::uint32_t>& seed, OrderEstimator* estimator = nullptr);
 
+  Number count() const { return tables_.count; }
   const Arithmetic& arithmetic() const { return tables_.arithmetic; }
   // The weights that do not fit a word. Each needs its value set before sampling.
   std::vector<Number> large_weights() const;
@@ -35,6 +38,7 @@ class DagSampler {
   std::vector<Edge> columns_;
   ClassTables tables_;
   Lots lots_;
+  bool is_estimated_;
 
   std::vector<std::int32_t> rank_;  // by node: its place in a topological order of its bucket
   std::int32_t ranked_ = 0;

@@ -10,6 +10,14 @@ Number Arithmetic::defer(Operator op, Number a, Number b) {
   return {Number::kDeferred + program_.size() - 1};
 }
 
+std::size_t Arithmetic::adopt(const Arithmetic& other) {
+  const std::size_t offset = program_.size();
+  for (const auto& [op, left, right] : other.program_) {
+    defer(op, left.shifted(offset), right.shifted(offset));
+  }
+  return offset;
+}
+
 Number Arithmetic::add(Number a, Number b) {
   if (a == kZero) return b;
   if (b == kZero) return a;

@@ -15,6 +15,8 @@ struct Number {
 
   bool is_small() const { return bits < kDeferred; }
   std::size_t operation() const { return bits - kDeferred; }
+  // In a program that has adopted its own.
+  Number shifted(std::size_t offset) const { return is_small() ? *this : Number{bits + offset}; }
   bool operator==(const Number&) const = default;
 };
 
@@ -31,6 +33,9 @@ class Arithmetic {
   };
 
   const std::vector<Operation>& program() const { return program_; }
+
+  // Appends the program of another. The result is the offset for that one's numbers.
+  std::size_t adopt(const Arithmetic& other);
 
   Number add(Number a, Number b);
   Number subtract(Number a, Number b);  // a negative result is deferred

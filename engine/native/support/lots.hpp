@@ -74,6 +74,7 @@ class Lots {
     const std::span<const std::uint64_t> bound =
         weight.is_small() ? std::span<const std::uint64_t>(&weight.bits, 1)
                           : large_.at(weight.bits);
+    if (bound.size() > value.size()) return true;  // an estimated sum can pass the total
     const std::size_t extra = value.size() - bound.size();
     const auto is_zero = [](std::uint64_t limb) { return limb == 0; };
     return std::ranges::all_of(std::span(value).first(extra), is_zero) &&

@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import BinaryIO
 
 from mpdag.base import limits
@@ -111,6 +112,25 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def replacing_together(paths: list[Path]) -> Iterator[list[Path]]:
+    """Drafts of some files in one folder. At no time does the folder hold old and new files."""
+    folder = paths[0].parent
+    with file_errors(folder), TemporaryDirectory(prefix=".drafts-", dir=folder) as hidden:
+        drafts = [Path(hidden, path.name) for path in paths]
+        yield drafts
+        try:
+            for path in paths:
+                path.unlink(missing_ok=True)
+            for draft, path in zip(drafts, paths):
+                draft.replace(path)
+        except KeyboardInterrupt:  # what is left takes no time, and half a set is of no use
+            for draft, path in zip(drafts, paths):
+                if draft.exists():
+                    draft.replace(path)
+            raise
 
 
 def make_folder(path: Path) -> None:

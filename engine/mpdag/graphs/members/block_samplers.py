@@ -4,6 +4,7 @@ import random
 from bisect import bisect_right
 from collections import defaultdict
 from itertools import accumulate, compress
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,12 @@ from mpdag.graphs.classes.dags.blocks import Block
 
 from .budget import within_budget
 from .rows import Rows, empty_rows
+
+
+class Sampler(Protocol):
+    edges: list[int]  # of the whole graph, by column
+
+    def draw(self, count: int) -> Rows: ...
 
 
 def native_seed(source: random.Random) -> list[int]:

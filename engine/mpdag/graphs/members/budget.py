@@ -12,7 +12,8 @@ from mpdag.graphs.classes.dags.blocks import Block, Buckets
 
 WAYS_ON = (
     "Raise `budget`, or use estimate_count(), which is `mpdag count --estimate`. "
-    "Listing does not need the count."
+    "For estimated samples, shares or parts, give `tolerance=0.05`, which is `--tolerance 0.05`. "
+    "Listing with dags() does not need the count."
 )
 
 

@@ -8,27 +8,31 @@ wide they are. A block without constraints is its own only piece.
 import random
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cached_property
 from itertools import islice
 from typing import cast
+
+import numpy as np
 
 from mpdag import _core
 from mpdag.base import limits
 from mpdag.base.errors import LimitExceeded
-from mpdag.base.progress import track
+from mpdag.base.progress import show_progress, track
+from mpdag.graphs.arcs import upward, upward_flags
 from mpdag.graphs.classes.dags.blocks import Block
 from mpdag.graphs.knowledge.demands import native_demands, propagate
 from mpdag.graphs.solving.clock import Clock
 
 from .block_samplers import PieceSampler, TableSampler, native_seed
 from .budget import WAYS_ON, products_for, within_budget
-from .twins import shares_by_symmetry
+from .piece_shares import upward_shares
 
 # Clique-Picking is quicker on so few pieces. Seeded samples depend on this number.
 _FEW_PIECES = 4
 # Before tables of more products than this, it pays to see whether the pieces are just some more.
 _QUICK_PRODUCTS = 100_000
 _SOME_PIECES = 200
+# Tables that are kept take far more memory than a count. Each is tried before those that follow.
+_PRODUCTS_AND_PIECES = (_QUICK_PRODUCTS, _SOME_PIECES), (2_000_000, 5_000)
 
 
 class CompiledBlock:
@@ -41,6 +45,8 @@ class CompiledBlock:
         self._pieces: list[_core.Closed] | None = None
         self._sizes: list[int] | None = None
         self._count: int | None = None
+        self._tables: _core.Tables | None = None
+        self._products = 0  # that the tables were last allowed
 
     def _has_over(self, pieces: int, clock: Clock) -> bool:
         if pieces not in self._is_over:
@@ -51,19 +57,44 @@ class CompiledBlock:
         has_demands = bool(self.block.demands)
         return self._tables_may_fit and has_demands and self._has_over(_FEW_PIECES, clock)
 
-    @cached_property
-    def _tables(self) -> _core.Tables | None:
-        """None if they are too large."""
-        if self._tables_may_fit:
-            demands, products = native_demands(self.block.demands), products_for(self._budget)
+    def _tables_within(self, products: int | None = None) -> _core.Tables | None:
+        """None if they need more products than these, or than the budget allows."""
+        most = products_for(self._budget)
+        products = most if products is None else min(products, most)
+        if self._tables is not None:
+            return self._tables if self._tables.products <= products else None
+        if self._tables_may_fit and products > self._products:
+            demands = native_demands(self.block.demands)
             try:
-                tables = _core.Tables(self.block.native, demands, products, self._budget)
+                self._tables = _core.Tables(self.block.native, demands, products, self._budget)
             except (_core.TablesTooLarge, _core.OverBudget):
-                self._tables_may_fit = False
+                self._products, self._tables_may_fit = products, products < most
             else:
-                self._count = tables.count()
-                return tables
-        return None
+                self._count = self._tables.count()
+        return self._tables
+
+    def engine(self, clock: Clock) -> tuple[list[_core.Closed], _core.Tables | None]:
+        """Its pieces, or else its tables. The choice does not depend on earlier questions."""
+        block = self.block
+        if not block.is_constrained:
+            return [block.native], None
+        if not block.rules and self._has_over(_FEW_PIECES, clock):
+            for products, pieces in _PRODUCTS_AND_PIECES:
+                if tables := self._tables_within(products):
+                    return [], tables
+                if not self._has_over(pieces, clock):
+                    break
+            else:
+                if tables := self._tables_within():
+                    return [], tables
+        try:
+            self._piece_sizes(clock)
+        except LimitExceeded:
+            # A piece can hold a tangled clique that the tables would take.
+            if tables := self._tables_within():
+                return [], tables
+            raise
+        return self._all_pieces(clock), None
 
     def _all_pieces(self, clock: Clock) -> list[_core.Closed]:
         block, most = self.block, self._most_pieces
@@ -139,9 +170,9 @@ class CompiledBlock:
     def table_sampler(self, source: random.Random) -> TableSampler | None:
         """None if the tables are too large."""
         seed = native_seed(source)
-        if self._tables is None:
+        if (tables := self._tables_within()) is None:
             return None
-        return TableSampler(self.block, self._tables, seed, source, self._budget)
+        return TableSampler(self.block, tables, seed, source, self._budget)
 
     def sampler(self, source: random.Random, clock: Clock) -> PieceSampler | TableSampler:
         """By the quicker engine."""
@@ -153,19 +184,33 @@ class CompiledBlock:
 
     def shares(self, clock: Clock) -> dict[int, Fraction]:
         """For each open edge, in the block's own numbers, the share in which it points upwards."""
-        native, shares = self.block.native, {}
-        if (tables := self._tables) is not None:
-            counts, total, edges = tables.upward_counts(), self.count(clock), native.open_edges()
-            in_wide_parts = {
-                edge
-                for separator, inside in tables.wide_parts()
-                for edge in native.induced(sorted([*separator, *inside]))[1]
-            }
-            shares = {e: Fraction(counts[e], total) for e in edges if e not in in_wide_parts}
-        if left := [edge for edge in native.open_edges() if edge not in shares]:
-            found = shares_by_symmetry(self.block, left, lambda arcs: self.count(clock, arcs))
-            shares.update(track(found, "Counting by edge", len(left)))
-        return shares
+        pieces, tables = self.engine(clock)
+        if tables is None:
+            with within_budget(self.block, self._budget):
+                return self._shares_of(pieces, clock)
+        native, counts, total = self.block.native, tables.upward_counts(), self.count(clock)
+        in_wide_parts = [
+            edge
+            for separator, inside in tables.wide_parts()
+            for edge in native.induced(sorted([*separator, *inside]))[1]
+            if native.is_open(upward(edge))
+        ]
+        for edge in track(in_wide_parts, "Counting by edge", len(in_wide_parts)):
+            counts[edge] = self.count(clock, self.block.outer([upward(edge)]))
+        return {edge: Fraction(counts[edge], total) for edge in native.open_edges()}
+
+    def _shares_of(self, pieces: list[_core.Closed], clock: Clock) -> dict[int, Fraction]:
+        if not self.block.is_constrained:
+            return dict(upward_shares(pieces[0], self._budget))
+        native, sizes = self.block.native, self._piece_sizes(clock)
+        counts = [0] * native.edge_count
+        for piece, size in track(zip(pieces, sizes), "Adding up the pieces", len(pieces)):
+            for edge in np.flatnonzero(upward_flags(piece)).tolist():
+                counts[edge] += size
+            with show_progress(False):
+                for edge, share in upward_shares(piece, self._budget):
+                    counts[edge] += size // share.denominator * share.numerator
+        return {edge: Fraction(counts[edge], sum(sizes)) for edge in native.open_edges()}
 
 
 def compile_block(

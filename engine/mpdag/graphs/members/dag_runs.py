@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpdag import _core
+from mpdag.base import limits
 from mpdag.base.bounded import if_countable
 from mpdag.base.errors import LimitExceeded
 from mpdag.graphs.arcs import Flags, downward, edge_of, upward
@@ -26,9 +27,14 @@ _STEPS_PER_PIECE = 100
 Run = Callable[[int], Fraction]
 
 
+def least_estimated(budget: int) -> int:
+    """The orders of fewer nodes are counted exactly."""
+    return _EXACT_ORDERS if budget else 0
+
+
 def _by_orders(pieces: list[_core.Closed], source: random.Random, budget: int) -> Run:
     """Clique-Picking, with a sampled number for each tangled partial order."""
-    least = _EXACT_ORDERS if budget else 0
+    least = least_estimated(budget)
 
     def run(effort: int) -> Fraction:
         return Fraction(
@@ -52,56 +58,78 @@ def _meet(rows: Rows, columns: NDArray[np.intp], demand: Demand) -> Flags:
     return np.asarray(held >= demand.needed)
 
 
-def _by_rejection(block: Block, source: random.Random, budget: int) -> Run:
-    """Samples under as many demands as can be counted, and sees how often the others hold."""
-    nodes, kept = range(len(block.nodes)), len(block.demands) // 2
-    clock = clock_for()
-    while True:
-        relaxed = compile_block(
-            Block(block.names, block.native, nodes, block.demands[:kept]), budget
-        )
-        sampler = relaxed.table_sampler(source) if kept else relaxed.piece_sampler(source, clock)
-        if sampler is not None:
-            break
-        kept //= 2
-    total, draw = relaxed.count(clock), sampler.draw
-    columns = np.array(block.native.open_edges())
-    solver = block.solver(clock) if block.rules else None
+class Rejection:
+    """Samples under as many demands as can be counted, and sees where the others hold."""
 
-    def passing(count: int) -> int:
-        rows = draw(count)
-        for demand in block.demands[kept:]:
+    def __init__(self, block: Block, source: random.Random, budget: int) -> None:
+        nodes, kept, clock = range(len(block.nodes)), len(block.demands) // 2, clock_for()
+        while True:
+            looser = Block(block.names, block.native, nodes, block.demands[:kept])
+            relaxed = compile_block(looser, budget)
+            found = relaxed.table_sampler(source) if kept else relaxed.piece_sampler(source, clock)
+            if found is not None:
+                break
+            kept //= 2
+        self._block, self._unmet = block, block.demands[kept:]
+        self._total, self._sampler = relaxed.count(clock), found
+        self._columns = np.array(block.native.open_edges())
+        self._solver = block.solver(clock) if block.rules else None
+        self.edges = [block.edges[edge] for edge in block.native.open_edges()]
+
+    def _passing(self, count: int) -> Rows:
+        rows, columns = self._sampler.draw(count), self._columns
+        for demand in self._unmet:
             rows = rows[_meet(rows, columns, demand)]
-        if solver is None:
-            return len(rows)
-        return sum(
-            solver.allows(np.where(row, upward(columns), downward(columns)).tolist())
-            for row in rows
-        )
+        if self._solver is None:
+            return rows
+        arcs = np.where(rows, upward(columns), downward(columns)).tolist()
+        return rows.compress(list(map(self._solver.allows, arcs)), axis=0)
 
-    def run(effort: int) -> Fraction:
-        size = min(effort, handy_batch_size(len(columns)))
+    def run(self, effort: int) -> Fraction:
+        size = min(effort, handy_batch_size(len(self._columns)))
         batches = -(-effort // size)
-        return Fraction(total * sum(passing(size) for _ in range(batches)), size * batches)
+        passed = sum(len(self._passing(size)) for _ in range(batches))
+        return Fraction(self._total * passed, size * batches)
 
-    return run
+    def draw(self, count: int) -> Rows:
+        """The DAGs that pass are exactly uniform."""
+        found: list[Rows] = []
+        size, missing, misses = count, count, 0
+        while missing > 0:
+            size = min(2 * size, handy_batch_size(len(self._columns)))
+            found.append(self._passing(size)[:missing])
+            missing -= len(found[-1])
+            misses = 0 if len(found[-1]) else misses + size
+            if misses > limits.ESTIMATE_EFFORT:
+                raise LimitExceeded(
+                    f"None of {misses:,} random DAGs meets the constraints around "
+                    f"{self._block.names.listed(self._block.nodes)}. Even an estimate is out of "
+                    f"reach."
+                )
+        return np.concatenate(found)
 
 
-def _run_for(block: Block, source: random.Random, budget: int) -> Run:
+def pieces_or_rejection(
+    block: Block, source: random.Random, budget: int
+) -> list[_core.Closed] | Rejection:
+    """What an estimate can work on: a few pieces with tangled cliques, or a looser class."""
     if not block.is_constrained:
-        return _by_orders([block.native], source, budget)
+        return [block.native]
     plain = compile_block(Block(block.names, block.native, range(len(block.nodes))), budget)
     if if_countable(lambda: plain.count(clock_for())):
-        return _by_rejection(block, source, budget)
+        return Rejection(block, source, budget)
     pieces = list(islice(block.pieces(clock_for()), _MOST_PIECES + 1))
     if len(pieces) > _MOST_PIECES:
         raise LimitExceeded(
             f"Around {block.names.listed(block.nodes)} there are both many constraints and a "
             "large clique with tangled arrows. Even an estimate is out of reach."
         )
-    return _by_orders(pieces, source, budget)
+    return pieces
 
 
 def count_or_run(block: Block, source: random.Random, budget: int) -> int | Run:
     compiled = compile_block(block, budget, most_pieces=budget // _STEPS_PER_PIECE)
-    return if_countable(lambda: compiled.count(clock_for())) or _run_for(block, source, budget)
+    if count := if_countable(lambda: compiled.count(clock_for())):
+        return count
+    found = pieces_or_rejection(block, source, budget)
+    return found.run if isinstance(found, Rejection) else _by_orders(found, source, budget)

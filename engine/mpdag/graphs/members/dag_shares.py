@@ -1,36 +1,70 @@
 """The share of each arrow in a class of DAGs, by the cheapest way that each block allows."""
 
+import random
 from fractions import Fraction
-from functools import cache
+from functools import partial
 
-from mpdag import _core
+from mpdag.base.bounded import if_countable
 from mpdag.graphs.arcs import upward
 from mpdag.graphs.classes.dags.blocks import Block
 from mpdag.graphs.classes.dags.dag_class import DagClass
 from mpdag.graphs.solving.clock import clock_for
 
-from .budget import within_budget
 from .compiled import compile_block
+from .piece_shares import shares_by_picking
+from .twins import kinds_of_edges
+from .weighted_draws import (
+    WeightedSampler,
+    draws_for,
+    mean_of_draws,
+    sampler_past_the_budget,
+    warn_of_estimates,
+)
+
+Share = Fraction | float
+
+_MOST_COUNTS = 200  # given a tolerance, a bucket that needs more is sampled
 
 
-def _by_picking(block: Block, budget: int) -> dict[int, tuple[Fraction, Fraction]]:
-    """Both shares, for the buckets without arrows."""
-    with within_budget(block, budget):
-        edges, numbers = _core.edge_leads(block.native, budget)
+def _estimated(block: Block, budget: int, tolerance: float) -> dict[int, float]:
+    source = random.Random(0)
+    exact = if_countable(lambda: compile_block(block, budget).sampler(source, clock_for()))
+    sampler = exact or sampler_past_the_budget(block, source, budget, tolerance)
+    if isinstance(sampler, WeightedSampler):
+        shares = sampler.shares.clip(0, 1)
+    else:
+        shares = mean_of_draws(sampler, draws_for(tolerance))
+    return dict(zip(block.native.open_edges(), shares.tolist()))
 
-    @cache
-    def both(lead: int, total: int) -> tuple[Fraction, Fraction]:
-        return (share := Fraction(total + lead, 2 * total)), 1 - share
 
-    return dict(zip((block.edges[edge] for edge in edges), map(both, numbers[::2], numbers[1::2])))
+def _of_block(
+    block: Block, budget: int, tolerance: float | None
+) -> dict[int, Fraction] | dict[int, float]:
+    exactly = partial(compile_block(block, budget).shares, clock_for())
+    if tolerance is None:
+        return exactly()
+    is_slow = not block.is_constrained and len(kinds_of_edges(block.native)) > _MOST_COUNTS
+    return (None if is_slow else if_countable(exactly)) or _estimated(block, budget, tolerance)
 
 
-def shares_by_edge(graph: DagClass, budget: int) -> dict[int, tuple[Fraction, Fraction]]:
-    shares, edges = _by_picking(graph.free_block, budget), graph.native.open_edges()
-    for edge in edges:
+def shares_by_edge(
+    graph: DagClass, budget: int, tolerance: float | None = None
+) -> dict[int, tuple[Share, Share]]:
+    """For each open edge, upwards and downwards. An estimate is a float."""
+    shares: dict[int, tuple[Share, Share]] = {}
+    if graph.blocks:
+        picked = shares_by_picking(graph.free_block.native, budget)
+        shares.update((graph.free_block.edges[edge], both) for edge, both in picked.items())
+    else:
+        shares.update(shares_by_picking(graph.native, budget))
+    has_estimates = False
+    for edge in graph.native.open_edges():
         if edge in shares:
             continue
         block = graph.block_around(graph.native.arc_ends(upward(edge))[:1])
-        found = compile_block(block, budget).shares(clock_for())
-        shares.update((block.edges[own], (share, 1 - share)) for own, share in found.items())
+        for own, share in _of_block(block, budget, tolerance).items():
+            shares[block.edges[own]] = share, 1 - share
+            has_estimates |= isinstance(share, float)
+    if tolerance is not None and has_estimates:
+        warn_of_estimates("the shares that are floats are estimates", tolerance)
     return shares

@@ -67,7 +67,7 @@ def dags(
     """Each DAG of the class once, as a graph without undirected edges.
 
     The order is the same in every run, but differs between backends. Memory does not grow with
-    the number listed.
+    the number listed. For millions of DAGs, use `index_dags`, which gives arrays.
 
     Args:
         graph: The class.
@@ -105,10 +105,12 @@ def dag_batches(
     time_limit: float | None = None,
     knowledge: KnowledgeLike | None = None,
 ) -> Iterator[Rows]:
-    """The DAGs in the order of `dags`, as boolean arrays. This is the fast way.
+    """The DAGs in the order of `dags`, as boolean arrays.
 
     An array has a row for each DAG and a column for each edge of `graph.undirected`. True means
     from the edge's first node to its second. `dag_from_row` turns a row into a graph.
+
+    Where the order does not matter and the class can be counted, `index_dags` is much faster.
 
     Args:
         graph: The class.
@@ -136,9 +138,7 @@ def dag_batches(
     """
     mpdag, columns = class_and_columns(graph, knowledge)
     if out is not None:
-        buffer = checked_buffer(out, len(columns))
-        if size not in (None, len(buffer)):
-            raise InputError("Give either size or out. The rows of out are the size.")
+        buffer = checked_buffer(out, len(columns), size=size)
         if chosen_backend(backend) != "native":
             raise InputError("Only the native backend can fill out.")
         return native_batches(mpdag, columns, repeat(buffer), clock_for(time_limit))

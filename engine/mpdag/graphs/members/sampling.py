@@ -2,12 +2,14 @@
 
 import random
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Literal, get_args
 
 import numpy as np
 
 from mpdag.base import limits
 from mpdag.base.arguments import one_of, whole_number
+from mpdag.base.bounded import if_countable
 from mpdag.base.errors import InputError, LimitExceeded, TimeLimitExceeded
 from mpdag.graphs.arcs import upward_flags
 from mpdag.graphs.classes.dags.blocks import Block
@@ -16,14 +18,19 @@ from mpdag.graphs.model.graph import MPDAG
 from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
 from mpdag.graphs.solving.clock import clock_for
 
-from .block_samplers import ListSampler, PieceSampler, TableSampler
+from .block_samplers import ListSampler, Sampler
 from .budget import checked_budget
 from .compiled import compile_block
 from .released_order import blocks_for_a_seed
 from .rows import Rows, class_and_columns, empty_rows, graphs_of, handy_batch_size
+from .weighted_draws import (
+    WeightedSampler,
+    checked_tolerance,
+    sampler_past_the_budget,
+    warn_of_estimates,
+)
 
 SamplerName = Literal["stable", "fast", "fastest"]
-Sampler = PieceSampler | TableSampler | ListSampler
 
 _DAGS_LISTED_FOR_A_DRAW = 30
 _MOST_LISTED_BYTES = 1 << 26
@@ -44,11 +51,32 @@ def _fastest_sampler(block: Block, source: random.Random, budget: int, draws: in
     return _fast_sampler(block, source, budget)
 
 
+def samplers_within(
+    graph: DagClass, source: random.Random, budget: int, tolerance: float
+) -> list[Sampler]:
+    """An exact one for each block that can be counted, and an estimated one for each other."""
+    return [
+        if_countable(partial(_fast_sampler, block, source, budget))
+        or sampler_past_the_budget(block, source, budget, tolerance)
+        for block in [graph.free_block, *graph.blocks]
+    ]
+
+
 def _samplers(
-    graph: DagClass, draws: int, seed: int | None, budget: int, name: SamplerName
+    graph: DagClass,
+    draws: int,
+    seed: int | None,
+    budget: int,
+    name: SamplerName,
+    tolerance: float | None,
 ) -> Sequence[Sampler]:
     budget, name = checked_budget(budget), one_of(name, "sampler", get_args(SamplerName))
     start = None if seed is None else whole_number(seed, "seed")
+    if (tolerance := checked_tolerance(tolerance)) is not None:
+        found = samplers_within(graph, random.Random(start), budget, tolerance)
+        if any(isinstance(sampler, WeightedSampler) for sampler in found):
+            warn_of_estimates("these DAGs are estimates of a uniform sample", tolerance)
+        return found
     if start is not None and (blocks := blocks_for_a_seed(graph)) is not None:
         try:
             return _samplers_of([graph.block_beside(blocks), *blocks], draws, start, budget, name)
@@ -83,8 +111,14 @@ def sample_batches(
     seed: int | None,
     budget: int,
     name: SamplerName = "stable",
+    tolerance: float | None = None,
 ) -> Iterator[Rows]:
-    samplers = _samplers(graph, k, seed, budget, name)
+    return drawn_by(_samplers(graph, k, seed, budget, name, tolerance), graph, columns, k)
+
+
+def drawn_by(
+    samplers: Sequence[Sampler], graph: DagClass, columns: list[int], k: int
+) -> Iterator[Rows]:
     upwards, size = upward_flags(graph.native)[columns], handy_batch_size(len(columns))
     for start in range(0, k, size):
         count = min(size, k - start)
@@ -104,9 +138,10 @@ def sample_rows(
     seed: int | None,
     budget: int,
     name: SamplerName = "stable",
+    tolerance: float | None = None,
 ) -> Rows:
     rows, filled = empty_rows(whole_number(k, "k"), len(columns)), 0
-    for batch in sample_batches(graph, columns, len(rows), seed, budget, name):
+    for batch in sample_batches(graph, columns, len(rows), seed, budget, name, tolerance):
         if len(batch) == len(rows):
             return batch
         rows[filled : filled + len(batch)] = batch
@@ -122,6 +157,7 @@ def sample_batch(
     budget: int = limits.COUNT_STEPS,
     knowledge: KnowledgeLike | None = None,
     sampler: SamplerName = "stable",
+    tolerance: float | None = None,
 ) -> Rows:
     """`k` independent, exactly uniform DAGs, as rows like those of `dag_batches`.
 
@@ -138,6 +174,9 @@ def sample_batch(
             splitting the class wherever that ends. "fast" is as exact, but gives other DAGs.
             "fastest" also lists a small class once and draws from the list, so its sample depends
             on `k`. A call without a seed uses it.
+        tolerance: Where the count passes the budget, draw near uniform DAGs with a warning, such
+            that the share of each arrow is within this of its exact value. A seed then gives
+            another sample, which may depend on the platform and the release.
 
     Returns:
         A Boolean array.
@@ -154,7 +193,7 @@ def sample_batch(
         Wienöbst, Bannach and Liśkiewicz (2023).
     """
     mpdag, columns = class_and_columns(graph, knowledge)
-    return sample_rows(mpdag, columns, k, seed, budget, sampler)
+    return sample_rows(mpdag, columns, k, seed, budget, sampler, tolerance)
 
 
 def sample_dags(
@@ -165,6 +204,7 @@ def sample_dags(
     budget: int = limits.COUNT_STEPS,
     knowledge: KnowledgeLike | None = None,
     sampler: SamplerName = "stable",
+    tolerance: float | None = None,
 ) -> list[MPDAG]:
     """The DAGs of `sample_batch`, as graphs.
 
@@ -175,6 +215,7 @@ def sample_dags(
         budget: As for `count_dags`.
         knowledge: What to add to the graph first.
         sampler: As for `sample_batch`.
+        tolerance: As for `sample_batch`.
 
     Returns:
         A list of `k` DAGs.
@@ -191,4 +232,5 @@ def sample_dags(
         Wienöbst, Bannach and Liśkiewicz (2023).
     """
     mpdag, columns = class_and_columns(graph, knowledge)
-    return list(graphs_of(mpdag, columns, sample_rows(mpdag, columns, k, seed, budget, sampler)))
+    rows = sample_rows(mpdag, columns, k, seed, budget, sampler, tolerance)
+    return list(graphs_of(mpdag, columns, rows))

@@ -1,6 +1,6 @@
 """How many of the DAGs have each arrow."""
 
-from fractions import Fraction
+from typing import Any
 
 from mpdag.base import limits
 from mpdag.base.types import Pair
@@ -11,21 +11,27 @@ from .censuses import census_for
 
 
 def edge_shares(
-    graph: GraphLike, *, budget: int = limits.COUNT_STEPS, knowledge: KnowledgeLike | None = None
-) -> dict[Pair, Fraction]:
+    graph: GraphLike,
+    *,
+    budget: int = limits.COUNT_STEPS,
+    knowledge: KnowledgeLike | None = None,
+    tolerance: float | None = None,
+) -> dict[Pair, Any]:
     """For both directions of each undirected edge, the exact share of DAGs that have it.
 
     A share is a probability only if one assumes that all DAGs are equally likely. One pass gives
-    them all, except under rules and in wide cliques with knowledge, where each takes a count.
+    them all, except in a bucket with arrows, where each takes a count.
     For a PAG, it covers each edge with a circle. What both arrows leave is the share of `<->`.
 
     Args:
         graph: The class.
         budget: As for `count_dags`.
         knowledge: What to add to the graph first.
+        tolerance: Where exact shares pass the budget or need hundreds of counts, estimate each to
+            within this, with a warning.
 
     Returns:
-        The share of each arrow, as a fraction.
+        The share of each arrow, as a `Fraction`. An estimate is a float.
 
     Raises:
         LimitExceeded: The count passes the budget.
@@ -38,4 +44,4 @@ def edge_shares(
     References:
         Wienöbst, Bannach and Liśkiewicz (2023).
     """
-    return census_for(any_class_of(graph, knowledge), budget).shares()
+    return census_for(any_class_of(graph, knowledge), budget, tolerance).shares()

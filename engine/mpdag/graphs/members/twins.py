@@ -1,25 +1,23 @@
 """Shares by one count for each edge, unless a share follows by symmetry."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 
-from mpdag.graphs.arcs import arc_ends, reverse, upward
-from mpdag.graphs.classes.dags.blocks import Block
+from mpdag import _core
+from mpdag.base.progress import track
+from mpdag.graphs.arcs import arc_ends, edge_ends, reverse, upward
 
 
-def _twin_labels(block: Block) -> Sequence[int]:
+def _twin_labels(native: _core.Closed) -> list[int]:
     """Equal for nodes that can trade places: they have the same edges to all the others."""
-    native, nodes = block.native, range(len(block.nodes))
-    if block.is_constrained:
-        return nodes
     heads = arc_ends(native)[1].tolist()
     edges = [
         frozenset(
             (heads[arc], native.is_arrow(arc) - native.is_arrow(reverse(arc)))
             for arc in native.arcs_from(v)
         )
-        for v in nodes
+        for v in range(native.node_count)
     ]
     # A node has twins that are not adjacent to it, or twins that are its siblings, but never both.
     alike = Counter(edges)
@@ -28,17 +26,27 @@ def _twin_labels(block: Block) -> Sequence[int]:
     return [first.setdefault(key, v) for v, key in enumerate(keys)]
 
 
-def shares_by_symmetry(
-    block: Block, edges: Iterable[int], count: Callable[[list[int]], int]
-) -> Iterator[tuple[int, Fraction]]:
-    """`count` gives the orientations of the block that have some arcs of the whole graph."""
-    label, total = _twin_labels(block), count([])
+def kinds_of_edges(native: _core.Closed) -> dict[tuple[int, int], list[int]]:
+    """The open edges, by the twins that their lower and their higher end belong to."""
+    label, ends = _twin_labels(native), edge_ends(native).tolist()
+    kinds: dict[tuple[int, int], list[int]] = {}
+    for edge in native.open_edges():
+        lower, higher = ends[edge]
+        kinds.setdefault((label[lower], label[higher]), []).append(edge)
+    return kinds
+
+
+def shares_by_symmetry(native: _core.Closed, budget: int) -> Iterator[tuple[int, Fraction]]:
+    """For each open edge of a class without constraints, the share in which it points upwards."""
+    total, kinds = _core.count(native, budget), kinds_of_edges(native)
     known: dict[tuple[int, int], Fraction] = {}
-    for edge in edges:
-        a, b = (label[v] for v in block.native.arc_ends(upward(edge)))
+    for (a, b), edges in track(kinds.items(), "Counting by edge", len(kinds)):
         if a == b:
             known[a, b] = Fraction(1, 2)
-        elif (a, b) not in known:
-            known[a, b] = Fraction(count(block.outer([upward(edge)])), total)
-            known[b, a] = 1 - known[a, b]
-        yield edge, known[a, b]
+        elif (b, a) in known:
+            known[a, b] = 1 - known[b, a]
+        else:
+            narrowed = native.assuming([upward(edges[0])])
+            assert narrowed is not None
+            known[a, b] = Fraction(_core.count(narrowed, budget), total)
+        yield from ((edge, known[a, b]) for edge in edges)

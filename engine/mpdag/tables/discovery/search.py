@@ -1,6 +1,5 @@
 """The best DAG of a space: exactly for a few nodes, and otherwise by a search over orders."""
 
-import os
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ import numpy as np
 from mpdag import _core
 from mpdag.base.arguments import whole_number
 from mpdag.base.errors import InputError
+from mpdag.base.parallel import usable_cores
 from mpdag.base.progress import track
 
 from .scores import Parents, Score
@@ -51,7 +51,7 @@ def best_in(score: Score, space: Space, effort: Effort) -> Parents | None:
     seeds = np.random.SeedSequence(effort.seed).generate_state(chains, np.uint64).tolist()
     restarts = effort.restarts_for(count)
     searches = [_core.OrderSearch(native, within, order, restarts, seed) for seed in seeds]
-    threads = min(chains, effort.threads or os.cpu_count() or 1)
+    threads = min(chains, effort.threads or usable_cores())
     steps = _descents(searches, max(1, _WORK_BETWEEN_PAUSES // count), threads)
     for _ in track(
         steps, "Learning the graph", chains * searches[0].advance(0), lambda ended: ended
