@@ -15,6 +15,9 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS engine/native/*.cpp)
 nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
 target_include_directories(_core PRIVATE engine/native)
 target_link_libraries(_core PRIVATE Threads::Threads)
+# Reading these headers is about half of the work on each file.
+target_precompile_headers(_core PRIVATE <algorithm> <cmath> <functional> <map> <memory> <numeric>
+                          <optional> <random> <span> <unordered_map> <vector>)
 
 if(NOT MSVC)
   target_compile_options(_core PRIVATE -Wall -Wextra -Wpedantic -Wshadow)

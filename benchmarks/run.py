@@ -11,6 +11,8 @@ GROUPS = (
     "graphs.orientation",
     "graphs.adjustment",
     "members.listing",
+    "index.listing",
+    "index.single_dags",
     "members.counting",
     "members.counting_with_knowledge",
     "demands.counting",

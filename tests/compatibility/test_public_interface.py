@@ -3,7 +3,6 @@
 To record additions, run this file with PYTHONPATH=tests. It never removes a line.
 """
 
-from mpdag.cli.app import app_for
 import dataclasses
 import inspect
 import json
@@ -18,7 +17,7 @@ import typer
 from typer.testing import CliRunner
 
 import mpdag
-from mpdag.cli.app import app
+from mpdag.cli.app import app, app_for
 from support.commands import EXAMPLES, write_example_files
 
 STORED = Path(__file__).parent / "stored" / "interface.txt"

@@ -1,12 +1,13 @@
 """Estimated samples, shares and parts. A budget of 0 puts small classes past it."""
 
 from pathlib import Path
-from mpdag.graphs.formats.files import replacing_together, write_file
+
 import numpy as np
 import pytest
 
 import mpdag
 from mpdag import PDAG, Knowledge, MpdagWarning, count_dags, edge_shares, orient
+from mpdag.graphs.formats.files import replacing_together, write_file
 from mpdag.graphs.members import compiled
 from support.workloads import chordal, complete, reveal
 
@@ -17,7 +18,9 @@ def tangled(edges, share, seed=1, **more):
 
 CLASSES = {
     "clique": lambda: tangled(complete(16), 0.12),
-    "cliques": lambda: tangled(complete(15) + [(v, w) for w in (15, 16) for v in range(w - 15, 15, 2)], 0.12),
+    "cliques": lambda: tangled(
+        complete(15) + [(v, w) for w in (15, 16) for v in range(w - 15, 15, 2)], 0.12
+    ),
     "pieces": lambda: tangled(complete(16), 0.12, any_of=[[(0, 1), (15, 14)]]),
 }
 

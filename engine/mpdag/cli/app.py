@@ -1,7 +1,5 @@
 """What all subcommands share: registration, output, errors and exit codes."""
 
-from copy import copy
-from collections.abc import Sequence
 import functools
 import inspect
 import json
@@ -9,8 +7,9 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextvars import copy_context
+from copy import copy
 from dataclasses import dataclass, is_dataclass
 from typing import Annotated, Any, Literal, NoReturn, get_args, get_origin
 

@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "graph/cardinality.hpp"
 #include "graph/extension.hpp"
 #include "graph/propagator.hpp"
 
@@ -9,13 +10,14 @@ namespace mpdag {
 namespace {
 
 bool is_extendable(const Graph& graph) {
+  if (!graph.has_arrows()) return is_chordal(graph);
   return size_of(eliminate_sinks(graph)) == graph.node_count();
 }
 
 }  // namespace
 
 Closed Closed::close_unchecked(Graph graph) {
-  if (std::ranges::count(graph.marks(), 0) == graph.edge_count()) return {std::move(graph), false};
+  if (!graph.has_arrows()) return {std::move(graph), false};
   Propagator propagator(std::move(graph));
   propagator.close();
   return {propagator.graph(), false};

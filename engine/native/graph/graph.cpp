@@ -1,5 +1,6 @@
 #include "graph/graph.hpp"
 
+#include <bit>
 #include <cstring>
 #include <numeric>
 
@@ -23,40 +24,77 @@ Skeleton::Skeleton(Node node_count, Nodes ends)
   near_.resize(n * words_);
   if (n * n <= 8 * ends_.size()) table_.assign(n * n, kNone);
   for (Node v = 0; v < node_count; ++v) {
-    near_[v * words_ + word_of(v)] |= bit_of(v);
+    // The neighbours are sorted, so each word is gathered in a register and stored as it grows.
+    std::uint64_t bits = 0;
+    std::size_t word = 0;
     for (auto [w, arc] : around(v)) {
-      near_[v * words_ + word_of(w)] |= bit_of(w);
+      bits = (word == word_of(w) ? bits : 0) | bit_of(w);
+      word = word_of(w);
+      near_[v * words_ + word] = bits;
       if (!table_.empty()) table_[v * n + w] = arc;
     }
+    near_[v * words_ + word_of(v)] |= bit_of(v);
   }
 }
 
-Graph Graph::from_pairs(Node node_count, std::span<const Node> arrows,
-                        std::span<const Node> undirected) {
-  constexpr std::uint8_t kUp = 1, kDown = 2, kUndirected = 4;
+namespace {
+
+constexpr std::uint8_t kUp = 1, kDown = 2, kUndirected = 4;
+
+template <class Visit>
+void each_pair(std::span<const Node> arrows, std::span<const Node> undirected, Visit visit) {
+  const auto visit_edge = [&](Node a, Node b, std::uint8_t mark) {
+    if (a == b) throw BadEdge{a, b};
+    visit(std::min(a, b), std::max(a, b), mark);
+  };
+  for (std::size_t i = 0; i + 1 < arrows.size(); i += 2) {
+    visit_edge(arrows[i], arrows[i + 1], arrows[i] < arrows[i + 1] ? kUp : kDown);
+  }
+  for (std::size_t i = 0; i + 1 < undirected.size(); i += 2) {
+    visit_edge(undirected[i], undirected[i + 1], kUndirected);
+  }
+}
+
+struct SortedEdges {
+  Nodes ends;
+  Flags marks;
+};
+
+// A dense graph without arrows needs no sorting: its pairs go into rows of bits.
+SortedEdges sorted_by_bits(Node node_count, std::span<const Node> undirected) {
+  const std::size_t words = word_of(node_count) + 1;
+  std::vector<std::uint64_t> rows(node_count * words);
+  each_pair({}, undirected, [&](Node lower, Node higher, std::uint8_t) {
+    rows[lower * words + word_of(higher)] |= bit_of(higher);
+  });
+  Nodes ends(undirected.size());
+  Node* next = ends.data();
+  for (Node lower = 0; lower < node_count; ++lower) {
+    for (std::size_t word = word_of(lower); word < words; ++word) {
+      for (std::uint64_t rest = rows[lower * words + word]; rest != 0; rest &= rest - 1) {
+        *next++ = lower;
+        *next++ = static_cast<Node>(64 * word) + std::countr_zero(rest);
+      }
+    }
+  }
+  ends.resize(next - ends.data());
+  Flags marks(ends.size() / 2);
+  return {std::move(ends), std::move(marks)};
+}
+
+SortedEdges sorted_by_rows(Node node_count, std::span<const Node> arrows,
+                           std::span<const Node> undirected) {
   struct Entry {
     Node higher;
     std::uint8_t mark;
   };
-  const auto each_pair = [&](auto&& visit) {
-    for (std::size_t i = 0; i + 1 < arrows.size(); i += 2) {
-      visit(arrows[i], arrows[i + 1], arrows[i] < arrows[i + 1] ? kUp : kDown);
-    }
-    for (std::size_t i = 0; i + 1 < undirected.size(); i += 2) {
-      visit(undirected[i], undirected[i + 1], kUndirected);
-    }
-  };
-
   std::vector<std::int32_t> offsets(node_count + 1);
-  each_pair([&](Node a, Node b, std::uint8_t) {
-    if (a == b) throw BadEdge{a, b};
-    ++offsets[std::min(a, b) + 1];
-  });
+  each_pair(arrows, undirected, [&](Node lower, Node, std::uint8_t) { ++offsets[lower + 1]; });
   std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
   std::vector<Entry> entries(offsets.back());
   std::vector<std::int32_t> next(offsets);
-  each_pair([&](Node a, Node b, std::uint8_t mark) {
-    entries[next[std::min(a, b)]++] = {std::max(a, b), mark};
+  each_pair(arrows, undirected, [&](Node lower, Node higher, std::uint8_t mark) {
+    entries[next[lower]++] = {higher, mark};
   });
 
   Nodes ends;
@@ -77,6 +115,17 @@ Graph Graph::from_pairs(Node node_count, std::span<const Node> arrows,
       marks.push_back(mark == kUndirected ? 0 : mark);
     }
   }
+  return {std::move(ends), std::move(marks)};
+}
+
+}  // namespace
+
+Graph Graph::from_pairs(Node node_count, std::span<const Node> arrows,
+                        std::span<const Node> undirected) {
+  const std::size_t n = node_count;
+  auto [ends, marks] = arrows.empty() && n * n <= 128 * undirected.size()
+                           ? sorted_by_bits(node_count, undirected)
+                           : sorted_by_rows(node_count, arrows, undirected);
   return {node_count, std::move(ends), std::move(marks)};
 }
 
@@ -112,10 +161,13 @@ Arcs Graph::arrows() const {
 }
 
 std::vector<Edge> Graph::open_edges() const {
-  std::vector<Edge> found;
+  std::vector<Edge> found(std::ranges::count(marks_, 0) + 1);
+  std::size_t count = 0;
   for (Edge edge = 0; edge < edge_count(); ++edge) {
-    if (marks_[edge] == 0) found.push_back(edge);
+    found[count] = edge;
+    count += marks_[edge] == 0;
   }
+  found.resize(count);
   return found;
 }
 
@@ -187,7 +239,7 @@ Nodes bucket_labels(const Graph& graph) {
       const Node v = stack.back();
       stack.pop_back();
       for (auto [w, arc] : graph.around(v)) {
-        if (!graph.is_open(arc) || label[w] != kNone) continue;
+        if (label[w] != kNone || !graph.is_open(arc)) continue;
         label[w] = first;
         stack.push_back(w);
       }

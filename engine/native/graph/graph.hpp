@@ -149,6 +149,7 @@ class Graph {
   Arcs find_arcs(std::span<const Node> pairs) const;
   // The arcs from one of `tails` to one of `heads`.
   Arcs arcs_between(const Nodes& tails, Nodes heads) const;
+  bool has_arrows() const { return std::ranges::count(marks_, 0) < edge_count(); }
   Arcs arrows() const;
   std::vector<Edge> open_edges() const;
   Nodes parents(Node v) const;

@@ -5,54 +5,71 @@
 namespace mpdag {
 
 CliqueTree::CliqueTree(const Graph& graph, Node first, Workspace& workspace, Pulse& pulse) {
-  auto& [bucket, earlier, visited] = workspace;
-  std::vector<Nodes> by_label{{first}};  // stale entries are skipped when met
-  std::vector<Clique> clique_of;
-  std::size_t previous_label = 0;
-  while (!by_label.empty()) {
-    if (by_label.back().empty()) {
-      by_label.pop_back();
-      continue;
-    }
-    const Node v = by_label.back().back();
-    by_label.back().pop_back();
-    if (std::exchange(visited[v], 1)) continue;
-
-    const std::vector<Member> before = std::move(earlier[v]);
-    if (before.size() <= previous_label) {
-      start_.push_back(size_of(members_));
-      separator_size_.push_back(size_of(before));
-      parent_.push_back(before.empty() ? kNone : clique_of[before.back()]);
-      members_.insert(members_.end(), before.begin(), before.end());
-    }
-    previous_label = before.size();
-    const Member member = size_of(nodes_);
-    nodes_.push_back(v);
-    members_.push_back(member);
-    clique_of.push_back(clique_count() - 1);
-
+  const Nodes& bucket = workspace.bucket;
+  std::vector<Clique> clique_of;  // by member: the first that has it
+  std::int32_t previous_label = 0;
+  const auto belongs = [&](Neighbour w) {
+    if (bucket.empty()) return true;
+    const bool is_inside = bucket[w.node] == bucket[first];
+    has_arrows_ |= is_inside && !graph.is_open(w.arc);
+    return is_inside;
+  };
+  workspace.search.run(first, belongs, [&](Node v, CardinalitySearch::State state) {
     pulse.beat(graph.around(v).size());
-    for (auto [w, arc] : graph.around(v)) {
-      if (bucket[w] != bucket[v] || visited[w]) continue;
-      has_arrows_ |= !graph.is_open(arc);
-      earlier[w].push_back(member);
-      if (by_label.size() <= earlier[w].size()) by_label.resize(earlier[w].size() + 1);
-      by_label[earlier[w].size()].push_back(w);
+    if (state.label <= previous_label) {
+      const Clique parent = state.label == 0 ? kNone : clique_of[workspace.member[state.last]];
+      start_.push_back(size_of(members_));
+      separator_size_.push_back(state.label);
+      parent_.push_back(parent);
+      // The earlier neighbours lie in the parent. Reading that keeps them sorted.
+      const bool is_from_parent =
+          parent != kNone && members(parent).size() <= 4u * state.label && !graph.near(v).empty();
+      if (is_from_parent) {
+        for (auto at = start_[parent]; at < start_[parent + 1]; ++at) {
+          const Member member = members_[at];
+          if (graph.adjacent(v, nodes_[member])) members_.push_back(member);
+        }
+      } else {
+        for (const Neighbour w : graph.around(v)) {
+          if (!workspace.search.is_taken(w.node)) continue;
+          if (bucket.empty() || bucket[w.node] == bucket[v]) {
+            members_.push_back(workspace.member[w.node]);
+          }
+        }
+        std::sort(members_.begin() + start_.back(), members_.end());
+      }
     }
-  }
+    previous_label = state.label;
+    workspace.member[v] = size_of(nodes_);
+    members_.push_back(size_of(nodes_));
+    nodes_.push_back(v);
+    clique_of.push_back(clique_count() - 1);
+  });
   start_.push_back(size_of(members_));
   link_cliques();
 }
 
 void CliqueTree::link_cliques() {
-  links_.resize(2 * clique_count() - 2);
-  std::iota(links_.begin(), links_.end(), 2);
   link_start_.assign(clique_count() + 1, 0);
-  for (Link link : links_) ++link_start_[target(reversed(link)) + 1];
+  const std::vector<Link> by_size = links_by_size();
+  for (Link link : by_size) ++link_start_[target(reversed(link)) + 1];
   std::partial_sum(link_start_.begin(), link_start_.end(), link_start_.begin());
-  std::ranges::stable_sort(links_, {}, [this](Link link) {
-    return std::pair(target(reversed(link)), -separator_size_[link >> 1]);
-  });
+  links_.resize(by_size.size());
+  std::vector<std::int32_t> next(link_start_);
+  for (Link link : by_size) links_[next[target(reversed(link))]++] = link;
+}
+
+std::vector<Link> CliqueTree::links_by_size() const {
+  if (clique_count() == 1) return {};
+  const std::int32_t largest = std::ranges::max(separator_size_);
+  std::vector<std::int32_t> next(largest + 2);
+  for (Clique c = 1; c < clique_count(); ++c) next[largest - separator_size_[c] + 1] += 2;
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  std::vector<Link> links(2 * clique_count() - 2);
+  for (Link link = 2; link < 2 * clique_count(); ++link) {
+    links[next[largest - separator_size_[link >> 1]]++] = link;
+  }
+  return links;
 }
 
 void CliqueTree::walk(Clique start, Members base, std::vector<Visit>& visits) const {

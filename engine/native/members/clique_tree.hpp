@@ -1,7 +1,7 @@
 // A clique tree of one bucket.
 #pragma once
 
-#include "graph/graph.hpp"
+#include "graph/cardinality.hpp"
 #include "support/interrupt.hpp"
 
 namespace mpdag {
@@ -28,10 +28,12 @@ class CliqueTree {
   // Space that the trees of one graph reuse, so that a small bucket costs little.
   struct Workspace {
     explicit Workspace(const Graph& graph)
-        : bucket(bucket_labels(graph)), earlier(graph.node_count()), visited(graph.node_count()) {}
-    Nodes bucket;
-    std::vector<std::vector<Member>> earlier;
-    Flags visited;
+        : bucket(graph.has_arrows() ? bucket_labels(graph) : Nodes()),
+          member(graph.node_count()),
+          search(graph) {}
+    Nodes bucket;                // empty without arrows, where a bucket is a component
+    std::vector<Member> member;  // by node
+    CardinalitySearch search;
   };
 
   // By maximum cardinality search from `first` (Blair and Peyton 1993).
@@ -54,6 +56,9 @@ class CliqueTree {
   std::span<const Link> links(Clique c) const {
     return {links_.data() + link_start_[c], links_.data() + link_start_[c + 1]};
   }
+
+  // All links, largest separator first, and otherwise by number.
+  std::vector<Link> links_by_size() const;
 
   // Breadth-first from `start`, across the separators that strictly contain `base`.
   void walk(Clique start, Members base, std::vector<Visit>& visits) const;

@@ -1,7 +1,5 @@
 #include "members/counting.hpp"
 
-#include <numeric>
-
 namespace mpdag {
 namespace {
 
@@ -29,11 +27,7 @@ class BucketCounter {
 
   Number run() {
     tables_.component_beyond.assign(2 * tree_.clique_count(), kNone);
-    std::vector<Link> links(2 * tree_.clique_count() - 2);
-    std::iota(links.begin(), links.end(), 2);
-    std::ranges::stable_sort(links, std::greater{},
-                             [this](Link link) { return tree_.separator(link).size(); });
-    for (Link link : links) {
+    for (Link link : tree_.links_by_size()) {
       if (tables_.component_beyond[link] == kNone) solve(link);
     }
     solve(kNone);
@@ -69,9 +63,10 @@ class BucketCounter {
   void find_remainders() {
     tree_.components(visits_, owner_, first_components_);
     std::vector<Number> counts;
+    counts.reserve(first_components_.size());
     remainders_.assign(visits_.size(), {});
     for (Link link : first_components_) {
-      counts.push_back(beyond(link).count);
+      if (beyond(link).count != kOne) counts.push_back(beyond(link).count);
       remainders_[0].refuted += beyond(link).refuted;
     }
     remainders_[0].count = arithmetic_.product(std::move(counts));
@@ -210,9 +205,11 @@ ClassTables count_class(const Closed& graph, CountOptions options, Arithmetic ar
   CliqueTree::Workspace workspace(graph);
   Pulse pulse;
   std::vector<Number> counts;
-  for (Edge edge : graph.open_edges()) {
-    const Node first = graph.tail(arc_of(edge, true));
-    if (workspace.visited[first]) continue;
+  const auto is_open = [&](Neighbour w) { return graph.is_open(w.arc); };
+  for (Node first = 0; first < graph.node_count(); ++first) {
+    if (workspace.search.is_taken(first) || std::ranges::none_of(graph.around(first), is_open)) {
+      continue;
+    }
     BucketTables tables{CliqueTree(graph, first, workspace, pulse), {}, {}, {}, {}, {}, {}};
     if (options.buckets == Buckets::kWithoutArrows && tables.tree.has_arrows()) continue;
     const CliqueOrders::Context context{result.arithmetic, tables.orders, options.budget, pulse,

@@ -49,6 +49,7 @@ struct Bucket {
   BucketTables tables;
   Parts components;
   std::unordered_map<std::u32string, Part*> orderings;
+  std::u32string key;
   std::uint64_t reading = 0;
   std::vector<std::int32_t> counted_parents;
   std::vector<CliqueTree::Visit> visits;
@@ -75,11 +76,13 @@ class OrderPart final : public Part {
       if (!std::is_sorted(level, end)) std::sort(level, end);
       level = end;
     }
-    std::u32string key(members.begin(), members.end());
+    std::u32string& key = bucket.key;
+    key.resize(members.size());
+    std::ranges::copy(members, key.begin());
     for (const auto& ban : bans) key.push_back(static_cast<char32_t>(-1 - ban.size));
     // Two cliques can work from different ends, and the numbers must not depend on which was met.
     if (arrows != nullptr) key.push_back(static_cast<char32_t>(arrows->clique() | 1 << 30));
-    const auto [entry, is_new] = bucket.orderings.try_emplace(std::move(key));
+    const auto [entry, is_new] = bucket.orderings.try_emplace(key);
     if (is_new) {
       ledger.bytes += 200 + 16 * members.size();
       entry->second = ledger.make<OrderPart>(bucket, arrows, std::move(ordering));
@@ -177,6 +180,7 @@ class OrderPart final : public Part {
     const auto& [members, bans] = ordering_;
     const std::vector<Member> in_order = arrows_ ? sorted(members) : std::vector<Member>();
     const auto groups = arrows_ ? arrows_->groups_at_end(in_order) : std::vector<Nodes>();
+    places_.reserve(members.size());
     std::int32_t begin = 0;
     for (std::size_t level = 0; level <= bans.size(); ++level) {
       const std::int32_t end = level < bans.size() ? bans[level].size : size_of(members);
@@ -198,8 +202,9 @@ class OrderPart final : public Part {
     }
     const std::int32_t copies = size_of(places_) - begin;
     if (copies == 0) return;
-    const Ordering rest = without(places_[begin]);
     Arithmetic& math = ledger_.arithmetic;
+    if (copies == size_of(ordering_.members)) return branches_.push_back({begin, copies, count_});
+    const Ordering rest = without(places_[begin]);
     const Number own = math.multiply(allowed(rest.members, rest.bans), {Size(copies)});
     const Number before = branches_.empty() ? kZero : branches_.back().cumulative;
     branches_.push_back({begin, copies, math.add(before, own)});

@@ -49,6 +49,7 @@ RowSet* RowTables::product_of(std::span<Part* const> parts) {
 void RowTables::list_products(RowSet& set) {
   if (!set.products.empty()) return;
   Part& part = *set.part;
+  set.products.reserve(std::max(part.branch_count(), part.copies(0)));
   Size before = 0;
   for (std::int32_t branch = 0; branch < part.branch_count(); ++branch) {
     const std::int32_t copies = part.copies(branch);

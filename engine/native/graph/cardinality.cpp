@@ -1,0 +1,31 @@
+#include "graph/cardinality.hpp"
+
+#include "support/interrupt.hpp"
+
+namespace mpdag {
+
+// The graph is chordal exactly if the earlier neighbours of each node are all next to the last.
+bool is_chordal(const Graph& graph) {
+  CardinalitySearch search(graph);
+  std::vector<std::uint64_t> taken(graph.node_count() == 0 ? 0 : graph.near(0).size());
+  bool passes = true;
+  Pulse pulse;
+  const auto test = [&](Node v, CardinalitySearch::State state) {
+    pulse.beat(graph.around(v).size());
+    if (state.label > 1 && taken.empty()) {
+      for (const auto [w, arc] : graph.around(v)) {
+        if (w != state.last && search.is_taken(w)) passes &= graph.adjacent(w, state.last);
+      }
+    }
+    for (std::size_t word = 0; state.label > 1 && word < taken.size(); ++word) {
+      passes &= (graph.near(v)[word] & taken[word] & ~graph.near(state.last)[word]) == 0;
+    }
+    if (!taken.empty()) taken[word_of(v)] |= bit_of(v);
+  };
+  for (Node first = 0; passes && first < graph.node_count(); ++first) {
+    if (!search.is_taken(first)) search.run(first, [](Neighbour) { return true; }, test);
+  }
+  return passes;
+}
+
+}  // namespace mpdag
