@@ -38,6 +38,7 @@ nav:
       - unmeasured.md
       - pags.md
       - dags.md
+      - numbering.md
       - pictures.md
       - formats.md
       - solvers.md

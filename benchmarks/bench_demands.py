@@ -51,9 +51,8 @@ def listing():
         work, partial(first, "native"), "our ASP backend", partial(first, "asp"), target=20
     )
     graph = mpdag.orient(mpdag.PDAG(undirected=chordal(2000, 6)))
-    counts = Measured(30 * timed(partial(mpdag.count_dags, graph)).seconds, None)
-    work = "`edge_shares`, `chordal(2000, 6)`"
-    yield compare(work, partial(mpdag.edge_shares, graph), "30 counts", counts, None)
+    shares, count = partial(mpdag.edge_shares, graph), partial(mpdag.count_dags, graph)
+    yield compare("`edge_shares`, `chordal(2000, 6)`", shares, "`count_dags`", count, None, 0.1)
 
 
 def _too_hard():

@@ -6,13 +6,14 @@ PYTHONPATH=tests python tests/long/mixtures_of_knowledge.py 5000
 import sys
 from concurrent.futures import ProcessPoolExecutor
 
-from support import mixtures
+from support import indexes, mixtures
 
 
 def faults_of(seed):
     try:
         mixtures.check_answers(seed)
         mixtures.check_contradiction(seed)
+        indexes.check_mixture(seed)
     except Exception as error:  # every fault is counted, and none ends the run
         return [f"seed {seed}: {error!r}"]
     return []

@@ -14,8 +14,6 @@ from .twins import shares_by_symmetry
 
 BothShares = tuple[Fraction, Fraction]  # upwards, and downwards
 
-_LONG_BITS = 256  # from here on, a greatest common divisor costs more than a product
-
 
 class _Coprime(NamedTuple):
     """`Fraction` takes a rational number as it is, and does not reduce it again."""
@@ -28,17 +26,14 @@ numbers.Rational.register(_Coprime)
 
 
 def _both_shares(counts: set[int], total: int) -> dict[int, BothShares]:
-    """Each count over the total. All that one of them shares with it, their product does too."""
-    shared = total
-    if total.bit_length() > _LONG_BITS:
-        product = 1
-        for count in counts:
-            product = product * count % total
-        shared = math.gcd(product, total)
+    """Each count over the total. What all of them share goes first, and is most of their length."""
+    common = math.gcd(total, *counts)
+    total //= common
     found = {}
     for count in counts:
-        divisor = math.gcd(count, shared)
-        above, below = count // divisor, total // divisor
+        above = count // common
+        divisor = math.gcd(above, total)
+        above, below = above // divisor, total // divisor
         sides: tuple[Any, Any] = _Coprime(above, below), _Coprime(below - above, below)
         found[count] = Fraction(sides[0]), Fraction(sides[1])
     return found
