@@ -24,7 +24,7 @@ tangle = [(a, b) for a in range(40) for b in range(40, 80) if random.Random(a * 
 """
 ENDLESS = {
     "native count": "g = orient(clique(80), Knowledge(tangle)); go(); count_dags(g, budget=10**9)",
-    "native closure": "g = clique(1500); k = Knowledge(workloads.complete(1500)); orient(g); go(); orient(g, k)",
+    "native closure": "g = clique(3000); k = Knowledge(tiers=[[v] for v in range(3000)]); orient(g); go(); orient(g, k)",
     "native sample": "g = orient(PDAG(undirected=workloads.path(3000))); go(); sample_batch(g, 10**6)",
     "asp listing": "go(); count_dags(clique(15), backend='asp')",
     "sat listing": "go(); count_dags(clique(15), backend='sat')",
