@@ -6,7 +6,7 @@ from itertools import islice
 
 import mpdag
 from bench_members import PUBLIC_GRAPHS, large_graphs
-from harness import Measured, Row, compare, duration, timed
+from harness import Row, compare, duration, timed
 from support.workloads import chordal, complete, reveal, statements
 
 

@@ -108,6 +108,8 @@ def test_nothing_is_lost_and_all_is_recorded():
     stored, found = set(STORED.read_text().splitlines()), current()
     # No caller can depend on the position of **options.
     lost = {line for line in stored - found if not re.fullmatch(r"\w+\(options\) \d+", line)}
+    # A call that gives an argument still works once that argument has a default.
+    lost -= {re.sub(r"=.*\)", ")", line) for line in found}
     assert sorted(lost - CORRECTED_DEFAULTS) == [], "this breaks a released interface"
     assert sorted(found - stored) == [], "if these are meant to stay, run this file to record them"
 

@@ -141,6 +141,66 @@ def clustered(seed):
     return replace(world, table=world.table.assign(site=site), cluster="site")
 
 
+def _in_order(earlier, x, y, truth, cluster=None, **others):
+    table = pd.DataFrame(earlier | others | {"x": x, "y": y})
+    return World(table, [list(earlier), ["x"], ["y"]], truth, list(earlier), cluster=cluster)
+
+
+def sites(seed):
+    """Twenty sites that confound. They are both adjusted for and the clusters."""
+    rng, site = np.random.default_rng(seed), np.arange(4000) // 200
+    level, age = rng.normal(size=20)[site], rng.normal(size=4000)
+    x = (level + age / 2 + rng.logistic(size=4000) > 0).astype(int)
+    y = 0.3 * x + level + age / 2 + rng.normal(size=4000)
+    return _in_order({"site": [f"s{i}" for i in site], "age": age}, x, y, 0.3, "site")
+
+
+def schools(seed):
+    """A trial of forty schools, with a covariate that has one value for each school."""
+    rng, school = np.random.default_rng(seed), np.arange(2000) // 50
+    poverty, x = rng.normal(size=40)[school], rng.permutation(np.arange(40) % 2)[school]
+    pretest = rng.normal(size=2000)
+    y = 0.3 * (x - poverty + rng.normal(size=40)[school]) + pretest / 2 + rng.normal(size=2000)
+    return _in_order({"poverty": poverty, "pretest": pretest}, x, y, 0.3, "school", school=school)
+
+
+def savings(seed):
+    """A skewed income confounds, and a few rich rows have most of the outcome's variance."""
+    rng = np.random.default_rng(seed)
+    richness, age = 0.65 * rng.normal(size=5000), rng.integers(25, 65, 5000)
+    owner, x = _coins(rng, richness + 0.2), _coins(rng, 1.2 * richness - 0.6)
+    income = np.exp(3.4 + richness)
+    y = 8 * x + 4 * owner + income * (age - 20) / 50 * np.exp(1.2 * rng.normal(size=5000) - 0.72)
+    return _in_order({"income": income, "age": age, "owner": owner}, x, y, 8.0)
+
+
+def doses(seed):
+    """A dose that helps only the mild cases, and varies most among the severe ones."""
+    rng = np.random.default_rng(seed)
+    severe = rng.integers(0, 2, 2000)
+    x = 2 + severe + (0.5 + severe) * rng.normal(size=2000)
+    return _in_order({"severe": severe}, x, (1 - severe) * x - severe + rng.normal(size=2000), 0.5)
+
+
+def responders(seed):
+    """An effect that is largest at both ends of a confounder, where one arm has few rows."""
+    rng = np.random.default_rng(seed)
+    baseline = rng.normal(size=(2000, 3))
+    x = _coins(rng, 1.2 * baseline[:, 0] - 0.7)
+    y = x * baseline[:, 0] ** 2 + baseline.sum(axis=1) + rng.normal(size=2000)
+    return _in_three_tiers(baseline, x, y, 1, 3)
+
+
+def shared_tier(seed):
+    """The cause shares its tier with a mediator, and only weak arrows speak for either order."""
+    rng = np.random.default_rng(seed)
+    baseline = rng.normal(size=(5000, 6))
+    x, m, y = (baseline @ rng.normal(0, 0.2, (3, 6, 1)) + rng.normal(size=(3, 5000, 1)))[..., 0]
+    m += 0.5 * x
+    world = _in_three_tiers(baseline, x, y + 0.2 * x + 0.5 * m, 0.45, 6)
+    return replace(world, table=world.table.assign(m=m), tiers=[world.tiers[0], ["x", "m"], ["y"]])
+
+
 def varying(seed, rows=1500):
     """A binary treatment whose effect depends on a confounder, with the truth for each target."""
     rng = np.random.default_rng(seed)

@@ -34,7 +34,7 @@ class EffectQuestion:
     analysis: AnalysisOptions
     repair_flag: RepairFlag = None
 
-    def answer(self) -> tuple[Analysis, AnyGraph]:
+    def answer(self, shows_resamples: bool = True) -> tuple[Analysis, AnyGraph]:
         """With a graph whose nodes further flags may name."""
         given, data, analysis = self.given, self.data, self.analysis
         kept = kept_by(self.repair_flag)
@@ -62,6 +62,9 @@ class EffectQuestion:
                 undecided = given.graph.undecided or bool(kept)
                 options["learner"] = learning.causal_learner(undecided)
         x, y = self.query.needed(named)
+        options |= analysis.keywords(named)
+        if not shows_resamples and options.get("resamples") is None:
+            options["resamples"] = 0
         with self.workers.executor() as executor:
             result = analyze(
                 sample.pop("data", None),
@@ -75,7 +78,6 @@ class EffectQuestion:
                 n=data.n,
                 **sample,
                 **options,
-                **analysis.keywords(named),
             )
         if graph is None and learning.save_graph is not None:
             learning.saved(result.graph)

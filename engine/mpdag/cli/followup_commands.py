@@ -1,13 +1,14 @@
 """Subcommands for the questions that follow an effect."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 from mpdag.answers.followups.dose_response import dose_response
-from mpdag.answers.followups.mediation import mediation
+from mpdag.answers.followups.mediation import mediation, mediation_of
 from mpdag.answers.followups.sensitivity import sensitivity
+from mpdag.answers.followups.subjects import Subject
 from mpdag.base.arguments import as_number
 from mpdag.base.errors import InputError
 from mpdag.base.names import show
@@ -34,6 +35,29 @@ def _numbers_in(texts: Texts, flag: str) -> list[float]:
     return numbers
 
 
+def _is_table_alone(given: ClassOptions, data: DataOptions) -> bool:
+    is_learned = given.graph.learning.learner is not None or holds_table(given.graph.source)
+    return is_learned and not data.is_given
+
+
+def _table_alone(
+    given: ClassOptions, data: DataOptions, errors: ErrorOptions
+) -> tuple[Any, AnyGraph, dict[str, Any]]:
+    """The table, a graph with its columns as nodes, and the keywords about the learner."""
+    learning, search = given.graph.learning, given.graph.learning.search
+    table = data.reading.read(given.graph.source, errors.labels)
+    named = search.nodes_of(table, allows_repeats=True)
+    keywords: dict[str, Any] = {
+        "seed": search.seed,
+        "penalty": search.penalty,
+        "score": search.score,
+    }
+    keywords["columns"] = named.nodes if search.columns else None
+    if learning.learner not in (None, "discover"):
+        keywords["learner"] = learning.causal_learner(given.graph.undecided)
+    return table, named, keywords
+
+
 @command(
     "sensitivity",
     _PANEL,
@@ -52,7 +76,7 @@ def _sensitivity(
     report: ReportPath = None,
 ) -> None:
     """Say how strong a hidden confounder would have to be to explain the effect away."""
-    result, named = question.answer()
+    result, named = question.answer(shows_resamples=output.as_json or report is not None)
     strengths = _numbers_in(multiples, "--multiples") or (1, 2, 3)
     found = sensitivity(result, find_nodes(named, benchmark, "--benchmark"), multiples=strengths)
     if picture is not None:
@@ -71,10 +95,21 @@ def _mediation(
     through: Annotated[list[str], Option(help="The mediators.", metavar="NODES")],
 ) -> None:
     """Split an effect into its direct part and the part that runs through some mediators."""
-    graph = given.read(without=[errors.cluster, errors.weights])
-    mediators = find_nodes(graph, through, "--through")
-    sample, (x, y) = data.read(labels=errors.labels), query.needed(graph)
-    output.show(mediation(graph, x, y, mediators, n=data.n, **sample, **errors.keywords(graph)))
+    if not _is_table_alone(given, data):
+        graph = given.read(without=[errors.cluster, errors.weights])
+        mediators = find_nodes(graph, through, "--through")
+        sample, (x, y) = data.read(labels=errors.labels), query.needed(graph)
+        output.show(mediation(graph, x, y, mediators, n=data.n, **sample, **errors.keywords(graph)))
+        return
+    table, named, learning = _table_alone(given, data, errors)
+    (x, y), options = query.needed(named), errors.keywords(named)
+    alpha, knowledge = options.pop("alpha", 0.05), given.knowledge.read()
+    subject = Subject(
+        graph=None, x=x, y=y, data=table, knowledge=knowledge, options=options, learning=learning
+    )
+    output.show(
+        mediation_of(subject, find_nodes(named, through, "--through"), n=data.n, alpha=alpha)
+    )
 
 
 @command("dose-response", _PANEL, "graph.txt data.csv -x smoking -y cancer -k knowledge.txt")
@@ -90,18 +125,10 @@ def _dose_response(
     picture: PicturePath = None,
 ) -> None:
     """Estimate the mean outcome at each value of a continuous cause."""
-    search, is_table_alone = (
-        given.graph.learning.search,
-        not data.is_given and holds_table(given.graph.source),
-    )
-    named: AnyGraph
-    if is_table_alone and given.graph.learning.learner is None:
-        table = data.reading.read(given.graph.source, errors.labels)
-        graph, knowledge, named = (
-            None,
-            given.knowledge.read(),
-            search.nodes_of(table, allows_repeats=True),
-        )
+    search, learning = given.graph.learning.search, dict[str, Any]()
+    if _is_table_alone(given, data):
+        table, named, learning = _table_alone(given, data, errors)
+        graph, knowledge = None, given.knowledge.read()
     else:
         graph, knowledge = given.apart(without=[errors.cluster, errors.weights])
         named, table = graph, data.read(needed=True, labels=errors.labels).get("data")
@@ -113,7 +140,7 @@ def _dose_response(
         table,
         _numbers_in(doses, "--values") or None,
         knowledge=knowledge,
-        seed=search.seed if graph is None else None,
+        **learning,
         **errors.keywords(named),
         **search.experiments.keywords(),
     )

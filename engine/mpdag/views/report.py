@@ -168,6 +168,8 @@ def _sections(
     is_split = (
         len(list(distinct_cases(effect))) == len(effect.cases) and effect.basis != "knowledge"
     )
+    if isinstance(effect, Analysis) and effect.weak_arrows:
+        is_split = False  # the cases are not all parts of the learned graph
     if is_split and not effect.identified and effect.verdict is None:
         try:
             yield "What to ask next", Report(questions_about(effect)).html

@@ -1,15 +1,14 @@
 """The whole job, from a table or from a graph: plan, estimate, warn and resample."""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
-from typing import Any, Unpack
+from dataclasses import replace
+from typing import Unpack
 
 from mpdag.base import limits
 from mpdag.base.arguments import drawn_seed
-from mpdag.base.deferred import stored_fields
+from mpdag.base.deferred import changed, stored_fields
 from mpdag.base.errors import InputError, collecting_cautions
 from mpdag.base.names import warn_unused
-from mpdag.base.results import Report, Row, fields_of, wrapped
 from mpdag.base.types import Keep, Node, Nodes
 from mpdag.graphs.classes.any_class import any_class_of
 from mpdag.graphs.model.graph import MPDAG
@@ -22,8 +21,7 @@ from mpdag.tables.estimators.settings import EstimationOptions, Settings
 from mpdag.tables.estimators.table import EstimatorName
 from mpdag.tables.reading.covariance import Covariance
 
-from .analysis_values import AnalysisValues
-from .analysis_wording import KnowledgeText, LearnedText
+from .analysis_result import Analysis
 from .knowledge_first import KnowledgeFirst
 from .pipeline import effect_on_table, plan, table_for
 from .planners import GivenGraphPlanner
@@ -32,67 +30,10 @@ from .resampling import check_resampling, refitted, warn_of_idle_learning
 from .rival_repairs import warnings_of_rivals
 from .table_alone import TableAlone, Unplaced
 from .total import Effect
-from .wording import EffectText
+
+__all__ = ["Analysis", "analyze"]  # stored pickles name Analysis in this module
 
 RESAMPLES = 200
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Analysis(AnalysisValues, Effect):
-    """What `analyze` returns: an `Effect`, and how it came about.
-
-    Where the basis is the knowledge, the answer needs neither `graph`, `discovery` nor `bootstrap`.
-    They are then computed on first use, and for JSON or a pickle.
-
-    Attributes:
-        repair: The repair that made the graph, if `keep` was given.
-        bootstrap: The resamples, if there were any.
-        discovery: What `discover` found, if it learned the graph.
-        is_learned: Whether `graph` was learned from these data.
-        learner: What learned it, in words.
-        knowledge: From a table alone, the knowledge in the table's names.
-        earlier: The columns that the knowledge puts before the cause.
-        undecided: The columns that the knowledge names, and leaves open to come before the cause
-            or after it. They are why a graph had to be learned.
-        unplaced: The columns that the knowledge does not name, and that the learner got.
-        to_place: Those of them that change the answer most, if they change it by more than its
-            standard error. `cases` then has the answer both without them and with them.
-        ignored: The columns that `unplaced="ignore"` kept out.
-        is_outcome_first: Whether the learned graph puts the outcome before a cause.
-        doubted_tiers: Where the basis is the knowledge, the places in the tiers without which a
-            sparser graph fits. That is weak evidence, so it is no warning.
-        left_out: Each column that cannot be a variable, with the reason.
-    """
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        basis = "learned graph" if state.get("is_learned") else "given graph"
-        vars(self).update({"basis": basis} | state)  # an older pickle names no basis
-
-    @property
-    def _text(self) -> EffectText:
-        if self.basis == "given graph":
-            return EffectText(self)
-        return KnowledgeText(self) if self.basis == "knowledge" else LearnedText(self)
-
-    def _fields(self) -> Row:
-        fields = fields_of(self, "repair", "bootstrap", "discovery", "is_learned", "learner")
-        fields |= fields_of(self, "earlier", "undecided", "unplaced", "to_place", "ignored")
-        reasons = [{"column": name, "reason": why} for name, why in (self.left_out or {}).items()]
-        return (
-            super()._fields()
-            | fields
-            | {"left_out": reasons, "is_outcome_first": self.is_outcome_first}
-        )
-
-    def __str__(self) -> str:
-        parts: list[object] = [super().__str__()]
-        if self.basis != "knowledge":
-            parts += [self.bootstrap, self.repair]
-            if self.discovery is not None:
-                parts.append(
-                    wrapped([Report(self.discovery).headline, *Report(self.discovery).notes])
-                )
-        return "\n\n".join(str(part) for part in parts if part is not None)
 
 
 def analyze(
@@ -215,9 +156,8 @@ def analyze(
             seed=seed,
             executor=executor,
         )
-        fields = work.fields()
-    fields["warnings"] = tuple(dict.fromkeys([*said, *fields["warnings"]]))
-    return Analysis(**fields)
+        found = work.analysis()
+    return changed(found, warnings=tuple(dict.fromkeys([*said, *found.warnings])))
 
 
 def _in_given_graph(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mpdag.base.deferred import allow_deferring, is_pending
-from mpdag.base.types import Floats, Node
+from mpdag.base.types import Floats, Node, Pair
 from mpdag.graphs.classes.dags.repairs import Repair
 from mpdag.graphs.knowledge.knowledge import Knowledge
 from mpdag.graphs.model.pag import PAG
@@ -29,6 +29,8 @@ class AnalysisValues(EffectValues):
     knowledge: Knowledge | None = None
     earlier: tuple[Node, ...] = ()
     undecided: tuple[Node, ...] = ()
+    between: tuple[Node, ...] = ()
+    weak_arrows: tuple[Pair, ...] = ()
     unplaced: tuple[Node, ...] = ()
     to_place: tuple[Node, ...] = ()
     ignored: tuple[Node, ...] = ()

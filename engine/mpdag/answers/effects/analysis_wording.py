@@ -1,6 +1,6 @@
 """The sentences of an answer from a table alone: what it rests on, and what would sharpen it."""
 
-from mpdag.base.names import quoted, show, show_all
+from mpdag.base.names import quoted, show, show_all, show_arrows
 from mpdag.base.results import cell_text, plural
 from mpdag.tables.data.screening import left_out_text
 
@@ -53,6 +53,11 @@ class _FromTable(EffectText):
             notes.append(
                 f"Not used: {_count_and_names(effect.ignored)} that your knowledge does not place. "
                 "To use one, add it to a tier."
+            )
+        if effect.doubted_tiers:
+            notes.append(
+                f"{effect.doubted_tiers[0]} That means only that a graph with fewer edges fits in "
+                "another order, as can happen with true tiers. `discover` lists all such doubts."
             )
         return notes
 
@@ -110,13 +115,8 @@ class KnowledgeText(_FromTable):
         if effect.unplaced and not effect.to_place and effect.cases[0].method != "zero":
             notes.append(
                 f"Not adjusted for: {_count_and_names(effect.unplaced)} that your knowledge does "
-                f"not place. A learned graph puts each after {self.x}, or it does not change the "
-                "answer by more than its standard error. To use one, add it to a tier."
-            )
-        if effect.doubted_tiers:
-            notes.append(
-                f"{effect.doubted_tiers[0]} That means only that a graph with fewer edges fits in "
-                "another order, as can happen with true tiers. `discover` lists all such doubts."
+                "not place. Each does not change the answer by more than its standard error, or a "
+                f"learned graph puts it after {self.x}. To use one, add it to a tier."
             )
         return notes
 
@@ -173,6 +173,12 @@ class LearnedText(_FromTable):
                 f"{self.y}. If it does, say `{first} before {quoted(effect.y)}`, and put the "
                 f"columns that come before {self.x} in an earlier tier."
             )
+        if not effect.undecided and effect.between:
+            verb = "lies" if len(effect.between) == 1 else "lie"
+            return (
+                f"{line}, and on your knowledge. {show_all(effect.between, most=8)} {verb} between "
+                "the causes, so no one set can be adjusted for."
+            )
         if not effect.undecided:
             return f"{line}."
         other = quoted(effect.undecided[0])
@@ -200,6 +206,11 @@ class LearnedText(_FromTable):
             lines = self.number_lines()  # a stored result may hold a learned zero
         else:
             lines = super().answer()
+        if effect.weak_arrows:
+            lines.append(
+                f"The learned graph has {show_arrows(effect.weak_arrows)}, but only weak arrows "
+                "decide that order. So the other order is a case too."
+            )
         lines += [*self._lines_on_reversal(), *self._lines_on_resamples()]
         return [*lines, self._line_on_basis(), *self.lines_on_placing()]
 

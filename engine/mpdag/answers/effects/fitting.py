@@ -12,7 +12,7 @@ from mpdag.base.progress import track
 from mpdag.base.types import Floats
 from mpdag.graphs.model.estimands import Estimand, Query, Zero, nodes_in
 from mpdag.tables.data.dataset import Codes, Dataset
-from mpdag.tables.estimators.base import Estimator, Fit
+from mpdag.tables.estimators.base import Estimator, Fit, Plain
 from mpdag.tables.estimators.imputation import completed_tables, imputations_for, pooled
 from mpdag.tables.estimators.inference import Estimate
 from mpdag.tables.estimators.settings import Settings
@@ -98,12 +98,17 @@ class Fitting:
         for line in said_by_unboundedness[max(said_by_unboundedness)]:
             caution(line)
         alpha, is_ratio = self.settings.alpha, self.settings.scale != "difference"
-        return {
-            key: replace(
-                first, estimate=pooled([fits[key].estimate for fits in each], alpha, is_ratio)
+
+        def pooled_fit(fits: list[Fit]) -> Fit:
+            plains = [fit.plain.estimate for fit in fits if fit.plain is not None]
+            plain = fits[0].plain if len(plains) == len(fits) else None
+            return replace(
+                fits[0],
+                estimate=pooled([fit.estimate for fit in fits], alpha, is_ratio),
+                plain=plain and plain._replace(estimate=pooled(plains, alpha, is_ratio)),
             )
-            for key, first in each[0].items()
-        }
+
+        return {key: pooled_fit([fits[key] for fits in each]) for key in each[0]}
 
     def _name_constant_covariates(self, dataset: Dataset) -> None:
         used = {v for task in self.tasks for v in nodes_in(task.estimand)}
@@ -112,6 +117,12 @@ class Fitting:
                 f"{dataset.names.listed(constant)} is constant in the rows that are used, so the "
                 "models leave it out."
             )
+
+    @staticmethod
+    def _supported(plain: Plain, fit: Fit) -> Plain:
+        """Where the rows give the estimate no interval, they give the regression none."""
+        ends = np.where(np.isinf(fit.estimate.upper), fit.estimate[2:], plain.estimate[2:])
+        return plain._replace(estimate=Estimate(*plain.estimate[:2], *ends))
 
     def fits(self) -> Iterator[Fit | None]:
         estimator, none, known = self.estimator, self.settings.no_effect, {}
@@ -133,4 +144,8 @@ class Fitting:
                 yield Fit(Estimate(value, *np.full((3, len(acts)), np.nan)))
             else:
                 fit = known[repr(estimand)]
-                yield replace(fit, estimate=Estimate(*np.where(acts, fit.estimate, nothing)))
+                estimate = Estimate(*np.where(acts, fit.estimate, nothing))
+                plain = (
+                    None if fit.plain is None or not all(acts) else self._supported(fit.plain, fit)
+                )
+                yield replace(fit, estimate=estimate, plain=plain)

@@ -137,7 +137,7 @@ class PlannedEffect:
         if plan.is_reversed:
             return "reversed", f"the learned graph puts {self.nodes.listed([self.query.y])} first"
         if not (estimator.takes(estimand) if estimator else isinstance(estimand, kind.estimands)):
-            return "formula", "no adjustment set exists, so use the estimator formula"
+            return "formula", f"no adjustment set exists, so use the estimator {self._way_on(plan)}"
         if isinstance(estimand, Adjustment):
             return kind.method(estimand), None
         if isinstance(estimand, Instrumented):
@@ -150,6 +150,14 @@ class PlannedEffect:
         return kind.method(estimand), how + (
             ", since no adjustment set exists" if plan.adjusted is None else ""
         )
+
+    def _way_on(self, plan: Plan) -> str:
+        """The estimator formula takes no column with many values but the outcome."""
+        if self.table is None or not self.table.has_rows:
+            return "formula"
+        used = {*self.query.x, *nodes_in(plan.estimand)} - {self.query.y}
+        is_discrete = all(self.table.column(v)[0].levels for v in used)
+        return "formula" if is_discrete else "adjustment, which assumes a linear model"
 
     def _shown(self, values: Floats) -> Any:
         if np.isnan(values).any():
@@ -179,6 +187,11 @@ class PlannedEffect:
             found = {"if_reversed": self._shown(value)}
         if not np.isnan(lower).any():
             found["interval"] = self._shown(lower), self._shown(upper)
+        if fit.plain is not None and not plan.is_reversed:
+            plain = fit.plain.estimate
+            found["plain_estimate"] = self._shown(plain.value)
+            found["plain_interval"] = self._shown(plain.lower), self._shown(plain.upper)
+            found["deciding_term"] = fit.plain.deciding_term
         found |= {"models": fit.models, "diagnostics": fit.diagnostics, "arms": fit.arms}
         if (estimator := self.fitting.estimator) and case.method == self.request.kind.method(
             plan.estimand

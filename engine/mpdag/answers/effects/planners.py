@@ -1,6 +1,6 @@
 """A planner decides what is computed in each case. There is one for each basis of an answer."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
@@ -9,10 +9,19 @@ import numpy as np
 from mpdag.base.errors import InputError, collecting_cautions
 from mpdag.base.types import Node
 from mpdag.graphs.classes.any_class import AnyClass
+from mpdag.graphs.classes.dags.dag_class import DagClass
+from mpdag.graphs.identification.full_orders import full_order
 from mpdag.graphs.identification.identifiers import plans_for
 from mpdag.graphs.identification.plans import Plan, plan_for_set
 from mpdag.graphs.identification.precedence import Settlement
-from mpdag.graphs.model.estimands import Adjustment, NotIdentified, Query, Zero, nodes_in
+from mpdag.graphs.model.estimands import (
+    Adjustment,
+    Factorization,
+    NotIdentified,
+    Query,
+    Zero,
+    nodes_in,
+)
 from mpdag.graphs.nodes import NodeTable
 from mpdag.graphs.queries.checks import criterion_for
 from mpdag.graphs.queries.criterion import Verdict
@@ -155,6 +164,9 @@ class LearnedGraphPlanner:
     graph: AnyClass
     earlier: Collection[Node]  # the columns that are known to come before the causes
     unplaced: Collection[Node]
+    between: Collection[Node]  # those that are known to come after one cause and before another
+    may_act: Sequence[bool]  # for each cause, whether the knowledge lets it cause y
+    reach: Callable[[Collection[Node]], list[int]]  # as `full_order` takes it
 
     @property
     def nodes(self) -> NodeTable:
@@ -171,11 +183,53 @@ class LearnedGraphPlanner:
         planning = GivenGraphPlanner(self.graph).plan(request, query, table)
         if planning.verdict is not None:
             return planning
-        can_adjust = Adjustment in request.kind.estimands
-        plans = [self._guarded(plan, query, table, can_adjust) for plan in planning.plans]
+        accepted = request.kind.estimands
+        plans = [self._guarded(plan, query, table, accepted) for plan in planning.plans]
         return planning._replace(plans=plans)
 
-    def _guarded(self, plan: Plan, query: Query, table: TypedTable, can_adjust: bool) -> Plan:
+    def _guarded(
+        self, plan: Plan, query: Query, table: TypedTable, accepted: Sequence[type]
+    ) -> Plan:
+        assert plan.graph is not None
+        can_recurse = Factorization in accepted and not query.given
+        needs_recursion = isinstance(plan.estimand, Factorization) or bool(self.between)
+        if can_recurse and needs_recursion and isinstance(plan.graph, DagClass):
+            return self._with_every_arrow(plan, plan.graph, query, table)
+        if isinstance(plan.estimand, Zero | Adjustment):
+            return self._with_guarded_set(plan, query, table, Adjustment in accepted)
+        is_learned_zero = any(may and not acts for may, acts in zip(self.may_act, plan.acting))
+        if is_learned_zero and isinstance(plan.estimand, tuple(accepted)):
+            return replace(plan, estimand=NotIdentified(_NO_PATH))
+        return plan
+
+    def _with_every_arrow(
+        self, plan: Plan, graph: DagClass, query: Query, table: TypedTable
+    ) -> Plan:
+        """Recursive regression, with each node on all the nodes before it."""
+        x, y, member = query.x, query.y, graph.member
+        later = set(member.descendants([y])) - {y}
+        causes = [v for v, may in zip(x, self.may_act) if may and v not in later]
+        nodes = {*member.ancestors([*causes, y]), *self._numbers(self.between) - later}
+        earlier = sorted(self._numbers(self.earlier) - nodes)
+        nodes.update(chosen_among(earlier, sorted(nodes - {*x, y}), query, table))
+        reach = dict(zip(nodes, self.reach(self.nodes.named(nodes))))
+        order = [*(v for v in full_order(member, nodes, reach, [*x, y]) if v != y), y]
+        # If the graph puts a cause after y, its effect is still fitted as though it came first.
+        reversed_causes = [v for v, may in zip(x, self.may_act) if may and v in later]
+        order[-1:-1] = reversed_causes
+        first = min((order.index(v) for v in x if v in order), default=len(order) - 1)
+        buckets = [([v], order[:at]) for at, v in enumerate(order) if at >= first and v not in x]
+        return replace(
+            plan,
+            estimand=Factorization(buckets),
+            acting=list(self.may_act),
+            adjusted=plan.adjusted if isinstance(plan.estimand, Factorization) else None,
+            is_reversed=bool(reversed_causes),
+        )
+
+    def _with_guarded_set(
+        self, plan: Plan, query: Query, table: TypedTable, can_adjust: bool
+    ) -> Plan:
         graph, y = plan.graph, query.y
         assert graph is not None
         if isinstance(plan.estimand, Zero):
@@ -188,10 +242,9 @@ class LearnedGraphPlanner:
             optimal = set(graph.causes_to_adjust_for([y]))
             later = set(graph.definite_descendants([*query.x, y] if is_reversed else query.x))
             plan = replace(plan, is_reversed=is_reversed)
-        elif isinstance(plan.estimand, Adjustment):
-            optimal, later = set(plan.estimand.z), set(graph.possible_descendants(query.x))
         else:
-            return plan
+            assert isinstance(plan.estimand, Adjustment)
+            optimal, later = set(plan.estimand.z), set(graph.possible_descendants(query.x))
         barred = {*query.x, y, *query.given, *graph.latent}
         parents = set(graph.causes_to_adjust_for(query.x)) - later - barred
         earlier = self._numbers(self.earlier) - barred

@@ -43,7 +43,7 @@ class EffectRequest:
     def draws_lots(self) -> bool:
         """Whether the estimate itself can depend on the seed."""
         has_models = bool(self.settings.given("outcome_model", "treatment_model"))
-        return self.estimator == "auto" or has_models or self.settings.missing == "impute"
+        return has_models or self.settings.missing == "impute"
 
     def query_on(self, nodes: NodeTable) -> Query:
         settings = self.settings

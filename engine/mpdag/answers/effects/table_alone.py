@@ -5,7 +5,9 @@
 3. Otherwise a graph is learned, and it decides only what the knowledge leaves open.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -103,14 +105,27 @@ class TableAlone:
     def names_of(self, columns: list[int]) -> tuple[Node, ...]:
         return self.table.nodes.named(columns)
 
-    def for_learning(self) -> "Learning":
+    @cached_property
+    def precedence(self) -> Precedence:
+        """Among all the columns that a learner gets."""
+        return Precedence(self.placement, [*self.named, *self.unplaced])
+
+    def reach(self, names: Collection[Node]) -> list[int]:
+        columns = [self.table.nodes.index[name] for name in names]
+        return list(self.precedence.reach(columns).values())
+
+    @cached_property
+    def query(self) -> Query:
+        return self.request.query_on(self.table.nodes)
+
+    def for_learning(self, among: Collection[int] | None = None) -> "Learning":
         """A named column that others determine would stop a learner, and tells it nothing."""
-        table, query = self.table, self.request.query_on(self.table.nodes)
-        columns = sorted([*self.named, *self.unplaced])
+        table, query = self.table, self.query
+        columns = sorted({*self.named, *self.unplaced} if among is None else {*among, *query.nodes})
         if table.has_rows:
-            asked = query.nodes
+            asked, named = query.nodes, [v for v in self.named if v in columns]
             with collecting_cautions(silently=True):
-                spare = determined_columns(table, list(dict.fromkeys([*asked, *self.named])), asked)
+                spare = determined_columns(table, list(dict.fromkeys([*asked, *named])), asked)
             columns = [v for v in columns if table.nodes.names[v] not in spare]
         nodes = NodeTable(table.nodes.named(columns))
         return Learning(self.learner, nodes, self.placement.knowledge_among(columns))
@@ -122,6 +137,11 @@ class TableAlone:
             graph=evidence.graph,
             earlier=self.names_of(self.settlement.earlier),
             unplaced=self.names_of(self.unplaced),
+            between=self.names_of(self.settlement.between),
+            may_act=[
+                bool(self.precedence.possible_descendants(v)[self.query.y]) for v in self.query.x
+            ],
+            reach=self.reach,
         )
 
 

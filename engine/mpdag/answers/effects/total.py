@@ -1,8 +1,9 @@
 """A total effect as a result: each value that it can take, and when it takes it."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
+from mpdag.base.deferred import changed
 from mpdag.base.results import Result, Row, fields_of
 
 from .fitting import Fitting
@@ -58,6 +59,17 @@ class Effect(EffectValues, Result):
         """What the estimates rest on, in words."""
         return self._text.assumptions()
 
+    def without_rows(self) -> Self:
+        """A copy that holds nothing of single rows, to pickle and pass on.
+
+        The result itself keeps `parts` for each case, which give back each row's outcome.
+
+        Returns:
+            The copy.
+        """
+        cases = tuple(changed(case, parts=None) for case in self.cases)
+        return changed(self, cases=cases, _fittings=())
+
     def _headline(self) -> str:
         return self._text.headline()
 
@@ -105,5 +117,6 @@ def _fields_of_case(case: Case) -> Row:
     fields = fields_of(case, "given", "method", "adjustment_set", "reason")
     fields |= fields_of(case, "estimate", "std_error", "interval", "models", "diagnostics")
     fields |= fields_of(case, "remark", "first_stage_f", "ruled_out", "if_reversed", "unplaced")
+    fields |= fields_of(case, "plain_estimate", "plain_interval", "deciding_term")
     sizes = ("name", "rows", "effective_rows", "events", "clusters", "mean")
     return fields | {"dags": count_of(case), "arms": [fields_of(arm, *sizes) for arm in case.arms]}

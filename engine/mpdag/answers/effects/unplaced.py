@@ -20,7 +20,7 @@ _JOINT_LEVEL = 0.01
 _MOST_NAMED = 6
 
 
-class _Regressions:
+class Regressions:
     """Quick linear fits among the question's columns, some fixed ones and some candidates."""
 
     def __init__(
@@ -46,6 +46,14 @@ class _Regressions:
     def beside(self, more: Sequence[int] = ()) -> Stepwise:
         return Stepwise(self.cov, self.rows).add([*self.fixed, *more])
 
+    def partial_correlation(self, a: int, b: int, given: Collection[int]) -> float:
+        """Its size. For categories, the greatest over their levels."""
+        stepwise, own = self.beside(self.places(given)), self.places([a])
+        strength = max(
+            (stepwise.strengths(at, own).max(initial=0) for at in self.places([b])), default=0
+        )
+        return float(np.sqrt(strength / (strength + self.rows)))
+
 
 def predictors_of_cause(
     candidates: Sequence[int], fixed: Sequence[int], query: Query, table: TypedTable
@@ -55,7 +63,7 @@ def predictors_of_cause(
 
     if not candidates:
         return []
-    fits = _Regressions(candidates, fixed, query, table)
+    fits = Regressions(candidates, fixed, query, table)
     if not fits.free:
         return []
     strengths = np.max([fits.beside().strengths(at, fits.free) for at in fits.x], axis=0)
@@ -70,6 +78,22 @@ def predictors_of_cause(
         if chdtrc(len(weak), (fits.rows - len(fits.cov)) * (max(ratios) - 1)) < _JOINT_LEVEL:
             strong += weak
     return sorted({fits.owners[at] for at in strong})
+
+
+def nearest_columns(
+    candidates: Sequence[int], targets: Sequence[int], query: Query, table: TypedTable, most: int
+) -> list[int]:
+    """The candidates that best predict the cause, the outcome and these targets, in turns."""
+    fits = Regressions([*candidates, *targets], [], query, table)
+    wanted = [fits.places([v])[:1] for v in (*query.x, query.y, *targets)]
+    searches = [(own[0], fits.beside()) for own in wanted if own]
+    free, found = fits.places(candidates), dict[int, None]()
+    for _ in range(most):
+        for target, stepwise in searches:
+            found |= dict.fromkeys(
+                fits.owners[at] for at in stepwise.select(target, free, _PREDICTS, 1)
+            )
+    return [v for v in found if table.regressor_count([v]) <= most][:most]
 
 
 def possible_confounders(
@@ -94,7 +118,7 @@ def most_telling(
     unplaced: Sequence[int], fixed: Sequence[int], query: Query, table: TypedTable
 ) -> list[int]:
     """The few that account for most of the difference between the slopes with and without them."""
-    fits = _Regressions(unplaced, fixed, query, table)
+    fits = Regressions(unplaced, fixed, query, table)
 
     def slope(nodes: Sequence[int]) -> float:
         stepwise = fits.beside([*fits.places(nodes), *fits.x[1:]])

@@ -56,8 +56,12 @@ class Case:
             interval then reaches from no effect to the far end of this estimate's interval.
         unplaced: The columns of the set that the knowledge does not place.
         arms: For a cause with levels, the rows, events and clusters of each level.
-        parts: The predictions, residuals and influence values behind the estimate, or None.
+        parts: The predictions, residuals and influence values behind the estimate, or None. They
+            give back each row's outcome, so see `Effect.without_rows` before you pass on a pickle.
         differences: With `conditional_on`, the differences between the subgroups' effects.
+        plain_estimate: With the estimator auto, what a plain regression on the same columns gives.
+        plain_interval: The interval of that regression.
+        deciding_term: What makes the difference, if the two differ by more than `std_error`.
     """
 
     given: tuple[Pair, ...]
@@ -78,6 +82,9 @@ class Case:
     arms: tuple[Arm, ...] = ()
     parts: FitParts | None = None
     differences: tuple[SubgroupDifference, ...] = ()
+    plain_estimate: float | Floats | None = None
+    plain_interval: tuple[Any, Any] | None = None
+    deciding_term: str | None = None
 
     @cached_property
     def dags(self) -> int:

@@ -87,6 +87,13 @@ def values_text(cases: Sequence[Case], at: int) -> str:
     return f"lies between {cell_text(values[0])} and {cell_text(values[-1])}, by case"
 
 
+def _plain_text(case: Case, at: int) -> str | None:
+    if case.plain_estimate is None or case.plain_interval is None:
+        return None
+    low, high = (entry(end, at) for end in case.plain_interval)
+    return f"{cell_text(entry(case.plain_estimate, at))} ({ends_text(low, high)})"
+
+
 class EffectText:
     """For an effect in a given graph. `AnalysisText` changes what rests on another basis."""
 
@@ -173,13 +180,29 @@ class EffectText:
         )
         return [f"{which} no estimate, so the effect can lie outside the values of the others."]
 
+    def lines_on_regression(self) -> list[str]:
+        """Only where it differs. The table has it in any case."""
+        lines, cases = [], self.effect.cases
+        for number, case in enumerate(cases[:_CASES_IN_DETAIL], 1):
+            if case.deciding_term is not None and case.plain_estimate is not None:
+                where = f"In case {number}, a" if len(cases) > 1 else "A"
+                values = show_all(
+                    map(cell_text, np.atleast_1d(case.plain_estimate).tolist()), most=6
+                )
+                lines.append(
+                    f"{where} plain regression gives {values}. Most of the difference is from "
+                    f"{show(case.deciding_term)}."
+                )
+        return lines
+
     def repair_lines(self) -> list[str]:
         repair = repair_behind(self.effect.graph)
         return [Alert(f"The graph is repaired. {repair}")] if repair else []
 
     def lead(self) -> list[str]:
         warnings = alerts(self.effect.warnings)
-        return [*self.answer(), *self.lines_without_number(), *self.repair_lines(), *warnings]
+        lines = [*self.answer(), *self.lines_without_number(), *self.lines_on_regression()]
+        return [*lines, *self.repair_lines(), *warnings]
 
     def shown_count(self, case: Case) -> int | None:
         return quick_count_of(case)
@@ -205,7 +228,8 @@ class EffectText:
 
     def shown_rows(self) -> list[Row]:
         effect, rows, shown = self.effect, self.rows(self.shown_count), []
-        for row in rows:
+        width = len(contrasts_of(effect))
+        for at, row in enumerate(rows):
             case = effect.cases[row["case"] - 1]
             has_interval = row["lower"] is not None and row["lower"] != row["upper"]
             has_error = has_interval and np.isfinite(row["upper"])
@@ -219,6 +243,7 @@ class EffectText:
                     "Estimate": row["estimate"],
                     "Std. error": row["std_error"] if has_error else None,
                     f"{level_text(effect.alpha)} interval": interval,
+                    "Plain regression": _plain_text(case, at % width),
                     "Given": condition_text(case) or None,
                 }
             )

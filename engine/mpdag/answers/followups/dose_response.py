@@ -1,6 +1,5 @@
 """The mean outcome at each value of a continuous cause."""
 
-from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -8,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from mpdag.answers.effects.analysis import analyze
 from mpdag.answers.effects.fitting import Fitting
-from mpdag.answers.effects.total import fittings_of
+from mpdag.answers.effects.total import Effect, fittings_of
 from mpdag.answers.effects.values import Case
 from mpdag.base.errors import InputError, collecting_cautions
 from mpdag.base.names import show_all
@@ -16,10 +15,12 @@ from mpdag.base.types import Floats, Node
 from mpdag.graphs.model.estimands import Adjustment, Zero
 from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
 from mpdag.tables.data.tables import Table
+from mpdag.tables.estimators.inference import robust_inference
 from mpdag.tables.estimators.settings import EstimationOptions, Settings
 
-from .dose_fit import curve_points, robust_by_default, supported_values
+from .dose_fit import curve_points, supported_values
 from .dose_result import Curve, DoseResponse
+from .subjects import subject_of
 
 _REFUSED = (
     "outcome_model",
@@ -31,6 +32,7 @@ _REFUSED = (
     "folds",
     "missing",
 )
+_INHERITED = sorted(EstimationOptions.__annotations__.keys() - {*_REFUSED, "values"})
 
 
 def _curve(case: Case, fitting: Fitting, position: int, asked: Floats | None) -> Curve:
@@ -43,7 +45,7 @@ def _curve(case: Case, fitting: Fitting, position: int, asked: Floats | None) ->
             supported_values(data.values[x], np.ones((len(data.values[x]), 1)), asked),
             np.sqrt(data.row_weights),
         )
-        mean = robust_by_default(data, settings).fit(
+        mean = robust_inference(data, settings).fit(
             data.values[y] * roots, roots[:, None], np.eye(1)
         )
         points = np.vstack(
@@ -52,7 +54,7 @@ def _curve(case: Case, fitting: Fitting, position: int, asked: Floats | None) ->
         reason = "The curve is flat, since the cause has no effect."
     elif isinstance(task.estimand, Adjustment) and not task.is_reversed:
         z = [v for v in task.estimand.z if v in data.columns]
-        points = curve_points(data, x, y, z, replace(settings, may_bend=True), asked)
+        points = curve_points(data, x, y, z, settings, asked)
         reason = None if points.size else "There is no curve, since the data support no value."
     values, estimate, lower, upper = points
     return Curve(
@@ -67,10 +69,10 @@ def _curve(case: Case, fitting: Fitting, position: int, asked: Floats | None) ->
 
 
 def dose_response(
-    graph: GraphLike | None,
-    x: Node,
-    y: Node,
-    data: Table,
+    graph: GraphLike | Table | Effect | None,
+    x: Node | None = None,
+    y: Node | None = None,
+    data: Table | None = None,
     values: ArrayLike | None = None,
     *,
     knowledge: KnowledgeLike | None = None,
@@ -84,7 +86,8 @@ def dose_response(
     rows.
 
     Args:
-        graph: The class. With None, the knowledge comes first, as in `analyze`.
+        graph: The class. Or a table, or None beside `data`: then the knowledge comes first, as in
+            `analyze`. Or a result of `effect` or `analyze`, which brings x, y and its table.
         x: The cause.
         y: The outcome: a number, or one of two levels.
         data: A table.
@@ -116,14 +119,17 @@ def dose_response(
         asked = None if values is None else np.unique(np.asarray(values, float))
     except (TypeError, ValueError):
         raise InputError(f"values must be numbers, not {values!r}.") from None
-    options = {"cov_type": "robust", **options, "missing": "drop"}
+    subject = subject_of(
+        graph, x, y, data, knowledge=knowledge, options=options, inherited=_INHERITED
+    )
+    options = {"cov_type": "robust", **subject.options, **subject.learning, "missing": "drop"}
     with collecting_cautions() as said:
         found = analyze(
-            data,
-            x,
-            y,
-            graph,
-            knowledge,
+            subject.data,
+            subject.x,
+            subject.y,
+            subject.graph,
+            subject.knowledge,
             estimator="adjustment",
             resamples=0,
             alpha=alpha,

@@ -8,6 +8,7 @@ from mpdag.base.errors import InputError, caution
 from mpdag.tables.data.dataset import Dataset
 from mpdag.tables.estimators.inference import Inference
 from mpdag.tables.estimators.settings import Settings
+from mpdag.tables.numerics.moments import independent_columns
 
 from .mediation_result import Interval
 from .path_parts import (
@@ -68,7 +69,7 @@ class PathEstimates:
         for mediator in set(self._through).intersection(outcome.causes):
             product = cells[:, 0] * cells[:, regressors.index(mediator)]
             design = np.column_stack([product, cells, np.ones(len(cells))]) * roots[:, None]
-            if np.linalg.matrix_rank(design.T @ design, hermitian=True) < design.shape[1]:
+            if len(independent_columns(design.T @ design)) < design.shape[1]:
                 continue
             test = robust.fit(
                 data.values[outcome.node] * roots, design, np.eye(design.shape[1])[:1]

@@ -93,7 +93,8 @@ class Fragility:
         if self.freedom is None:
             shared, own = self.spread
             return moved, self.margin * sqrt(max(1 - 2 * factor * shared + factor**2 * own, 0))
-        change = sqrt((1 - r2_outcome) / (1 - r2_cause))
+        # At 100% the formula leaves no error at all, but the share itself is then only a cap.
+        change = sqrt((1 - r2_outcome if r2_outcome < 1 else 1) / (1 - r2_cause))
         return moved, self._critical_ratio(self.freedom) * self.scale * change
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from mpdag.base.types import Floats
 from mpdag.graphs.classes.dags.dag_class import DagClass
 from mpdag.graphs.queries.set_search import SetSearch
+from mpdag.tables.numerics.least_squares import generalized_inverse
 
 
 class Equation(NamedTuple):
@@ -72,9 +73,7 @@ def sum_paths(
     inverses = []
     for at, (v, causes, covariates) in enumerate(equations):
         columns = [i for w in (*causes, *covariates) for i in places.get(w, ())]
-        block = cov[np.ix_(columns, columns)]
-        scales = np.sqrt(np.outer(block.diagonal(), block.diagonal()))
-        inverse = np.linalg.pinv(block / scales, 1e-11, hermitian=True) / scales
+        inverse = generalized_inverse(cov[np.ix_(columns, columns)])
         coefficients = inverse @ cov[columns, places[v][0]]
         residuals[at, columns], residuals[at, places[v]] = -coefficients, 1
         slopes[[nodes.index(w) for w in causes], at + 1] = coefficients[: len(causes)]

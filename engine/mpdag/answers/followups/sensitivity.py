@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from math import inf, sqrt
+from typing import Any
 
 import numpy as np
 
+from mpdag.answers.effects.analysis import analyze
 from mpdag.answers.effects.fitting import Fitting
 from mpdag.answers.effects.total import Effect, fittings_of
 from mpdag.answers.effects.values import Case
@@ -12,7 +14,9 @@ from mpdag.base.errors import InputError, collecting_cautions
 from mpdag.base.results import fields_of
 from mpdag.base.types import Node, Nodes
 from mpdag.graphs.model.estimands import Adjustment
+from mpdag.graphs.model.inputs import KnowledgeLike
 from mpdag.graphs.nodes import NodeTable
+from mpdag.tables.data.tables import Table
 from mpdag.tables.estimators.strata import among
 
 from .omitted import Fragility, e_value, strengths_like
@@ -46,6 +50,8 @@ def _of_ratio(case: Case, effect: Effect) -> CaseSensitivity:
     assert case.interval is not None
     ratio, low, high = (np.asarray(value).item() for value in (case.estimate, *case.interval))
     shares = [arm.mean for arm in case.arms if arm.mean is not None]
+    if not shares and case.parts is not None and case.parts.predictions is not None:
+        shares = [float(case.parts.predictions.mean())]  # a continuous cause has no arms
     is_rare = bool(shares) and max(shares) < _RARE_OUTCOME
     power = 0.5 if effect.scale == "odds_ratio" and not is_rare else 1
     nearest = float(np.clip(1, low, high))
@@ -118,14 +124,25 @@ def _bounds(
 
 
 def sensitivity(
-    result: Effect, benchmark: Nodes = (), *, multiples: Sequence[float] = (1, 2, 3)
+    result: Effect | Table,
+    benchmark: Nodes = (),
+    *,
+    multiples: Sequence[float] = (1, 2, 3),
+    x: Node | None = None,
+    y: Node | None = None,
+    knowledge: KnowledgeLike | None = None,
+    **options: Any,
 ) -> Sensitivity:
     """For each case of an effect, how strong a hidden confounder would have to be to undo it.
 
     Args:
-        result: What `effect` or `analyze` returned, for one contrast.
+        result: What `effect` or `analyze` returned, for one contrast. Or a table for `analyze`.
         benchmark: Covariates of the adjustment set. Each gives bounds for a confounder like it.
         multiples: How many times as strong as a benchmark the confounder is taken to be.
+        x: Beside a table, the cause.
+        y: Beside a table, the outcome.
+        knowledge: Beside a table, what you know.
+        **options: Beside a table, any other keyword of `analyze`.
 
     Returns:
         The robustness values and the bounds. For a ratio, the E-values.
@@ -143,7 +160,14 @@ def sensitivity(
         VanderWeele and Ding (2017).
     """
     if not isinstance(result, Effect):
-        raise InputError("sensitivity takes what effect() or analyze() returned.")
+        if x is None or y is None:
+            raise InputError(
+                "sensitivity takes what effect() or analyze() returned, or a table with x= and y=."
+            )
+        options.setdefault("resamples", 0)  # they would not show
+        result = analyze(result, x, y, knowledge=knowledge, **options)
+    elif options or any(given is not None for given in (x, y, knowledge)):
+        raise InputError("A result brings its own question, knowledge and options. Leave them out.")
     if len(result.x) > 1 or len(result.contrasts) > 1:
         raise InputError(
             "sensitivity takes one contrast of one cause. Pick two levels with values=, and take "
@@ -167,6 +191,13 @@ def sensitivity(
             assert fitting is not None and fitting.dataset is not None
             r2s = _partial_r2s(fitting, position, fitting.dataset.names.index[name])
             bounds += (own := list(_bounds(fragility, name, r2s, multiples)))
+            if capped := [bound.multiple for bound in own if bound.r2_outcome >= 1]:
+                said.append(
+                    f"A confounder {min(capped):g} times as strong as "
+                    f"{adjusted.listed([adjusted.index[name]])} would explain more than all that "
+                    "is left of the outcome. So that multiple is too high, and its bound takes "
+                    "100%."
+                )
             if len(own) < len(multiples):
                 said.append(
                     f"{adjusted.listed([adjusted.index[name]])} explains so much of the cause that "

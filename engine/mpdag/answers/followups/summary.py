@@ -140,12 +140,12 @@ def _methods(effect: Effect) -> str:
     case, sentences = effect.cases[-1], []
     how = _HOW.get(case.method, f"by the method {case.method}")
     if case.method == "auto":
-        is_linear = "partially linear" in (case.models or ())
-        how = (
-            "in a partially linear model"
-            if is_linear
-            else "by a cross-fitted, doubly robust estimator"
-        )
+        models = " ".join((case.models or {}).values())
+        how = "by a regression with bounded bends, which a robust test chose"
+        if "weighted least squares" in models:
+            how += ", and with doubly robust weights"
+        if " folds)" in models:
+            how = "by a cross-fitted, doubly robust estimator"
     sentences.append(f"We estimated the {subject_of(effect)}{_WHOSE.get(effect.target, '')} {how}.")
     sentences.append(_BASIS[effect.basis])
     if len(effect.cases) > 1:

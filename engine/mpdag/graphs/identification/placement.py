@@ -27,13 +27,17 @@ class Placement:
         self._ends, self.roots, self.sinks = ends.statements, ends.roots, ends.sinks
 
     @cached_property
-    def placed(self) -> set[int]:
+    def stated(self) -> set[int]:
+        """The columns of the statements that ask for more than a ban."""
         bound, index = self.bound, self.nodes.index
-        found = {*self.roots, *self.sinks, *bound.required.ravel().tolist()}
-        found.update(bound.forbidden.ravel().tolist())
-        found.update(v for tiers in bound.tiers for members in tiers.members for v in members)
-        found.update(index[name] for rich in bound.rich for name in nodes_of(rich.statement))
-        return found
+        found = {index[name] for rich in bound.rich for name in nodes_of(rich.statement)}
+        return found.union(bound.required.ravel().tolist())
+
+    @cached_property
+    def placed(self) -> set[int]:
+        bound = self.bound
+        found = {*self.roots, *self.sinks, *self.stated, *bound.forbidden.ravel().tolist()}
+        return found.union(v for tiers in bound.tiers for members in tiers.members for v in members)
 
     @property
     def can_contradict_itself(self) -> bool:

@@ -33,7 +33,8 @@ class Settlement:
     acting: list[bool]  # for each cause, whether the knowledge lets it cause y
     earlier: list[int]  # the columns that cannot descend from a cause
     possible_parents: list[int]
-    undecided: list[int]  # the columns, y among them, that may come before a cause or after one
+    undecided: list[int]  # the columns, y among them, that may come before a cause or after it
+    between: list[int]  # those that come after one cause, and before another
 
 
 def _links(pairs: Iterable[Collection[int]]) -> tuple[Links, Links]:
@@ -121,13 +122,21 @@ class Precedence:
             if np.array_equal(is_candidate, is_reached):
                 return is_reached
 
+    def reach(self, nodes: Iterable[int]) -> dict[int, int]:
+        """How many may descend from each. A node that is known to come earlier has more."""
+        return {v: int(self.possible_descendants(v).sum()) for v in nodes}
+
     def is_in_earlier_tier(self, a: int, b: int) -> bool:
         return any(0 <= tiers.rank[a] < tiers.rank[b] for tiers in self._tiers)
 
     def settle(self, query: Query) -> Settlement:
         reach = [self.possible_descendants(v) for v in query.x]
         is_later = np.any(reach, axis=0)
-        is_parent = np.any([self.possible_parents(v) for v in query.x], axis=0)
+        parents = [self.possible_parents(v) for v in query.x]
+        is_parent, is_open = (
+            np.any(parents, axis=0),
+            np.asarray(np.logical_and(parents, reach).any(axis=0)),
+        )
         is_parent[query.x] = False
         is_earlier = self._is_within & ~is_later
         is_earlier[[*query.x, query.y]] = False
@@ -138,12 +147,14 @@ class Precedence:
                 found = [v for v in earlier if v not in query.given]
             elif self._is_within.sum() <= _MOST_COLUMNS_FOR_ALL_ORDERS:
                 found = self._valid_in_all_orders(query)
+        late_conditions = [v for v in query.given if is_later[v] and not (is_parent & is_open)[v]]
         return Settlement(
             valid_set=found,
             acting=[bool(own[query.y]) for own in reach],
             earlier=earlier,
             possible_parents=np.flatnonzero(is_parent).tolist(),
-            undecided=sorted({*undecided, *(v for v in query.given if is_later[v])}),
+            undecided=sorted([v for v in undecided if is_open[v]] + late_conditions),
+            between=[v for v in undecided if not is_open[v] and v not in late_conditions],
         )
 
     def _valid_in_all_orders(self, query: Query) -> list[int] | None:

@@ -10,6 +10,7 @@ from mpdag.base import limits
 from mpdag.base.errors import InputError, collecting_cautions
 from mpdag.base.names import show_all
 from mpdag.base.types import Floats, Node
+from mpdag.tables.numerics.least_squares import coefficients_of
 
 from .columns import Column, holds_levels
 from .typed_table import TypedTable
@@ -157,7 +158,7 @@ class _Earlier:
             if usable.sum() < len(chosen) + 4 or not np.ptp(target[usable]):
                 return None
             design = np.vstack([cells[chosen], np.ones(len(target))]) * usable
-            slopes = np.linalg.lstsq(design @ design.T, design @ target)[0]
+            slopes = coefficients_of(design.T, target)
             residual = target * usable - slopes @ design
             before, unexplained = unexplained, residual[usable].var() / target[usable].var()
             if unexplained < _NEARLY_EXACT:

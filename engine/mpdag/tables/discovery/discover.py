@@ -1,6 +1,6 @@
 """Learns a graph that obeys the knowledge."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from numpy.typing import ArrayLike
@@ -153,6 +153,16 @@ class Discovery(Result):
         fields |= fields_of(self, "score_reason", "experiments")
         doubts = [{"statement": d.statement.to_dict(), "cost": d.cost} for d in self.doubts]
         return fields | {"doubts": doubts}
+
+
+def without_codes(found: Discovery) -> Discovery:
+    """A score of counts keeps each row's levels for the doubts, so those are priced first."""
+    score, effort = found._search
+    if score.counts is None:
+        return found
+    copy = replace(found, _search=(replace(score, counts=None, parts=()), effort))
+    vars(copy)["_prices"] = found._prices
+    return copy
 
 
 def doubts_in_words(found: Discovery) -> tuple[str, ...]:

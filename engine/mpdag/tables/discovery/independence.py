@@ -6,9 +6,12 @@
 | Levels, with enough rows in each cell | Pearson's chi-squared within the strata |
 | Two rare yes/no columns, given levels | The exact test within the strata |
 | Any others, or any weights or clusters | The covariance of flexible residuals |
+
+Rare levels are joined first, since no test holds where one chance meeting of two decides it.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +19,9 @@ import numpy as np
 from mpdag.base.errors import InputError, collecting_cautions
 from mpdag.graphs.classes.dags.dag_class import DagClass
 from mpdag.graphs.queries.separators import MoralGraph
+from mpdag.tables.data.columns import Column, ColumnKind
 from mpdag.tables.data.dataset import Dataset
+from mpdag.tables.numerics.least_squares import generalized_inverse
 from mpdag.tables.numerics.moments import LEAST_OWN_VARIANCE
 
 from .residual_test import Dependence, dependence_of_residuals
@@ -69,6 +74,7 @@ class Tester:
         return _combined([one for one in found if one is not None])
 
     def _on(self, data: Dataset, a: int, b: int, given: Sequence[int]) -> Dependence | None:
+        data = _without_rare_levels(data, a, b)
         kinds = [data.columns[v].kind for v in (a, b, *given)]
         is_plain = data.weights is None and data.clusters is None
         if is_plain and "continuous" not in kinds:
@@ -87,6 +93,30 @@ class Tester:
             return not categories
         is_ample = np.bincount(data.level_codes(categories[0])).min() >= _LEAST_ROWS_OF_A_LEVEL
         return bool(is_ample) and (not given or list(given) == categories)
+
+
+def _without_rare_levels(data: Dataset, a: int, b: int) -> Dataset:
+    """Of two categories, joins the rarest levels until no pair of levels is expected too seldom."""
+    kinds = {data.columns[a].kind, data.columns[b].kind}
+    if "continuous" in kinds or kinds == {"binary"}:
+        return data
+    codes = {v: data.level_codes(v) for v in (a, b)}
+    counts = {v: np.bincount(own) for v, own in codes.items()}
+    while counts[a].min() * counts[b].min() < _LEAST_EXPECTED_ROWS * len(codes[a]):
+        if not (wide := [v for v in (a, b) if len(counts[v]) > 2]):
+            break
+        v = min(wide, key=lambda v: counts[v].min())
+        rarest, second = np.argsort(counts[v], kind="stable")[:2]
+        codes[v] = np.unique_inverse(np.where(codes[v] == rarest, second, codes[v])).inverse_indices
+        counts[v] = np.bincount(codes[v])
+        kind: ColumnKind = "binary" if len(counts[v]) == 2 else "categorical"
+        column = Column(data.columns[v].name, kind, tuple(range(len(counts[v]))), is_number=False)
+        data = replace(
+            data,
+            columns=data.columns | {v: column},
+            values=data.values | {v: codes[v].astype(float)},
+        )
+    return data
 
 
 def _combined(tests: list[Dependence]) -> Dependence | None:
@@ -108,10 +138,7 @@ def _linear(dataset: Dataset, a: list[int], b: list[int], given: list[int]) -> D
     p, q, k = len(a), len(b), len(given)
     block = dataset.moments.block([*given, *a, *b])
     block = block / np.sqrt(np.outer(block.diagonal(), block.diagonal()))
-    rest = (
-        block[k:, k:]
-        - block[k:, :k] @ np.linalg.pinv(block[:k, :k], hermitian=True) @ block[:k, k:]
-    )
+    rest = block[k:, k:] - block[k:, :k] @ generalized_inverse(block[:k, :k]) @ block[:k, k:]
     own = np.linalg.det(rest[:p, :p]) * np.linalg.det(rest[p:, p:])
     if dataset.n <= k + p + q or rest.diagonal().min() < LEAST_OWN_VARIANCE or own <= 0:
         return None

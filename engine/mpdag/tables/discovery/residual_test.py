@@ -12,8 +12,10 @@ import numpy as np
 
 from mpdag.base.types import Floats
 from mpdag.tables.data.dataset import Dataset
+from mpdag.tables.numerics.least_squares import basis_of, generalized_inverse
+from mpdag.tables.numerics.ranks import normal_scores, shares_below
 
-from .shapes import Shapes, normal_scores, shares_below
+from .shapes import Shapes
 
 _ROWS_FOR_A_TERM = 8
 _MOST_KNOTS = 8
@@ -69,11 +71,7 @@ def _responses(data: Dataset, v: int, shapes: Shapes) -> Floats:
 
 def _residuals(terms: list[Floats], responses: Floats, roots: Floats) -> tuple[Floats, int]:
     """Times the roots of the weights, with the rank of the model."""
-    design = np.column_stack([np.ones(len(roots)), *terms]) * roots[:, None]
-    design /= np.maximum(np.linalg.norm(design, axis=0), 1e-150)
-    sizes, vectors = np.linalg.eigh(design.T @ design)
-    is_kept = sizes > 1e-11
-    basis = design @ (vectors[:, is_kept] / np.sqrt(sizes[is_kept]))
+    basis = basis_of(np.column_stack([np.ones(len(roots)), *terms]) * roots[:, None])
     weighted = responses * roots[:, None]
     return weighted - basis @ (basis.T @ weighted), basis.shape[1]
 
@@ -120,7 +118,7 @@ def dependence_of_residuals(
             if labels is None
             else np.column_stack([np.bincount(labels, p) for p in products.T])
         )
-        statistics.append(total @ np.linalg.pinv(sums.T @ sums, hermitian=True) @ total)
+        statistics.append(total @ generalized_inverse(np.asarray(sums.T @ sums, float)) @ total)
     strength = np.sqrt(total @ total / min(left.shape[1], right.shape[1])) / rows
     if count == 1:
         strength *= np.sign(residuals[:, 0] @ residuals[:, of_a.shape[1]])

@@ -18,11 +18,11 @@ from mpdag.tables.data.dataset import Codes, Dataset
 from mpdag.tables.data.experiments import Experiment
 from mpdag.tables.numerics.em import covariance_with_gaps
 from mpdag.tables.numerics.moments import LEAST_OWN_VARIANCE
+from mpdag.tables.numerics.ranks import normal_scores, shares_below
 
 from .filling import filled_codes
 from .score_choice import DEGREE, counted_columns
 from .scores import Counts, Score
-from .shapes import normal_scores, shares_below
 
 _PENALTY = 2.0
 _PENALTY_OF_CURVES = 1.0  # an edge has nine coefficients
@@ -43,6 +43,7 @@ class _Blocks:
         self.dataset, self.name, self._is_centred = dataset, name, is_centred
         self.counted = [] if name == "linear" else counted_columns(dataset)
         self.is_all_counted = len(self.counted) == len(dataset.columns)
+        self.has_copies = False  # by their ranks
         self.widths = [self._width(v) for v in dataset.columns]
 
     def _is_measure(self, v: int) -> bool:
@@ -123,8 +124,8 @@ class _Blocks:
             picked = rows if self.dataset.weights is None else self._by_weight(rows, size)
             counts = counts._replace(codes=np.ascontiguousarray(counts.codes[:, picked]))
         correlations = _correlations_of(self.covariance(rows))
-        is_level = [not self._is_measure(v) for v in self.dataset.columns]
-        correlations = _shrunk(correlations, np.repeat(is_level, self.widths))
+        is_noisy = [self.has_copies or not self._is_measure(v) for v in self.dataset.columns]
+        correlations = _shrunk(correlations, np.repeat(is_noisy, self.widths))
         return replace(like, correlations=correlations, rows=size, counts=counts)
 
     def _by_weight(self, rows: Codes, size: int) -> Codes:
@@ -179,7 +180,9 @@ def score_of(
     else:
         score = blocks.score_on(np.arange(rows), score)
         if not blocks.is_all_counted:
-            _check_first_columns(score, blocks)
+            blocks.has_copies = _has_copies(score, blocks)
+        if blocks.has_copies:
+            score = blocks.score_on(np.arange(rows), score)
     if dataset.rows.experiments is None:
         return score
     return _with_parts(score, blocks, experiments)
@@ -198,12 +201,19 @@ def _plain_correlations(dataset: Dataset) -> Floats:
     return _shrunk(correlations, ~is_own)
 
 
-def _check_first_columns(score: Score, blocks: _Blocks) -> None:
+def _has_copies(score: Score, blocks: _Blocks) -> bool:
+    """A square or a logarithm has the ranks of its column. Only a linear copy is refused."""
     kinds = [column.kind for column in blocks.dataset.columns.values()]
     nodes = [v for v, kind in enumerate(kinds) if kind == "continuous"]
     starts = np.cumsum([0, *score.widths])[nodes]
     correlations = score.correlations[np.ix_(starts, starts)]
-    _check_distinct(correlations, score.nodes.named(nodes), score.rows > len(nodes) + 1)
+    names, is_tall = score.nodes.named(nodes), score.rows > len(nodes) + 1
+    try:
+        _check_distinct(correlations, names, is_tall)
+    except InputError:
+        _check_distinct(_correlations_of(blocks.dataset.moments.block(nodes)), names, is_tall)
+        return True
+    return False
 
 
 def _with_parts(score: Score, blocks: _Blocks, experiments: Sequence[Experiment]) -> Score:

@@ -6,6 +6,7 @@ import numpy as np
 
 from mpdag.base.types import Floats
 from mpdag.tables.data.dataset import Dataset
+from mpdag.tables.numerics.ranks import normal_scores
 
 _MOST_ROWS = 5_000
 _MOST_KURTOSIS = 12.0
@@ -17,21 +18,6 @@ class Shapes(NamedTuple):
     curved: list[int]  # the columns at either end of a curve
     heavy: list[int]  # those whose few largest values would rule a correlation
     strongest: tuple[int, int] | None  # a column, and another that follows a curve of it
-
-
-def shares_below(values: Floats) -> Floats:
-    """Each value's mid-rank, between 0 and 1. An empty cell stays NaN."""
-    is_known = ~np.isnan(values)
-    _, positions, counts = np.unique(values[is_known], return_inverse=True, return_counts=True)
-    shares = np.full(len(values), np.nan)
-    shares[is_known] = ((np.cumsum(counts) - counts / 2) / len(positions))[positions]
-    return shares
-
-
-def normal_scores(values: Floats) -> Floats:
-    from scipy.special import ndtri
-
-    return np.asarray(ndtri(shares_below(values)))
 
 
 def _standardized(cells: Floats) -> Floats:

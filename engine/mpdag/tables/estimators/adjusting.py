@@ -188,9 +188,12 @@ class Adjusting:
             {}, arm if self.target == "all" else self._treated_arm, slope
         )
 
+    def balancing(self) -> Floats:
+        """The weight of each row within its own arm."""
+        return np.asarray(sum(self.weights_of(arm).values for arm in range(len(self.arms.levels))))
+
     def diagnose(self) -> Diagnostics:
-        weights = sum(self.weights_of(arm).values for arm in range(len(self.arms.levels)))
-        return diagnostics_of(self.dataset, self.z, self.arms, self.treatment, np.asarray(weights))
+        return diagnostics_of(self.dataset, self.z, self.arms, self.treatment, self.balancing())
 
     def observed_and_predicted(self, at: int) -> tuple[Floats, Floats]:
         return self.response.column(at), self.outcome.predict({}, at)

@@ -1,50 +1,57 @@
 """The estimator that needs no choice of models. It picks its form once the columns are typed.
 
-For a cause with a few levels it is cross-fitted and doubly robust (Chernozhukov et al. 2018). For a
-number, or where an arm has few rows, it is partially linear: one slope beside covariates that bend.
+It is one regression, on straight lines and on the bends and modifiers that the table shows. It
+draws no lots. Only with the user's own folds or models is it cross-fitted (Chernozhukov et al.
+2018).
 """
 
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from mpdag.base.errors import InputError
+from mpdag.base.errors import InputError, collecting_cautions
 from mpdag.base.types import Floats
 from mpdag.graphs.model.estimands import Adjustment, Estimand, Query
 from mpdag.graphs.nodes import NodeTable
 from mpdag.tables.data.columns import Column
-from mpdag.tables.data.dataset import Codes, Dataset
+from mpdag.tables.data.dataset import Dataset
 
 from .adjusting import Adjusting
 from .aipw import doubly_robust_means
 from .base import Estimator, Fit
-from .contrasts import comparisons_of
+from .contrasts import Contrast, comparisons_of
 from .cross_fitting import CrossFitted
-from .designs import main_effects
+from .designs import Fixed, main_effects
 from .flexible import Flexible, Floored, Terms
-from .folds import balanced_folds
-from .inference import Estimate, Inference
-from .linear import ByAdjustment
+from .folds import folds_for
+from .inference import Estimate, Inference, robust_inference
+from .linear import ByAdjustment, adjusted_columns
 from .means import ByMeans, Means
 from .models import Model, Response
 from .settings import Settings
 from .standardization import Standardization
+from .steady import Steady
 
 _LEAST_ROWS_IN_AN_ARM = 30
 _ROWS_OF_AN_ARM_FOR_A_COEFFICIENT = 3
 _MOST_ARMS = 10
-_ROWS_TIMES_FOLDS = 30_000
 
 
-def _robust_inference(dataset: Dataset, settings: Settings) -> Inference:
-    is_default = settings.kind_of_error == "nonrobust" and dataset.covariance is None
-    cov_type = "robust" if is_default else settings.cov_type
-    return Inference(dataset, settings.alpha, cov_type, settings.cov_kwds)
+def _has_ample_arms(query: Query, dataset: Dataset) -> bool:
+    """Whether each level of one cause has the rows for a model of the treatment."""
+    if len(query.x) > 1 or any(dataset.columns[v].kind == "continuous" for v in query.given):
+        return False
+    sizes = np.bincount(dataset.cells([*query.given, *query.x]))
+    coefficients = len(dataset.expanded(dataset.columns))
+    least = max(_LEAST_ROWS_IN_AN_ARM, _ROWS_OF_AN_ARM_FOR_A_COEFFICIENT * coefficients)
+    is_few = len(dataset.columns[query.x[0]].levels) <= _MOST_ARMS
+    return is_few and bool(sizes[sizes > 0].min() >= least)
 
 
 class Auto(ByAdjustment):
-    """The partially linear form. `suited_to` hands a cause with arms on to the other form."""
+    """The form that gives slopes. `suited_to` hands a cause with arms on to the other form."""
 
     name = "auto"
     assumes = "that its models come close to the truth, a chance of each treatment for every row"
@@ -54,24 +61,15 @@ class Auto(ByAdjustment):
     @classmethod
     def suited_to(cls, query: Query, dataset: Dataset, settings: Settings) -> type[Estimator]:
         causes = [dataset.columns[v] for v in query.x]
-        needs_means = settings.scale != "difference" or settings.target != "all"
+        if settings.scale != "difference" or settings.target != "all":  # no slope gives those
+            has_levels = dataset.covariance is not None or all(column.levels for column in causes)
+            return _ByArms if has_levels else _BySetValues
         if dataset.covariance is not None:
-            return _ByArms if needs_means else cls
-        has_arms = all(column.kind != "continuous" for column in causes)
-        if needs_means:
-            return _ByArms if all(column.levels for column in causes) else _BySetValues
-        has_models = bool(settings.given("outcome_model", "treatment_model"))
-        if not has_arms:
-            return _BySetValues if isinstance(settings.outcome_model, str) else cls
-        if has_models:
-            return _ByArms
-        if len(causes) > 1 or any(dataset.columns[v].kind == "continuous" for v in query.given):
             return cls
-        sizes = np.bincount(dataset.cells([*query.given, *query.x]))
-        coefficients = len(dataset.expanded(dataset.columns))
-        least = max(_LEAST_ROWS_IN_AN_ARM, _ROWS_OF_AN_ARM_FOR_A_COEFFICIENT * coefficients)
-        is_ample = len(causes[0].levels) <= _MOST_ARMS and sizes[sizes > 0].min() >= least
-        return _ByArms if is_ample else cls
+        if any(column.kind == "continuous" for column in causes):
+            return _BySetValues if isinstance(settings.outcome_model, str) else cls
+        has_models = bool(settings.given("outcome_model", "treatment_model"))
+        return _ByArms if has_models or _has_ample_arms(query, dataset) else cls
 
     @classmethod
     def method(cls, estimand: Estimand) -> str:
@@ -79,27 +77,17 @@ class Auto(ByAdjustment):
 
     @cached_property
     def inference(self) -> Inference:
-        return _robust_inference(self.dataset, self.settings)
+        return robust_inference(self.dataset, self.settings)
 
-    def _as_regression(self, estimand: Estimand) -> tuple[ByAdjustment, Estimand, str | None, bool]:
-        """A regression with a column for each bend, its model in words, and whether it has any."""
-        data, query = self.dataset, self.query
-        more, text = list[Floats](), None
-        if isinstance(estimand, Adjustment) and data.covariance is None:
-            covariates = [*query.given, *estimand.z]
-            terms = Terms(
-                data, query.x, query.y, covariates, self.settings, do_causes_interact=False
-            )
-            more = [*map(terms.values_of, terms.bends), *self._predictions(covariates)]
-            text = f"{terms.text(with_causes=True)} (least squares)"
-            if len(more) > len(terms.bends):
-                text += ", and the cross-fitted predictions of your models"
-            if more:
-                data, added = _with_columns(data, more)
-                estimand = Adjustment([*estimand.z, *added])
-        plain = ByAdjustment(query, data, self.settings)
-        plain.inference = self.inference
-        return plain, estimand, text, bool(more)
+    def _steady(self, estimand: Adjustment) -> tuple[Steady, str]:
+        """With its model in words."""
+        data, query, covariates = self.dataset, self.query, [*self.query.given, *estimand.z]
+        adjusted_columns(data, covariates, data.expanded(query.x))  # it names collinear columns
+        if predictions := self._predictions(covariates):
+            data, added = _with_columns(data, predictions)
+            covariates += added
+        terms = Terms(data, query.x, query.y, covariates, may_bend=self.settings.may_bend)
+        return Steady(self, terms), f"{terms.text(with_causes=True)} (least squares)"
 
     def _predictions(self, covariates: list[int]) -> list[Floats]:
         """The user's models of the outcome and of the cause, as covariates to regress out."""
@@ -122,18 +110,22 @@ class Auto(ByAdjustment):
         return found
 
     def point(self, estimand: Estimand) -> Floats:
-        plain, estimand, *_ = self._as_regression(estimand)
-        return plain.point(estimand)
+        if isinstance(estimand, Adjustment) and self.dataset.covariance is None:
+            return self._steady(estimand)[0].point()
+        return super().point(estimand)
 
     def fit(self, estimand: Estimand) -> Fit:
-        plain, estimand, text, has_bends = self._as_regression(estimand)
-        models = {} if text is None else {"partially linear": text}
-        return replace(plain.fit(estimand), models=models, has_bends=has_bends)
+        if isinstance(estimand, Adjustment) and self.dataset.covariance is None:
+            steady, text = self._steady(estimand)
+            return replace(steady.fit(), models={"partially linear": text})
+        return super().fit(estimand)
 
 
 def _with_columns(dataset: Dataset, more: list[Floats]) -> tuple[Dataset, list[int]]:
     added = list(range(len(dataset.names.names), len(dataset.names.names) + len(more)))
-    names = [f"(bend {number})" for number, _ in enumerate(more, 1)]
+    names = [
+        f"(the cross-fitted prediction {number} of your models)" for number, _ in enumerate(more, 1)
+    ]
     wider = replace(
         dataset,
         names=NodeTable([*dataset.names.names, *names]),
@@ -146,37 +138,49 @@ def _with_columns(dataset: Dataset, more: list[Floats]) -> tuple[Dataset, list[i
 class _FlexibleAdjusting(Adjusting):
     """A model that the user gave takes the place of ours."""
 
+    def _indicators_of_arms(self, fixed: Fixed) -> Floats:
+        arms = self.arms.values
+        if fixed:
+            arms = np.full_like(arms, self.arm_of(tuple(fixed[v] for v in self.x)))
+        return np.asarray(arms[:, None] == np.arange(1, len(self.arms.levels)), float)
+
     @cached_property
     def terms(self) -> Terms:
-        settings = self._estimator.settings
-        return Terms(self.dataset, self.x, self.y, self.z, settings, do_causes_interact=True)
-
-    @cached_property
-    def _folds(self) -> Codes:
-        # With few rows, more folds keep the draw of the folds from showing in the estimate.
-        count = int(np.clip(_ROWS_TIMES_FOLDS // len(self.arms.values), 5, 20))
-        strata = self.arms.values
-        if self.response.levels:
-            strata = strata * len(self.response.levels) + self.response.values
-        return balanced_folds(self.dataset, count, self._estimator.settings.seed, strata)
+        may_bend, causes = self._estimator.settings.may_bend, self._indicators_of_arms
+        return Terms(self.dataset, self.x, self.y, self.z, may_bend=may_bend, causes=causes)
 
     def _model(self, option: str, response: Response, of: list[int], x: list[int]) -> Model:
-        if getattr(self._estimator.settings, option) is not None or not self.z:
+        settings, data = self._estimator.settings, self.dataset
+        if getattr(settings, option) is not None or not self.z:
             return super()._model(option, response, of, x)
-        weights = self.dataset.row_weights
-        model = Flexible(self.terms, response, weights, self._folds, with_causes=bool(x))
+        folds = folds_for(data, settings.seed) if _is_cross_fitted(settings) else None
+        model = Flexible(self.terms, response, data.row_weights, folds, with_causes=bool(x))
         return model if x else Floored(model, response)
+
+    @property
+    def is_weighted(self) -> bool:
+        """Where the effect is the same for all, weights would only add noise."""
+        return bool(self.z) and (self.terms.does_effect_vary or self.target != "all")
+
+    def steady(self) -> Steady:
+        adjusted_columns(self.dataset, self.z, self.dataset.expanded(self.x))
+        balancing = self.balancing() if self.is_weighted else None
+        return Steady(self._estimator, self.terms, members=self.members.values, balancing=balancing)
+
+
+def _is_cross_fitted(settings: Settings) -> bool:
+    return bool(settings.given("folds", "outcome_model", "treatment_model"))
 
 
 class _ByArms(ByMeans):
-    """The doubly robust form."""
+    """The form that compares the means of some arms, and checks their overlap."""
 
     name, assumes, models, takes_target = Auto.name, Auto.assumes, Auto.models, True
     estimands = (Adjustment,)
 
     def __init__(self, query: Query, dataset: Dataset, settings: Settings) -> None:
         super().__init__(query, dataset, settings)
-        self._unit, self._has_bends = 1.0, False
+        self._unit = 1.0
         cause, outcome = dataset.columns[query.x[0]], dataset.columns[query.y]
         if settings.scale != "difference" or len(query.x) > 1 or cause.kind == "continuous":
             return
@@ -185,34 +189,53 @@ class _ByArms(ByMeans):
             self._unit *= np.ptp(outcome.levels)
         if cause.is_number and settings.values is None:
             self._unit /= np.ptp(cause.levels)
-        if self._unit != 1:
-            by_slope = comparisons_of(query, dataset, settings.values, by_slope=True)
-            self.comparisons = [
-                own._replace(contrast=other.contrast)
-                for own, other in zip(self.comparisons, by_slope)
-            ]
+
+    @property
+    def contrasts(self) -> tuple[Contrast, ...]:
+        if self._unit == 1:
+            return super().contrasts
+        by_slope = comparisons_of(self.query, self.dataset, self.settings.values, by_slope=True)
+        return tuple(comparison.contrast for comparison in by_slope)
 
     @cached_property
     def inference(self) -> Inference:
-        return _robust_inference(self.dataset, self.settings)
+        return robust_inference(self.dataset, self.settings)
 
     def means(self, estimand: Estimand) -> Means:
-        case = _FlexibleAdjusting(self, estimand)
-        means = doubly_robust_means(case)
-        self._has_bends = bool(case.z and case.terms.bends)
-        return means
+        return doubly_robust_means(_FlexibleAdjusting(self, estimand))
 
     def point(self, estimand: Estimand) -> Floats:
-        return super().point(estimand) * self._unit
+        if _is_cross_fitted(self.settings):
+            return super().point(estimand) * self._unit
+        values = _FlexibleAdjusting(self, estimand).steady().point()
+        return values * self._unit if self.settings.scale == "difference" else np.exp(values)
+
+    def _fit_in_levels(self, case: _FlexibleAdjusting) -> Fit:
+        if _is_cross_fitted(self.settings):
+            fit = self.fit_of(doubly_robust_means(case))
+            steady = Steady(self, case.terms, members=case.members.values)
+            plain = steady.plain_beside(fit.estimate, "the cross-fitted models and their weights")
+            return replace(fit, plain=plain, has_bends=case.terms.has_bends)
+        fit = case.steady().fit()
+        how = "weighted least squares" if case.is_weighted else "least squares"
+        outcome = f"{case.terms.text(with_causes=True)} ({how})"
+        # Where no weight is used, what weighting would leave unbalanced is no reason for doubt.
+        with nullcontext() if case.is_weighted else collecting_cautions(silently=True):
+            diagnostics = case.diagnose()
+        models = {"outcome": outcome, "treatment": case.treatment.text}
+        return replace(fit, models=models, diagnostics=diagnostics)
 
     def fit(self, estimand: Estimand) -> Fit:
-        fit = super().fit(estimand)
+        fit = self._fit_in_levels(_FlexibleAdjusting(self, estimand))
+        plain = fit.plain and fit.plain._replace(estimate=self._in_units(fit.plain.estimate))
         parts = fit.parts
         if parts is not None and parts.representer is not None:
             scaled = parts.influence * self._unit, parts.representer * self._unit
             parts = replace(parts, influence=scaled[0], representer=scaled[1])
-        estimate = Estimate(*np.multiply(fit.estimate, self._unit))
-        return replace(fit, estimate=estimate, parts=parts, has_bends=self._has_bends)
+        return replace(fit, estimate=self._in_units(fit.estimate), parts=parts, plain=plain)
+
+    def _in_units(self, estimate: Estimate) -> Estimate:
+        return Estimate(*np.multiply(estimate, self._unit))
 
 
 class _BySetValues(Standardization):

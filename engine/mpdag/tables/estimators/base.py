@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,13 @@ from .settings import Settings
 from .support import Arm, Support
 
 
+class Plain(NamedTuple):
+    """The plain regression on the same rows and columns."""
+
+    estimate: Estimate
+    deciding_term: str | None = None  # where the two differ by more than the standard error
+
+
 @dataclass(frozen=True)
 class Fit:
     """What an estimator gives for one case."""
@@ -31,7 +38,8 @@ class Fit:
     first_stage_f: float | None = None
     parts: FitParts | None = None
     arms: tuple[Arm, ...] = ()
-    has_bends: bool = False
+    plain: Plain | None = None
+    has_bends: bool = False  # that move the estimate
     is_thin: bool = False  # the check of the support has widened the interval
 
 

@@ -1,12 +1,13 @@
-"""Finds where a model should leave the straight line: bends, steps and products of columns.
+"""Finds where a model should leave the straight line.
 
-As in MARS (Friedman 1991), terms are added one at a time. A term stays only if it predicts the
-cause or the outcome beyond chance, so a table that is straight, or has few rows, gets none. A first
-round tries a coarse dictionary. Later rounds refine the terms that were found, and multiply them.
+A *bend* is a bounded function of the ranks of one or two covariates, so it can carry no row far
+outside the data. A *modifier* is such a function by which the effect of the cause varies. Each
+enters only if a robust score test says that it predicts beyond chance, so that neither a few large
+rows nor a few clusters can bring one in.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
 from itertools import combinations
 from typing import Literal, NamedTuple
 
@@ -14,198 +15,175 @@ import numpy as np
 
 from mpdag.base.progress import track
 from mpdag.base.types import Floats
+from mpdag.tables.data.dataset import Codes
+from mpdag.tables.numerics.least_squares import basis_of
+from mpdag.tables.numerics.ranks import normal_scores
 
-from .selection import Stepwise, beyond_chance
-
-_COARSE = (0.25, 0.5, 0.75)  # quantiles for the knots
-_FINE = tuple(np.linspace(0.025, 0.975, 20).tolist())
-_COLUMNS_BENT, _COLUMNS_PAIRED, _COLUMNS_PAIRED_AGAIN = 100, 25, 8
-_TERMS_REFINED = 12
-_MOST_TERMS, _ROWS_FOR_A_TERM = 40, 25
-_ROUNDS = 2
-# Shares of the usual threshold, for a term that refines another, and for one that bears on both
-# sides.
-_FINE_SHARE, _JOINT_SHARE = 0.7, 0.5
-_LEAST_SUPPORT = 8  # how many rows a term must rest on
-_ROWS_AT_ONCE = 4096
+_BOUND, _BOUND_OF_A_PRODUCT = 3.0, 2.0
+_HINGES = (0, 0.5, 1, 1.5, 2)
+_STEPS = tuple(np.arange(-1.5, 1.6, 0.25).tolist())
+_COLUMNS_TRIED, _COLUMNS_BENT, _COLUMNS_PAIRED = 100, 25, 20
+_MOST_BENDS, _MOST_MODIFIERS, _ROWS_FOR_A_TERM = 30, 8, 25
+_THRESHOLD = 9.0  # of a squared statistic
+_LEAST_NEW_VARIANCE = 1e-6
+_TESTED_AT_ONCE = 8
 
 
-class Bend(NamedTuple):
-    """A column as it is, or a function of other terms."""
+class Shape(NamedTuple):
+    """A function of the normal scores of some covariates."""
 
-    kind: Literal["column", "hinge", "step", "log", "product"]
-    inputs: tuple["Bend", ...] = ()
-    number: float = 0  # the column's position, or the knot
+    kind: Literal["score", "hinge", "step", "least", "product"]
+    columns: tuple[int, ...]
+    knot: float = 0  # for a product, its bound
+    side: int = 1  # on which a hinge rises
 
-    @property
-    def columns(self) -> frozenset[int]:
-        if self.kind == "column":
-            return frozenset([int(self.number)])
-        return frozenset().union(*(term.columns for term in self.inputs))
-
-
-def column_term(at: int) -> Bend:
-    return Bend("column", (), at)
-
-
-def evaluator(column: Callable[[int], Floats]) -> Callable[[Bend], Floats]:
-    """`column` gives the standardized values of a column by its position."""
-
-    def values(term: Bend) -> Floats:
-        if term.kind == "column":
-            return column(int(term.number))
-        inner = values(term.inputs[0])
-        if term.kind == "product":
-            return inner * values(term.inputs[1])
-        if term.kind == "step":
-            return np.asarray(inner > term.number, float)
-        above = np.maximum(inner - term.number, 0)
-        return above if term.kind == "hinge" else np.log(above + 0.05)
-
-    return values
+    def values(self, scores: Callable[[int], Floats]) -> Floats:
+        first = scores(self.columns[0])
+        if self.kind == "product":
+            return np.clip(first * scores(self.columns[1]), -self.knot, self.knot)
+        if self.kind == "hinge":
+            return np.maximum(self.side * first - self.knot, 0)
+        if self.kind == "step":
+            return np.asarray(first > self.knot, float)
+        if self.kind == "least":  # such as an income of zero
+            return np.asarray(first == first.min(), float)
+        return first
 
 
-def _product(a: Bend, b: Bend) -> Bend:
-    return Bend("product", tuple(sorted((a, b))))
+def bounded_scores(values: Floats) -> Floats:
+    return np.clip(normal_scores(values), -_BOUND, _BOUND)
 
 
-class _Search:
-    """The columns are the covariates, then the causes' regressors, then the outcome's."""
-
-    def __init__(
-        self, cells: Floats, covariates: int, causes: int, do_causes_interact: bool
-    ) -> None:
-        self._cells, self._rows, self._do_causes_interact = cells, len(cells), do_causes_interact
-        self._covariates = list(range(covariates))
-        self._causes = list(range(covariates, covariates + causes))
-        self._outcomes = list(range(covariates + causes, cells.shape[1]))
-        self._values = evaluator(lambda at: cells[:, at])
-        self._sorted = cache(lambda term: np.sort(self._values(term)))
-        self.found: list[Bend] = []
-
-    def _bends(self, term: Bend, quantiles: Sequence[float]) -> Iterator[Bend]:
-        ordered = self._sorted(term)
-        knots = np.unique(ordered[(np.array(quantiles) * self._rows).astype(int)])
-        if np.count_nonzero(np.diff(ordered)) < 2:
-            return
-        for knot in knots[knots < ordered[-1]].tolist():
-            yield Bend("step", (term,), knot)
-            yield Bend("hinge", (term,), knot)
-        if term.kind == "column":
-            yield _product(term, term)
-            if (ordered**2 * ordered).mean() > 1:
-                yield Bend("log", (term,), float(ordered[0]))
-
-    def _covariance(self, terms: list[Bend]) -> tuple[Floats, list[int]]:
-        """Of the columns and then the terms, and the positions of the terms with enough rows."""
-        width = self._cells.shape[1]
-        gram = np.zeros((width + len(terms),) * 2)
-        fourth, means = np.zeros(len(gram)), None
-        totals = np.zeros(len(gram))
-        for start in range(0, self._rows, _ROWS_AT_ONCE):
-            cells = self._cells[start : start + _ROWS_AT_ONCE]
-            values = evaluator(cells.T.__getitem__)
-            block = np.array([*cells.T, *map(values, terms)])
-            means = block.mean(axis=1, keepdims=True) if means is None else means
-            block -= means
-            gram += block @ block.T
-            totals += block.sum(axis=1)
-            block *= block
-            fourth += np.vecdot(block, block)
-        support = gram.diagonal() ** 2 / np.maximum(fourth, 1e-300)
-        usable = [at for at in range(width, len(gram)) if support[at] >= _LEAST_SUPPORT]
-        return gram - np.outer(totals, totals) / self._rows, usable
-
-    def _ranked_covariates(self) -> list[int]:
-        """Those that bear most on the cause or the outcome come first, by a line or by a bowl."""
-        covariates = self._cells[:, : len(self._covariates)]
-        targets = self._cells[:, len(self._covariates) :]
-        bearing = np.zeros(len(self._covariates))
-        for at, values in enumerate(covariates.T):
-            size = np.abs(values)
-            shapes = np.array([values, (size - size.mean()) / (size.std() + 1e-9)])
-            # A column in a product shows in the spread of the target, if not in its mean.
-            bearing[at] = ((shapes @ targets) ** 2).sum() + ((shapes @ np.abs(targets)) ** 2).sum()
-        return sorted(self._covariates, key=lambda at: -bearing[at])
-
-    def _round(self, candidates: Iterator[Bend]) -> list[Bend]:
-        width, known = self._cells.shape[1], len(self.found)
-        terms = list(dict.fromkeys([*self.found, *candidates]))
-        room = min(_MOST_TERMS, (self._rows - width) // _ROWS_FOR_A_TERM) - known
-        if len(terms) == known or room <= 0:
-            return []
-        cov, usable = self._covariance(terms)
-        without_cause = {
-            width + at for at, t in enumerate(terms) if t.columns.isdisjoint(self._causes)
-        }
-        threshold = beyond_chance(max(len(terms) - known, 100)) * (_FINE_SHARE if known else 1)
-        chosen = list(range(width, width + known))
-        for target in (*self._outcomes, *self._causes):
-            is_outcome = target in self._outcomes
-            given = [at for at in chosen if is_outcome or at in without_cause]
-            free = [at for at in usable if is_outcome or at in without_cause]
-            stepwise = Stepwise(cov, self._rows).add(self._covariates)
-            stepwise.add([*self._causes, *given] if is_outcome else given)
-            chosen += stepwise.select(target, free, threshold, room + known - len(chosen))
-        plain = [at for at in usable if at in without_cause]
-        chosen += self._confounding(
-            cov, chosen, plain, _JOINT_SHARE * threshold, room + known - len(chosen)
-        )
-        fresh = [terms[at - width] for at in chosen[known:]]
-        self.found += fresh
-        return fresh
-
-    def _confounding(
-        self, cov: Floats, chosen: list[int], free: list[int], threshold: float, most: int
-    ) -> list[int]:
-        """A term confounds if it bears on both sides, even where neither alone would show it."""
-        on_cause = Stepwise(cov, self._rows).add(
-            [*self._covariates, *(at for at in chosen if at in free)]
-        )
-        on_outcome = Stepwise(cov, self._rows).add([*self._covariates, *self._causes, *chosen])
-        found: list[int] = []
-        while free and len(found) < most:
-            for_cause = np.max([on_cause.strengths(at, free) for at in self._causes], axis=0)
-            for_outcome = np.max([on_outcome.strengths(at, free) for at in self._outcomes], axis=0)
-            joint = np.sqrt(for_cause * for_outcome)
-            if joint.max() < threshold:
-                break
-            found.append(free[int(joint.argmax())])
-            on_cause.add(found[-1:])
-            on_outcome.add(found[-1:])
-        return found
-
-    def _coarse_terms(self, ranked: list[Bend]) -> Iterator[Bend]:
-        for column in ranked[:_COLUMNS_BENT]:
-            yield from self._bends(column, _COARSE)
-        yield from (_product(a, b) for a, b in combinations(ranked[:_COLUMNS_PAIRED], 2))
-        yield from self._with_causes(ranked[:_COLUMNS_PAIRED])
-
-    def _with_causes(self, terms: Sequence[Bend]) -> Iterator[Bend]:
-        if self._do_causes_interact:
-            yield from (_product(column_term(at), term) for at in self._causes for term in terms)
-
-    def _finer_terms(self, fresh: list[Bend], ranked: list[Bend]) -> Iterator[Bend]:
-        plain = [term for term in fresh if term.columns.isdisjoint(self._causes)][:_TERMS_REFINED]
-        for term in plain:
-            is_product = term.kind == "product" and len(term.columns) > 1
-            yield from self._bends(term if is_product else term.inputs[0], _FINE)
-            yield from (_product(term, column) for column in ranked[:_COLUMNS_PAIRED_AGAIN])
-        yield from (_product(a, b) for a, b in combinations(plain, 2))
-        yield from self._with_causes(plain)
-
-    def run(self) -> list[Bend]:
-        ranked = list(map(column_term, self._ranked_covariates()))
-        fresh = self._round(self._coarse_terms(ranked))
-        for _ in track(range(_ROUNDS), "Looking for bends", _ROUNDS):
-            fresh = self._round(self._finer_terms(fresh, ranked))
-        return self.found
+def _dictionary(scores: Floats, ranked: Sequence[int]) -> Iterator[Shape]:
+    for place, at in enumerate(ranked[:_COLUMNS_TRIED]):
+        yield Shape("score", (at,))
+        if len(np.unique(scores[at])) < 3:
+            continue
+        yield Shape("product", (at, at), _BOUND**2)
+        if place < _COLUMNS_BENT:
+            yield Shape("least", (at,))
+            yield from (Shape("hinge", (at,), knot, side) for knot in _HINGES for side in (1, -1))
+            yield from (Shape("step", (at,), knot) for knot in _STEPS)
+    for pair in combinations(sorted(ranked[:_COLUMNS_PAIRED]), 2):
+        yield from (Shape("product", pair, bound) for bound in (_BOUND**2, _BOUND_OF_A_PRODUCT))
 
 
-def bends_in(
-    cells: Floats, covariates: int, causes: int, *, do_causes_interact: bool
-) -> list[Bend]:
-    """`cells` is standardized, and has the covariates, then the causes, then the outcome."""
-    if not covariates:
-        return []
-    return _Search(cells, covariates, causes, do_causes_interact).run()
+def _ranked(scores: Floats, targets: Floats) -> list[int]:
+    """The covariates that bear most on a target come first, by a line or by a bowl."""
+
+    def standardized(rows: Floats) -> Floats:
+        centred = rows - rows.mean(axis=1, keepdims=True)
+        return np.asarray(centred / (centred.std(axis=1, keepdims=True) + 1e-9))
+
+    # A column in a product shows in the spread of a target, if not in its mean.
+    both = standardized(np.vstack([targets, np.abs(standardized(targets))]))
+    bearing = sum(((standardized(own) @ both.T) ** 2).sum(axis=1) for own in (scores, abs(scores)))
+    return [int(at) for at in np.argsort(-np.asarray(bearing), kind="stable")]
+
+
+class _Selection:
+    """Forward selection among the rows of `candidates`, beside an orthonormal basis that grows."""
+
+    def __init__(self, basis: Floats, candidates: Floats, clusters: Codes | None) -> None:
+        self.basis, self._candidates, self._clusters = basis, candidates, clusters
+        self._whole = np.vecdot(candidates, candidates)
+        self._left = self._whole - ((candidates @ basis) ** 2).sum(axis=1)
+
+    def rest_of(self, values: Floats) -> Floats:
+        return values - (values @ self.basis) @ self.basis.T
+
+    def add(self, values: Floats) -> None:
+        rest = self.rest_of(self.rest_of(values))
+        if rest @ rest > _LEAST_NEW_VARIANCE * (values @ values):
+            rest /= np.linalg.norm(rest)
+            self.basis = np.column_stack([self.basis, rest])
+            self._left -= (self._candidates @ rest) ** 2
+
+    def _variances(self, scores: Floats) -> Floats:
+        """Of each sum of scores. Clusters can only raise it, however few they are."""
+        variances = np.vecdot(scores, scores)
+        if self._clusters is not None:
+            sums = np.array([np.bincount(self._clusters, own) for own in scores])
+            variances = np.maximum(variances, sums.shape[1] * sums.var(axis=1, ddof=1))
+        return np.asarray(variances)
+
+    def best_for(self, target: Floats, threshold: float) -> int | None:
+        """The candidate that fits best, among those that pass the robust test."""
+        residual, (rows, width) = self.rest_of(target), self.basis.shape
+        noise = residual @ residual / max(rows - width, 1)
+        if noise <= 1e-12 * target.var():
+            return None
+        totals = self._candidates @ residual
+        is_new = self._left > _LEAST_NEW_VARIANCE * self._whole
+        classical = totals**2 / np.where(is_new, self._left, np.inf) / noise
+        order = np.argsort(-classical.astype(np.float32), kind="stable")
+        order = order[classical[order] > threshold / 2]
+        for start in range(0, len(order), _TESTED_AT_ONCE):
+            some = order[start : start + _TESTED_AT_ONCE]
+            variances = self._variances(self.rest_of(self._candidates[some]) * residual)
+            passes = totals[some] ** 2 * (1 - width / rows) > threshold * variances
+            if passes.any():
+                return int(some[passes.argmax()])
+        return None
+
+
+class Sample(NamedTuple):
+    """The rows that are searched. Each matrix has a row for each column of the table."""
+
+    covariates: Floats
+    causes: Floats
+    outcomes: Floats
+    beside: Floats  # more terms that the model of the outcome has
+    weights: Floats
+    clusters: Codes | None
+
+
+class Found(NamedTuple):
+    bends: list[Shape]
+    modifiers: list[tuple[int, Shape]]  # each with the position of its cause
+
+
+def shapes_in(sample: Sample) -> Found:
+    covariates, causes, outcomes, beside, weights, clusters = sample
+    room = (len(weights) - len(covariates) - len(causes)) // _ROWS_FOR_A_TERM
+    if not len(covariates) or room <= 0:
+        return Found([], [])
+    roots, scores = np.sqrt(weights), np.array([bounded_scores(own) for own in covariates])
+    shapes = list(_dictionary(scores, _ranked(scores, np.vstack([causes, outcomes]))))
+    candidates = np.empty((len(shapes), len(weights)))
+    for row, shape in zip(candidates, shapes):
+        values = shape.values(scores.__getitem__)
+        row[:] = (values - values.mean()) * roots
+    selection = _Selection(basis_of(np.vstack([roots, covariates * roots]).T), candidates, clusters)
+    found = Found([], [])
+
+    def choose_bends(targets: Floats) -> None:
+        most = min(len(found.bends) + _MOST_BENDS, room)
+        for target in track(targets * roots, "Looking for bends", len(targets)):
+            while len(found.bends) < most:
+                if (best := selection.best_for(target, _THRESHOLD)) is None:
+                    break
+                found.bends.append(shapes[best])
+                selection.add(candidates[best])
+
+    choose_bends(causes)
+    surprises = selection.rest_of(causes * roots) / roots
+    for term in (*causes, *beside):
+        selection.add(term * roots)
+    choose_bends(outcomes)
+    # A needless bend costs little. A needless modifier brings weights, so it needs more evidence.
+    threshold = max(_THRESHOLD, 2 * math.log(len(shapes) * len(causes)) + 3)
+    most, basis = min(_MOST_MODIFIERS, room - len(found.bends)), selection.basis
+    for at, (cause, surprise) in enumerate(zip(causes, surprises)):
+        # Times what the covariates leave of the cause, a shape cannot stand in for a bend.
+        varying = _Selection(basis, candidates * surprise, clusters)
+        for target in outcomes * roots:
+            while len(found.modifiers) < most:
+                best = varying.best_for(target, threshold)
+                if best is None or (at, shapes[best]) in found.modifiers:
+                    break
+                found.modifiers.append((at, shapes[best]))
+                varying.add(candidates[best])
+                varying.add(candidates[best] * cause)
+        basis = varying.basis
+    return found

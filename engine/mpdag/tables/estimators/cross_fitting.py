@@ -11,10 +11,8 @@ from mpdag.base.types import Floats
 from mpdag.tables.data.dataset import Dataset
 
 from .designs import Design, Fixed
-from .folds import random_folds
+from .folds import folds_for
 from .models import Model, Response
-
-_FOLDS = 5
 
 
 class CrossFitted(Model):
@@ -34,7 +32,7 @@ class CrossFitted(Model):
                 f"The model of {response.name} needs predict_proba, since the likeliest class is "
                 "no mean. Use a classifier that has it, or a regressor."
             )
-        self._folds = random_folds(dataset, _FOLDS, seed)
+        self._folds = folds_for(dataset, seed)
         folds = np.unique(self._folds)
         self.text = f"{response.name} ~ {design.text} ({type(model).__name__}, {len(folds)} folds)"
         # A model's own inner folds do not shuffle, so it must not get its rows sorted.

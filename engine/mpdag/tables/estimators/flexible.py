@@ -1,7 +1,7 @@
-"""The models of the estimator auto: straight lines, with the bends that the table shows."""
+"""The terms of the estimator auto, and models on them: straight lines, with the bends that show."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -9,20 +9,36 @@ from mpdag.base.names import show_all
 from mpdag.base.progress import track
 from mpdag.base.types import Floats
 from mpdag.tables.data.dataset import Codes, Dataset
-from mpdag.tables.numerics.logistic import chances_of, fit_logistic
+from mpdag.tables.numerics.least_squares import generalized_inverse
+from mpdag.tables.numerics.logistic import chances_of, fit_logistic, standardized_design
 from mpdag.tables.numerics.sandwich import weighted_gram
 
-from .bends import Bend, bends_in, column_term, evaluator
-from .designs import Fixed
+from .bends import Found, Sample, Shape, bounded_scores, shapes_in
+from .designs import Fixed, main_effects
 from .models import Model, Response
-from .settings import Settings
 
-_ROWS_SEARCHED = 50_000
+_ROWS_SEARCHED = 30_000
 _RIDGE = 1.0  # a standardized coefficient of a logistic model is taken to be about 1 in size
+_LEAST_HIDDEN_CLUSTERS, _LEAST_ROWS_OF_A_HIDDEN_CLUSTER = 6, 3
+
+
+def _unnamed_clusters(covariates: Floats, causes: Floats) -> Codes | None:
+    """Rows that share the value of a covariate, and then always share their treatment too."""
+    for values in covariates:
+        _, firsts, codes = np.unique(values, return_index=True, return_inverse=True)
+        is_grouped = (
+            _LEAST_HIDDEN_CLUSTERS <= len(firsts) <= len(codes) / _LEAST_ROWS_OF_A_HIDDEN_CLUSTER
+        )
+        if is_grouped and np.array_equal(causes[:, firsts[codes]], causes):
+            return codes
+    return None
 
 
 class Terms:
-    """The covariates of a set with their bends, and the causes with their interactions."""
+    """A design: a constant, the covariates, their bends, the causes, and their modifiers.
+
+    `causes` gives the columns of the causes, as observed or as set. By default they are straight.
+    """
 
     def __init__(
         self,
@@ -30,137 +46,147 @@ class Terms:
         x: Sequence[int],
         y: int,
         z: Sequence[int],
-        settings: Settings,
         *,
-        do_causes_interact: bool,
+        may_bend: bool = True,
+        causes: Callable[[Fixed], Floats] | None = None,
+        beside: Floats | None = None,
     ) -> None:
-        self._dataset, self._x, self._z = dataset, x, z
+        self._dataset, self._x = dataset, x
         # In the order of their names, so that the order of the columns does not matter.
-        nodes = [*sorted(z, key=lambda v: str(dataset.names.names[v])), *x, y]
-        self._sources = [(v, at) for v in nodes for at in range(len(dataset.expanded([v])))]
-        self._scales = [
-            (cells.mean(), cells.std()) for cells in map(self._raw, range(len(self._sources)))
-        ]
-        covariates, causes = len(dataset.expanded(z)), len(dataset.expanded(x))
-        self.bends: list[Bend] = []
-        if settings.may_bend:
-            rows = np.argsort(dataset.keys(settings.seed))[:_ROWS_SEARCHED]
-            cells = dataset.regressors(nodes, rows)
-            cells -= [mean for mean, _ in self._scales]
-            cells /= [spread for _, spread in self._scales]
-            self.bends = bends_in(cells, covariates, causes, do_causes_interact=do_causes_interact)
-        of_causes = range(covariates, covariates + causes)
-        plain = [term for term in self.bends if term.columns.isdisjoint(of_causes)]
-        self._of_covariates = [*map(column_term, range(covariates)), *plain]
-        self._of_causes = [*map(column_term, of_causes), *(t for t in self.bends if t not in plain)]
+        self._z = sorted(z, key=lambda v: str(dataset.names.names[v]))
+        self._owners = [v for v in self._z for _ in dataset.expanded([v])]
+        self._raw_causes = causes or (lambda fixed: main_effects(dataset, x).matrix(fixed, None))
+        observed = self._raw_causes({})
+        self._centre, self._spread = observed.mean(axis=0), observed.std(axis=0)
+        lines = standardized_design(dataset.regressors(self._z))
+        found = self._search(lines[:, 1:], y, beside) if may_bend else Found([], [])
+        self._bends = list(dict.fromkeys([*found.bends, *(shape for _, shape in found.modifiers)]))
+        self._modifiers = found.modifiers
+        self.line_width, self.cause_width = lines.shape[1], observed.shape[1]
+        self.covariate_width = self.line_width + len(self._bends)
+        width = self.covariate_width + self.cause_width + len(self._modifiers)
+        self.design = np.empty((len(lines), width), order="F")
+        self.design[:, : self.line_width] = lines
+        scores = cache(lambda at: bounded_scores(self.design[:, 1 + at]))
+        for column, shape in zip(self.design.T[self.line_width :], self._bends):
+            values = shape.values(scores)
+            column[:] = (values - values.mean()) / (values.std() or 1)
+        self.design[:, self.covariate_width :] = self.cause_columns({})
 
-    def _raw(self, position: int, fixed: Fixed | None = None) -> Floats:
-        v, at = self._sources[position]
-        values = self._dataset.values[v]
-        if fixed and v in fixed:
-            values = np.full(len(values), fixed[v])
-        return values if self._dataset.columns[v].is_number else np.asarray(values == at + 1, float)
-
-    def values_of(self, term: Bend, fixed: Fixed | None = None) -> Floats:
-        def standardized(position: int) -> Floats:
-            mean, spread = self._scales[position]
-            return np.asarray((self._raw(position, fixed) - mean) / spread)
-
-        return evaluator(standardized)(term)
-
-    @cached_property
-    def design(self) -> Floats:
-        """A constant, the covariates' terms, and then the terms in which a cause appears."""
-        terms = [*self._of_covariates, *self._of_causes]
-        design = np.ones((self._dataset.n or 0, 1 + len(terms)), order="F")
-        for column, term in zip(design.T[1:], terms):
-            column[:] = self.values_of(term)
-        for column in design.T[1 : self.covariate_width]:
-            column -= column.mean()
-            column /= column.std() or 1
-        return design
+    def _search(self, covariates: Floats, y: int, beside: Floats | None) -> Found:
+        data = self._dataset
+        rows = np.arange(len(covariates))
+        if len(rows) > _ROWS_SEARCHED:
+            rows = np.argpartition(data.keys(0), _ROWS_SEARCHED)[:_ROWS_SEARCHED]
+        own = np.ascontiguousarray(covariates[rows].T)
+        causes = ((self._raw_causes({})[rows] - self._centre) / self._spread).T
+        if (clusters := data.first_clusters) is None:
+            clusters = _unnamed_clusters(own, causes)
+        else:
+            clusters = np.unique_inverse(clusters[rows]).inverse_indices
+        outcomes = standardized_design(data.regressors([y], rows))[:, 1:].T
+        more = own[:0] if beside is None else beside[rows].T
+        return shapes_in(Sample(own, causes, outcomes, more, data.row_weights[rows], clusters))
 
     @property
-    def covariate_width(self) -> int:
-        return 1 + len(self._of_covariates)
+    def has_bends(self) -> bool:
+        return bool(self._bends)
+
+    @property
+    def does_effect_vary(self) -> bool:
+        return bool(self._modifiers)
+
+    @property
+    def straight(self) -> list[int]:
+        """The columns of the design that a plain regression has."""
+        causes = range(self.covariate_width, self.covariate_width + self.cause_width)
+        return [*range(self.line_width), *causes]
 
     def cause_columns(self, fixed: Fixed) -> Floats:
-        return np.column_stack([self.values_of(term, fixed) for term in self._of_causes])
+        causes = (self._raw_causes(fixed) - self._centre) / self._spread
+        varying = [
+            causes[:, at] * self.design[:, self.line_width + self._bends.index(shape)]
+            for at, shape in self._modifiers
+        ]
+        return np.column_stack([causes, *varying])
 
-    def _names(self, term: Bend) -> str:
-        nodes = dict.fromkeys(self._sources[at][0] for at in sorted(term.columns))
+    def _names(self, shape: Shape) -> str:
+        nodes = dict.fromkeys(self._owners[at] for at in shape.columns)
         return show_all(self._dataset.names.named(nodes), " with ")
+
+    def further_columns(self) -> dict[str, list[int]]:
+        """The other columns of the design, by what they are in words."""
+        found: dict[str, list[int]] = {}
+        for at, shape in enumerate(self._bends, self.line_width):
+            kind = "the bend in" if len(set(shape.columns)) == 1 else "the interaction of"
+            found.setdefault(f"{kind} {self._names(shape)}", []).append(at)
+        for at, (_, shape) in enumerate(self._modifiers, self.straight[-1] + 1):
+            own = found.setdefault(f"the change of the effect with {self._names(shape)}", [])
+            own += [self.line_width + self._bends.index(shape), at]
+        return found
 
     def text(self, with_causes: bool) -> str:
         """What a model on these terms fits, in words."""
-        count = len(self._z) + (len(self._x) if with_causes else 0)
-        if count == 0:
+        nodes = [*self._x, *sorted(self._z)] if with_causes else sorted(self._z)
+        if not nodes:
             return "a constant"
-        names = self._dataset.names.named([*self._x, *self._z] if with_causes else self._z)
-        parts = [f"straight lines in {show_all(names, most=8)}"]
-        bends = [term for term in self.bends if with_causes or term in self._of_covariates]
-        if curved := dict.fromkeys(self._names(t) for t in bends if len(t.columns) == 1):
-            parts.append(f"bends in {show_all(curved, most=8)}")
-        if joint := dict.fromkeys(self._names(t) for t in bends if len(t.columns) > 1):
-            parts.append(f"interactions of {show_all(joint, most=8)}")
+        kinds = {
+            "bends in": [shape for shape in self._bends if len(set(shape.columns)) == 1],
+            "interactions of": [shape for shape in self._bends if len(set(shape.columns)) > 1],
+            "an effect that varies with": [shape for _, shape in self._modifiers if with_causes],
+        }
+        parts = [f"straight lines in {show_all(self._dataset.names.named(nodes), most=8)}"]
+        for kind, shapes in kinds.items():
+            if shapes:
+                parts.append(f"{kind} {show_all(dict.fromkeys(map(self._names, shapes)), most=8)}")
         return "; ".join(parts)
 
 
 class Flexible(Model):
-    """Least squares or a logistic model on the terms. Each row is predicted without its fold."""
+    """Least squares or a logistic model on the terms. With folds, it is cross-fitted."""
 
     counts_own_error = False
 
     def __init__(
-        self, terms: Terms, response: Response, weights: Floats, folds: Codes, *, with_causes: bool
+        self,
+        terms: Terms,
+        response: Response,
+        weights: Floats,
+        folds: Codes | None,
+        *,
+        with_causes: bool,
     ) -> None:
-        self._terms, self._levels = terms, len(response.levels)
-        self._members = [np.flatnonzero(folds == fold) for fold in np.unique(folds)]
+        self._terms, self._response, self._with_causes = terms, response, with_causes
         design = terms.design if with_causes else terms.design[:, : terms.covariate_width]
         family = "logistic" if response.levels else "least squares"
-        self.text = f"{terms.text(with_causes)} ({family}, {len(self._members)} folds)"
-        fit = self._logistic_fits if response.levels else self._linear_fits
-        self._coefficients = fit(design, response, weights)
-        # The part of each row's predictor that stays when the causes are set.
-        self._settled = np.empty((len(design), self._coefficients[0].shape[1]))
-        width = terms.covariate_width
-        for rows, coefficients in zip(self._members, self._coefficients):
-            self._settled[rows] = design[rows, :width] @ coefficients[:width]
-        self._with_causes = with_causes
+        self._fits: list[tuple[Codes | slice, Floats]] = []
+        if folds is None:
+            self._fits.append((slice(None), self._fit(design, weights)))
+        else:
+            family += f", {len(np.unique(folds))} folds"
+            for fold in track(np.unique(folds), "Cross-fitting", len(np.unique(folds))):
+                coefficients = self._fit(design, weights * (folds != fold))
+                self._fits.append((np.flatnonzero(folds == fold), coefficients))
+        self.text = f"{terms.text(with_causes)} ({family})"
         self._known: dict[tuple[tuple[int, float], ...], Floats] = {}
 
-    def _linear_fits(self, design: Floats, response: Response, weights: Floats) -> list[Floats]:
-        gram, right = weighted_gram(design, weights), design.T @ (weights * response.values)
-        ridge = 1e-6 * np.diag(gram.diagonal())
-        ridge[0, 0] = 0
-        fits = []
-        for rows in track(self._members, "Cross-fitting", len(self._members)):
-            held_out = design[rows]
-            own_gram = gram - weighted_gram(held_out, weights[rows]) + ridge
-            own_right = right - held_out.T @ (weights[rows] * response.values[rows])
-            fits.append(np.linalg.solve(own_gram, own_right)[:, None])
-        return fits
-
-    def _logistic_fits(self, design: Floats, response: Response, weights: Floats) -> list[Floats]:
-        fits: list[Floats] = []
-        for rows in track(self._members, "Cross-fitting", len(self._members)):
-            training = weights.copy()
-            training[rows] = 0
-            start = fits[-1] if fits else None
-            fits.append(
-                fit_logistic(
-                    design, response.values, self._levels, training, ridge=_RIDGE, start=start
-                )
-            )
-        return fits
+    def _fit(self, design: Floats, weights: Floats) -> Floats:
+        values, levels = self._response.values, len(self._response.levels)
+        if levels:
+            return fit_logistic(design, values, levels, weights, ridge=_RIDGE)
+        inverse = generalized_inverse(weighted_gram(design, weights))
+        return np.asarray(inverse @ (design.T @ (weights * values)))[:, None]
 
     def _means(self, fixed: Fixed) -> Floats:
-        predictor = self._settled.copy()
-        if self._with_causes:
-            causes, width = self._terms.cause_columns(fixed), self._terms.covariate_width
-            for rows, coefficients in zip(self._members, self._coefficients):
-                predictor[rows] += causes[rows] @ coefficients[width:]
-        return chances_of(predictor, np.eye(self._levels - 1)) if self._levels else predictor
+        design, width = self._terms.design, self._terms.covariate_width
+        causes = self._terms.cause_columns(fixed) if self._with_causes else design[:, :0]
+        predictor = np.empty((len(design), self._fits[0][1].shape[1]))
+        for rows, coefficients in self._fits:
+            predictor[rows] = design[rows, :width] @ coefficients[:width]
+            predictor[rows] += causes[rows] @ coefficients[width:]
+        if self._response.levels:
+            return chances_of(predictor, np.eye(predictor.shape[1]))
+        return predictor
 
     def predict(self, fixed: Fixed, at: int) -> Floats:
         if (key := tuple(fixed.items())) not in self._known:

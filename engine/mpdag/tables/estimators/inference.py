@@ -12,6 +12,8 @@ from mpdag.base.types import Floats
 from mpdag.tables.data.dataset import Dataset
 from mpdag.tables.numerics.sandwich import Solved, robust_fit
 
+from .settings import Settings
+
 
 class Estimate(NamedTuple):
     """Each has an entry for each contrast. NaN stands for an error that is not known."""
@@ -168,3 +170,10 @@ class Inference:
 
         margin = stdtrit(freedom, 1 - self.alpha / 2) * np.sqrt(variance)
         return Estimate(value, np.sqrt(variance), value - margin, value + margin)
+
+
+def robust_inference(dataset: Dataset, settings: Settings) -> Inference:
+    """As the settings ask, but robust where they leave the classical error."""
+    is_default = settings.kind_of_error == "nonrobust" and dataset.covariance is None
+    cov_type = "robust" if is_default else settings.cov_type
+    return Inference(dataset, settings.alpha, cov_type, settings.cov_kwds)

@@ -11,6 +11,7 @@ from mpdag.base.errors import InputError, caution
 from mpdag.base.types import Floats
 from mpdag.graphs.model.estimands import Adjustment, Estimand, Factorization, Formula
 from mpdag.graphs.model.formulas import renamed_formula
+from mpdag.tables.data.dataset import Dataset
 from mpdag.tables.numerics.moments import Moments
 
 from .base import Estimator, Fit
@@ -92,24 +93,25 @@ class Linear(Estimator):
             freedom=len(residuals) - len(first.nodes),
         )
 
-    def adjusted_columns(self, nodes: Sequence[int], x: list[int]) -> list[int]:
-        """The regressors of these nodes, less those that the others determine."""
-        moments, columns = self.dataset.moments, self.dataset.expanded(nodes)
-        if self.dataset.covariance is not None:  # it may not be positive definite
-            return columns
-        kept = set(moments.independent([*columns, *x]))
-        if len(kept) == len(columns) + len(x):
-            return columns
-        moments.check_enough_rows(len(kept))
-        if fixed := [v for v in x if v not in kept]:
-            raise InputError(
-                f"The covariance is singular: {moments.names.listed(fixed)} is, or nearly is, a "
-                f"linear function of {self.dataset.names.listed(nodes) or 'the other causes'}. So "
-                "the data cannot tell its effect from theirs."
-            )
-        spare = moments.names.listed(v for v in columns if v not in kept)
-        caution(f"The other covariates determine {spare}, so the regression leaves that out.")
-        return [v for v in columns if v in kept]
+
+def adjusted_columns(dataset: Dataset, nodes: Sequence[int], x: list[int]) -> list[int]:
+    """The regressors of these nodes, less those that the others determine."""
+    moments, columns = dataset.moments, dataset.expanded(nodes)
+    if dataset.covariance is not None:  # it may not be positive definite
+        return columns
+    kept = set(moments.independent([*columns, *x]))
+    if len(kept) == len(columns) + len(x):
+        return columns
+    moments.check_enough_rows(len(kept))
+    if fixed := [v for v in x if v not in kept]:
+        raise InputError(
+            f"The covariance is singular: {moments.names.listed(fixed)} is, or nearly is, a "
+            f"linear function of {dataset.names.listed(nodes) or 'the other causes'}. So "
+            "the data cannot tell its effect from theirs."
+        )
+    spare = moments.names.listed(v for v in columns if v not in kept)
+    caution(f"The other covariates determine {spare}, so the regression leaves that out.")
+    return [v for v in columns if v in kept]
 
 
 def _joined(each: Iterable[Estimate]) -> Estimate:
@@ -129,7 +131,9 @@ class ByAdjustment(Linear):
     def fitter(self, estimand: Estimand, x: list[int], y: int, mix: Floats) -> LinearFitter:
         expanded = self.dataset.expanded
         if isinstance(estimand, Adjustment):
-            return Regression(x, y, self.adjusted_columns([*self.query.given, *estimand.z], x), mix)
+            return Regression(
+                x, y, adjusted_columns(self.dataset, [*self.query.given, *estimand.z], x), mix
+            )
         if isinstance(estimand, Formula):
             expression = renamed_formula(estimand.expression, lambda nodes: tuple(expanded(nodes)))
             return GaussianFormula(x, y, expanded([self.query.y]), expression, mix)

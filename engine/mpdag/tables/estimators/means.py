@@ -19,6 +19,7 @@ from .contrasts import Setting
 from .diagnostics import Diagnostics
 from .inference import Estimate
 from .parts import FitParts
+from .settings import Settings
 
 
 class Mean(NamedTuple):
@@ -36,59 +37,66 @@ class Means(NamedTuple):
     observed_and_predicted: Callable[[int], tuple[Floats, Floats]] | None = None  # by response
 
 
+def linked(estimator: Estimator, mean: float) -> tuple[float, float]:
+    """The mean on the scale where the contrast is a difference, and the slope there."""
+    scale, outcome = estimator.settings.scale, estimator.dataset.columns[estimator.query.y]
+    if scale == "difference":
+        return mean, 1.0
+    if scale == "odds_ratio" and outcome.kind == "continuous":
+        raise InputError(f"An odds ratio needs levels, and {show(outcome.name)} is continuous.")
+    if not 0 < mean < (math.inf if scale == "ratio" else 1):
+        raise InputError(
+            f"There is no {scale.replace('_', ' ')}: a mean of {show(outcome.name)} is "
+            f"estimated as {mean:.3g}. Use the difference."
+        )
+    if scale == "ratio":
+        return math.log(mean), 1 / mean
+    return math.log(mean / (1 - mean)), 1 / (mean * (1 - mean))
+
+
+def unlinked(estimate: Estimate, settings: Settings) -> Estimate:
+    if settings.scale == "difference":
+        return estimate
+    with np.errstate(over="ignore"):
+        value, lower, upper = np.exp([estimate.value, estimate.lower, estimate.upper])
+    return Estimate(value, value * estimate.std_error, lower, upper)
+
+
 class ByMeans(Estimator):
     """A contrast of marginal means is the same for every valid set. A coefficient is not."""
 
     @abstractmethod
     def means(self, estimand: Estimand) -> Means: ...
 
-    def _linked(self, mean: float) -> tuple[float, float]:
-        """The mean on the scale where the contrast is a difference, and the slope there."""
-        scale, outcome = self.settings.scale, self.dataset.columns[self.query.y]
-        if scale == "difference":
-            return mean, 1.0
-        if scale == "odds_ratio" and outcome.kind == "continuous":
-            raise InputError(f"An odds ratio needs levels, and {show(outcome.name)} is continuous.")
-        if not 0 < mean < (math.inf if scale == "ratio" else 1):
-            raise InputError(
-                f"There is no {scale.replace('_', ' ')}: a mean of {show(outcome.name)} is "
-                f"estimated as {mean:.3g}. Use the difference."
-            )
-        if scale == "ratio":
-            return math.log(mean), 1 / mean
-        return math.log(mean / (1 - mean)), 1 / (mean * (1 - mean))
-
     def _contrasts(self, means: Means) -> tuple[Floats, list[tuple[Mean, Mean]]]:
         mean = cache(means.of)
         pairs = [(mean(c.before, c.response), mean(c.after, c.response)) for c in self.comparisons]
         return np.array(
-            [self._linked(b.value)[0] - self._linked(a.value)[0] for a, b in pairs]
+            [linked(self, b.value)[0] - linked(self, a.value)[0] for a, b in pairs]
         ), pairs
 
     def point(self, estimand: Estimand) -> Floats:
-        linked = self._contrasts(self.means(estimand))[0]
-        return linked if self.settings.scale == "difference" else np.exp(linked)
+        values = self._contrasts(self.means(estimand))[0]
+        return values if self.settings.scale == "difference" else np.exp(values)
 
     def fit(self, estimand: Estimand) -> Fit:
-        means = self.means(estimand)
-        linked, pairs = self._contrasts(means)
+        return self.fit_of(self.means(estimand))
+
+    def fit_of(self, means: Means) -> Fit:
+        values, pairs = self._contrasts(means)
         columns = [
-            self._linked(b.value)[1] * b.influence() - self._linked(a.value)[1] * a.influence()
+            linked(self, b.value)[1] * b.influence() - linked(self, a.value)[1] * a.influence()
             for a, b in pairs
             if a.influence and b.influence
         ]
         parts = None
         if columns:
             parts = self._parts(means, pairs, np.column_stack(columns))
-            estimate = self.inference.of_influence(linked, np.column_stack(columns))
+            estimate = self.inference.of_influence(values, np.column_stack(columns))
         else:
             caution(f"With a flexible model, {self.name} has no known standard error. Use aipw.")
-            estimate = Estimate(linked, *np.full((3, len(linked)), np.nan))
-        if self.settings.scale != "difference":
-            with np.errstate(over="ignore"):
-                value, lower, upper = np.exp([estimate.value, estimate.lower, estimate.upper])
-            estimate = Estimate(value, value * estimate.std_error, lower, upper)
-        return Fit(estimate, means.models, means.diagnose(), parts=parts)
+            estimate = Estimate(values, *np.full((3, len(values)), np.nan))
+        return Fit(unlinked(estimate, self.settings), means.models, means.diagnose(), parts=parts)
 
     def _parts(self, means: Means, pairs: list[tuple[Mean, Mean]], influence: Floats) -> FitParts:
         parts = FitParts(rows=self.dataset.rows.ids, influence=influence)

@@ -1,8 +1,7 @@
 """Linear and logistic models."""
 
-import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -10,14 +9,15 @@ from mpdag.base.errors import InputError, caution
 from mpdag.base.names import show
 from mpdag.base.types import Floats
 from mpdag.tables.data.dataset import Dataset
-from mpdag.tables.numerics.logistic import chances_of, information
+from mpdag.tables.numerics.least_squares import generalized_inverse
+from mpdag.tables.numerics.logistic import chances_of, fit_logistic, information
 from mpdag.tables.numerics.moments import LEAST_OWN_VARIANCE, Moments
 from mpdag.tables.numerics.sandwich import weighted_gram
 
 from .designs import Design, Fixed
 from .models import Model, Response
 
-_NEWTON_STEPS = 40
+_TOLERANCE = 1e-9  # of the log likelihood
 
 
 class Parametric(Model):
@@ -42,8 +42,12 @@ class Parametric(Model):
             self._kept, columns = kept, [0, *(at + 1 for at in kept)]
             self._observed, gram = self._observed[:, columns], gram[np.ix_(columns, columns)]
         if response.levels:
-            self._coefficients = self._fit_logistic(is_weighted=dataset.weights is not None)
-            self._information = self._logistic_information()
+            codes, levels = response.values, len(response.levels)
+            self._coefficients = fit_logistic(
+                self._observed, codes, levels, self._weights, ridge=0, tolerance=_TOLERANCE
+            )
+            chances = self._means(self._observed)
+            self._information = information(self._observed, self._weights, chances)
         else:
             right = self._observed.T @ (self._weights * response.values)
             self._coefficients, self._information = np.linalg.solve(gram, right)[:, None], gram
@@ -79,45 +83,9 @@ class Parametric(Model):
         earlier = (self._design.names[other].rpartition("[")[0] for other in kept[1:])
         return "cr(" in term and term in earlier
 
-    def _fit_logistic(self, is_weighted: bool) -> Floats:
-        from statsmodels.discrete.discrete_model import Logit, MNLogit
-
-        kind = Logit if len(self._response.levels) == 2 else MNLogit
-        with warnings.catch_warnings(), np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
-            warnings.simplefilter("ignore")  # `separating_term` tells of a failure
-            model = kind(self._response.values, self._observed, check_rank=False, hasconst=True)
-            fit = model.fit(disp=False, maxiter=_NEWTON_STEPS, skip_hessian=True)
-            self._coefficients = np.reshape(fit.params, (self._observed.shape[1], -1))
-            if not is_weighted and fit.mle_retvals["converged"] and np.isfinite(fit.params).all():
-                return self._coefficients
-        return self._climb()
-
-    def _climb(self) -> Floats:
-        """Damped Newton steps, for what statsmodels' models do not take: weights and separation."""
-        levels, rows = range(1, len(self._response.levels)), np.arange(len(self._weights))
-        self._coefficients = np.zeros((self._observed.shape[1], len(levels)))
-
-        def likelihood() -> float:
-            chances = self._means(self._observed)[rows, self._response.values]
-            return float(self._weights @ np.log(np.maximum(chances, 1e-300)))
-
-        for _ in range(_NEWTON_STEPS):
-            start, before = self._coefficients, likelihood()
-            step = self._solve(self._logistic_information(), self._observed.T @ self._residuals())
-            for halvings in range(30):
-                self._coefficients = start + step / 2**halvings
-                if likelihood() >= before - 1e-9:
-                    break
-            if np.abs(step).max() < 1e-9:
-                break
-        return self._coefficients
-
-    def _logistic_information(self) -> Floats:
-        return information(self._observed, self._weights, self._means(self._observed))
-
     @staticmethod
     def _solve(curvature: Floats, right: Floats) -> Floats:
-        solution = np.linalg.lstsq(curvature, right.T.ravel(), rcond=1e-13)[0]
+        solution = generalized_inverse(curvature) @ right.T.ravel()
         return np.asarray(solution.reshape(right.T.shape).T, float)
 
     def _means(self, matrix: Floats) -> Floats:

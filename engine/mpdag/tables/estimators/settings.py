@@ -81,7 +81,9 @@ class Settings:
     targets: Targets | None = None
     soft: Soft = False
     seed: int = 0  # of the folds and the imputations
-    may_bend: bool = True  # a resample need not look for bends that the whole table does not show
+    may_bend: bool = (
+        True  # a resample need not look for bends that change nothing in the whole table
+    )
 
     def __post_init__(self) -> None:
         significance(self.alpha)

@@ -14,7 +14,7 @@ from mpdag.graphs.model.estimands import Adjustment, Estimand, Formula, Instrume
 from mpdag.graphs.model.formulas import renamed_formula
 from mpdag.tables.data.dataset import Dataset
 
-from .base import Estimator, Fit
+from .base import Estimator, Fit, Plain
 from .inference import Estimate
 from .parts import FitParts
 from .settings import Settings
@@ -66,8 +66,8 @@ class Stratified(Estimator):
                     query, dataset, settings, dict(zip(by, cell))
                 )
             self.comparisons += [
-                c._replace(contrast=replace(c.contrast, condition=condition))
-                for c in own.comparisons
+                comparison._replace(contrast=replace(contrast, condition=condition))
+                for comparison, contrast in zip(own.comparisons, own.contrasts)
             ]
 
     def takes(self, estimand: Estimand) -> bool:
@@ -107,6 +107,7 @@ class Stratified(Estimator):
                 for place, fit in fits.items()
                 for arm in fit.arms
             ),
+            plain=_joined_plain([fit.plain for fit in fits.values()]),
             is_thin=any(fit.is_thin for fit in fits.values()),
             has_bends=any(fit.has_bends for fit in fits.values()),
         )
@@ -121,6 +122,14 @@ class Stratified(Estimator):
             influence[np.isin(ids, parts.rows)] = parts.influence * len(ids) / len(parts.rows)
             columns.append(influence)
         return FitParts(rows=ids, influence=np.hstack(columns))
+
+
+def _joined_plain(each: list[Plain | None]) -> Plain | None:
+    known = [plain for plain in each if plain is not None]
+    if len(known) < len(each):
+        return None
+    term = next((plain.deciding_term for plain in known if plain.deciding_term), None)
+    return Plain(Estimate(*np.hstack([plain.estimate for plain in known])), term)
 
 
 @contextmanager

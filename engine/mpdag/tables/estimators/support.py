@@ -65,6 +65,7 @@ class _Doubt(NamedTuple):
     freedom: float = math.inf
     margin: float = 0.0  # that is added in quadrature
     heading: str = "The support is thin"  # where the interval stays as it is
+    is_of_size: bool = False  # if it is fatal, no spread can be estimated either
 
 
 def _effective(weights: Any) -> float:
@@ -134,14 +135,14 @@ class Support:
             if self._is_classical:  # that error pools the arms, so it is as wide as it should be
                 doubts.append(_Doubt(reason))
             else:
-                doubts.append(_Doubt(reason, size < _ROWS[0], size - 1))
+                doubts.append(_Doubt(reason, size < _ROWS[0], size - 1, is_of_size=True))
         if arm.clusters is not None:
             labels = self._dataset.clusters[rows].reshape(arm.rows, -1)[:, 0]  # type: ignore[index]
             worth = _effective(np.bincount(labels, self._dataset.row_weights[rows]))
             if (count := min(arm.clusters, math.ceil(worth - 1e-9))) < _CLUSTERS[1]:
                 verb = "lies in" if count == arm.clusters else "lies mostly in"
                 reason = f"{subject} {verb} only {plural(count, 'cluster')}"
-                doubts.append(_Doubt(reason, count < _CLUSTERS[0], count - 1))
+                doubts.append(_Doubt(reason, count < _CLUSTERS[0], count - 1, is_of_size=True))
         return doubts
 
     def _doubts_of_events(self, arm: Arm, subject: str, rows: Any, level: int) -> list[_Doubt]:
@@ -254,6 +255,8 @@ class Support:
                 caution(_sentence(doubt))
             if fatal:
                 lower[at], upper[at] = 0 if is_ratio else -np.inf, np.inf
+                if any(doubt.is_of_size for doubt in fatal):
+                    error[at] = np.inf
                 continue
             freedom = min((doubt.freedom for doubt in doubts), default=math.inf)
             added = math.hypot(*(doubt.margin for doubt in doubts))

@@ -7,11 +7,12 @@ import numpy as np
 from mpdag.base.errors import InputError, caution
 from mpdag.base.types import Floats
 from mpdag.graphs.model.estimands import Estimand, Instrumented
+from mpdag.tables.numerics.least_squares import generalized_inverse
 from mpdag.tables.numerics.moments import Moments, solve
 
 from .base import Fit
 from .inference import Estimate, Inference
-from .linear import Linear
+from .linear import Linear, adjusted_columns
 from .regression import root_weights
 
 _WEAK = 10  # Staiger and Stock (1997)
@@ -58,7 +59,7 @@ class _TwoStages:
             design = self._design(moments, moments.columns(self.instruments))
             mix = np.eye(len(self.instruments), design.shape[1])
             slopes, covariance, _ = inference.solve(moments.columns([self.x])[:, 0], design, mix)
-            return float(slopes @ np.linalg.lstsq(covariance, slopes)[0] / len(slopes))
+            return float(slopes @ generalized_inverse(covariance) @ slopes / len(slopes))
         cov, count = self._partial(moments)[1], len(self.instruments)
         explained = self._stages(moments, cov)[1]
         freedom = moments.n - count - len(self.given) - 1
@@ -94,7 +95,7 @@ class TwoStageLeastSquares(Linear):
                 "The estimator 2sls takes a cause that is a number, or has two levels."
             )
         expanded = self.dataset.expanded
-        given = self.adjusted_columns([*self.query.given, *estimand.given], x)
+        given = adjusted_columns(self.dataset, [*self.query.given, *estimand.given], x)
         return _TwoStages(x[0], y, expanded(estimand.instruments), given, mix)
 
     def fit(self, estimand: Estimand) -> Fit:

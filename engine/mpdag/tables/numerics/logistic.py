@@ -1,10 +1,11 @@
-"""A logistic model of two or more levels, with a ridge that keeps it finite under separation."""
+"""A logistic model of two or more levels. A ridge keeps it finite under separation."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mpdag.base.types import Floats
 
+from .least_squares import generalized_inverse
 from .sandwich import weighted_gram
 
 _MOST_STEPS = 50
@@ -36,10 +37,12 @@ def fit_logistic(
     *,
     ridge: float,
     start: Floats | None = None,
+    tolerance: float = _TOLERANCE,
 ) -> Floats:
     """By damped Newton steps. The first column is the constant, and the rest are standardized."""
-    penalty = np.full((design.shape[1], 1), ridge)
-    penalty[0] = 1e-3
+    # Without a ridge, the coefficients of separating columns grow until a step gains nothing.
+    penalty = np.full((design.shape[1], 1), float(ridge))
+    penalty[0] = min(ridge, 1e-3)
     observed = codes[:, None] == np.arange(levels)
 
     def appraised(coefficients: Floats) -> tuple[float, Floats]:
@@ -52,11 +55,12 @@ def fit_logistic(
     for _ in range(_MOST_STEPS):
         residuals = (observed - chances)[:, 1:] * weights[:, None]
         slope = (design.T @ residuals - penalty * coefficients).T.ravel()
-        curvature = information(design, weights, chances) + np.diag(
-            np.tile(penalty[:, 0], levels - 1)
+        curvature = information(design, weights, chances)
+        curvature += np.diag(np.tile(penalty[:, 0], levels - 1))
+        step = (
+            np.linalg.solve(curvature, slope) if ridge else generalized_inverse(curvature) @ slope
         )
-        step = np.linalg.solve(curvature, slope)
-        if step @ slope < _TOLERANCE:
+        if step @ slope < tolerance:
             return np.asarray(coefficients + step.reshape(levels - 1, -1).T)
         for halvings in range(30):
             tried = coefficients + step.reshape(levels - 1, -1).T / 2**halvings

@@ -4,6 +4,8 @@ x -> v is visible if a node without an edge to v points into x, or into a chain 
 that ends at x and whose nodes are all parents of v. It is also visible if x is unconfounded.
 """
 
+from collections.abc import Iterator
+
 from mpdag.graphs.arcs import ABSENT, reverse
 from mpdag.graphs.model.pag import ARROWHEAD, CIRCLE, TAIL, PagView
 
@@ -11,26 +13,30 @@ from .literals import Clause, arrow
 from .mag_class import MagClass
 
 
-def is_visible(graph: PagView, arc: int, possibly: bool = False) -> bool:
-    """Whether the marks show it. With `possibly`, whether the circles might."""
+def witnesses_of(graph: PagView, arc: int, possibly: bool = False) -> Iterator[int]:
+    """The nodes whose missing edge to the arc's head makes the arc visible."""
     native, marks = graph.native, graph.mark_at
 
     def has(at: int, mark: int) -> bool:
         return bool(marks[at] == mark or (possibly and marks[at] == CIRCLE))
 
     x, v = native.arc_ends(arc)
-    if x in graph.unconfounded:
-        return True
     chain = [x]
     for q in chain:
         for into, w in zip(native.arcs_from(q), native.neighbours(q)):
             if w == v or not has(into, ARROWHEAD):
                 continue
             if (onwards := native.find_arc(w, v)) == ABSENT:
-                return True
-            if w not in chain and has(reverse(into), ARROWHEAD) and has(onwards, TAIL):
+                yield w
+            elif w not in chain and has(reverse(into), ARROWHEAD) and has(onwards, TAIL):
                 chain.append(w)
-    return False
+
+
+def is_visible(graph: PagView, arc: int, possibly: bool = False) -> bool:
+    """Whether the marks show it. With `possibly`, whether the circles might."""
+    if graph.native.arc_ends(arc)[0] in graph.unconfounded:
+        return True
+    return next(witnesses_of(graph, arc, possibly), None) is not None
 
 
 def invisibility(graph: MagClass, arc: int) -> list[Clause]:
