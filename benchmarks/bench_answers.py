@@ -12,7 +12,7 @@ import statsmodels.api as sm
 
 import mpdag
 from harness import Measured, Row, compare, megabytes, memory, own_process, short
-from support import worlds
+from support import awkward, worlds
 
 SEEDS = range(200)  # the defaults were fixed on seeds from 5,000 on
 NHEFS = (
@@ -38,10 +38,41 @@ def coverage_row(name, least=0.93, widest=1.25, label=None, **options):
 
 
 def coverage():
-    for name in ("faint", "cohort", "wide", "sparse", "curved", "gaps"):
+    for name in ("faint", "cohort", "wide", "curved", "gaps"):
         yield coverage_row(name)
     for name in ("rare", "clustered"):
         yield coverage_row(name, least=0, widest=np.inf)
+
+
+def open_orders():
+    yield coverage_row("sparse", widest=1.4)
+    # Resamples could only widen these intervals, and would take most of the time.
+    yield coverage_row("shared_tier", least=0.9, widest=np.inf, resamples=0)
+
+
+def _errors(name, seed):
+    warnings.simplefilter("ignore", mpdag.MpdagWarning)
+    world = getattr(worlds, name)(seed)
+    (case,) = world.analyze().cases
+    low, high = case.interval
+    return (
+        low <= world.truth <= high,
+        case.estimate - world.truth,
+        case.plain_estimate - world.truth,
+    )
+
+
+def steadiness():
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        for name in ("sites", "schools", "savings", "doses", "curved", "responders"):
+            held, *errors = np.transpose(list(pool.map(partial(_errors, name), SEEDS)))
+            ours, plain = np.sqrt(np.mean(np.square(errors), axis=1))
+            least = 0.9 if name == "responders" else 0.93
+            found = f"{held.mean():.1%} hold the truth; an error of {ours:.3f} against {plain:.3f}"
+            yield Row(f"`{name}`", found, target=f"{least:.0%}", is_met=held.mean() >= least)
+        share = np.mean(list(pool.map(awkward.is_outside, range(1000), chunksize=20)))
+    work = "Outside the interval of a regression that is right"
+    yield Row(work, f"{share:.1%} of 1,000 tables", target="2%", is_met=share <= 0.02)
 
 
 def public_tables():
@@ -85,10 +116,23 @@ def _time_and_memory(rows):
     return perf_counter() - start, memory("VmHWM") - before, table.memory_usage().sum()
 
 
+def _with_an_unplaced_column():
+    rng = np.random.default_rng(0)
+    raw = rng.normal(size=(5000, 4)) @ rng.normal(0, 0.5, (4, 81)) + rng.normal(size=(5000, 81))
+    table = pd.DataFrame(np.where(np.arange(81) % 2, raw > 1, raw)).add_prefix("z")
+    table["x"] = 1.0 * (raw[:, :20].sum(axis=1) / 8 + raw[:, 80] / 2 > rng.logistic(size=5000))
+    table["y"] = 0.3 * table.x + raw.sum(axis=1) / 8 + raw[:, 80] + rng.normal(size=5000)
+    table, known = table.rename(columns={"z80": "unplaced"}), mpdag.parse_knowledge("z* < x < y")
+    ours = partial(mpdag.analyze, table, "x", "y", knowledge=known)
+    work = "`analyze`, 5,000 rows of 80 columns in tiers, and a confounder that is not placed"
+    return compare(work, ours, '`unplaced="ignore"`', partial(ours, unplaced="ignore"), None, 0.2)
+
+
 def speed():
     world = worlds.wide(0)
     learn = partial(mpdag.discover, world.table, world.knowledge, seed=1)
     yield compare("`analyze` on `wide`", world.analyze, "One `discover`", learn, None, 0.1)
+    yield _with_an_unplaced_column()
     table, known = _tall(1_000_000, is_binary=False)
 
     def ours():

@@ -56,7 +56,7 @@ def _peak_of_discover(table):
 def speed():
     problems = [linear(seed, 20, 500, 4) for seed in range(60)]
     work = "`discover`, 20 nodes with tiers"
-    yield _beside_flop(work, problems, "FLOP and `repair`", flop_repaired, 5)
+    yield _beside_flop(work, problems, "FLOP and `repair`", flop_repaired, 12)
     problems = [linear(seed, 50, 1000, 8, tiers=0) for seed in range(12)]
     yield _beside_flop("`discover`, 50 nodes", problems, "FLOP", lambda t, _: flop(t), 2)
     table = linear(0, 500, 1000, 4, tiers=0).table

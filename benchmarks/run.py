@@ -31,6 +31,8 @@ GROUPS = (
     "effects.loading",
     "estimators.aipw",
     "answers.coverage",
+    "answers.open_orders",
+    "answers.steadiness",
     "answers.public_tables",
     "answers.speed",
     "answers.double_ml",

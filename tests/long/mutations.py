@@ -24,6 +24,7 @@ ESTIMATORS = "engine/mpdag/tables/estimators/"
 TESTS_OF_ANSWERS = [
     "effects/test_knowledge_alone",
     "estimators/test_auto",
+    "estimators/test_steadiness",
     "estimators/test_support",
     "effects/test_table_alone",
     "estimators/test_beyond_linear",
@@ -92,6 +93,8 @@ MUTATIONS = [
     (PRECEDENCE, "if not is_parent[query.y] and", "if"),
     (PRECEDENCE, "if forbidden.isdisjoint(z) and", "if"),
     (PLANNERS, "z.update(chosen_among(sorted(earlier - z), sorted(z), query, table))", "pass"),
+    (ESTIMATORS + "bends.py", "if self._clusters is not None:", "if False:"),
+    (ESTIMATORS + "steady.py", "own + self._spread(comparisons[at], contrasts[at])", "own"),
     (PLANNERS, "if not can_adjust:", "if True:"),
     (PLANNERS, "plan = replace(plan, is_reversed=is_reversed)", "pass"),
     (
@@ -105,11 +108,11 @@ MUTATIONS = [
         "changes *= np.sqrt(1 - 1 / len(changes))",
         "pass",
     ),
-    (ESTIMATORS + "flexible.py", "if settings.may_bend:", "if False:"),
+    (ESTIMATORS + "flexible.py", "if may_bend else", "if False else"),
     (
         ESTIMATORS + "folds.py",
-        "return np.unique_inverse(dataset.rows.ids).inverse_indices",
-        "return np.arange(len(dataset.rows.ids))",
+        "np.unique(dataset.rows.ids, return_index",
+        "np.unique(np.arange(len(dataset.rows.ids)), return_index",
     ),
     (ESTIMATORS + "support.py", "return doubts + self._doubts_of_overlap", "return doubts"),
     (ESTIMATORS + "support.py", "size < _ROWS[0], size - 1", "False, size + 99"),

@@ -1,5 +1,6 @@
 """Tables that mix the difficulties of real data at random, and in which a regression is right."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -130,5 +131,6 @@ def is_outside(seed, target="all", scale="difference"):
     """Whether the default lies outside the interval of the regression."""
     needs_arms = (target, scale) != ("all", "difference")
     study = awkward(seed, "flag" if scale == "odds_ratio" else None, needs_arms or None)
-    low, high = study.regression(target, scale)
-    return not low <= study.analyze(target=target, scale=scale).estimate <= high
+    with warnings.catch_warnings(action="ignore"):
+        low, high = study.regression(target, scale)
+        return not low <= study.analyze(target=target, scale=scale).estimate <= high

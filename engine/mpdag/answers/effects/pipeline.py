@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mpdag.base import limits
 from mpdag.base.deferred import changed
 from mpdag.base.errors import caution, collecting_cautions
 from mpdag.base.names import warn_unused
@@ -156,7 +157,8 @@ class PlannedEffect:
         if self.table is None or not self.table.has_rows:
             return "formula"
         used = {*self.query.x, *nodes_in(plan.estimand)} - {self.query.y}
-        is_discrete = all(self.table.column(v)[0].levels for v in used)
+        each = (self.table.column(v)[1] for v in used)
+        is_discrete = all(len(np.unique(values)) <= limits.DISCRETE_VALUES for values in each)
         return "formula" if is_discrete else "adjustment, which assumes a linear model"
 
     def _shown(self, values: Floats) -> Any:

@@ -64,12 +64,16 @@ def subject_of(
     if isinstance(source, Effect):
         if len(source.x) > 1 or knowledge is not None:
             raise InputError("A result must have one cause here, and it brings its own knowledge.")
-        x, y = source.x[0] if x is None else x, source.y if y is None else y
+        if x is None:
+            x = source.x[0]
+        if y is None:
+            y = source.y
         if isinstance(source, Analysis) and source.basis != "given graph":
             graph, knowledge, learning = None, source.knowledge, _learning_of(source)
         else:
             graph = source.graph
-        for fitting, _ in fittings_of(source)[:1]:
+        if fittings := fittings_of(source):
+            fitting = fittings[0][0]
             settings = fitting.settings
             options = {
                 name: getattr(settings, name) for name in settings.given(*inherited)

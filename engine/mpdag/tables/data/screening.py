@@ -31,6 +31,8 @@ _DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}:\d\d")
 
 def unreadable(table: TypedTable, v: int) -> str | None:
     """Why a column is neither numbers nor levels, if it plainly holds something else."""
+    if table.source.is_plainly_numeric:
+        return None
     series = table.source.series(table.source.positions([v])[0]).dropna()
     if series.dtype.kind in "mM":
         return "a date or a time"

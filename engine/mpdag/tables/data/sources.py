@@ -175,11 +175,20 @@ class Source:
             raise InputError(f"The column {show(labels[shared])} fits two nodes. Rename it.")
         return found
 
+    @cached_property
+    def is_plainly_numeric(self) -> bool:
+        """Whether the type of each column is a number, so that no cell can be a word or a date."""
+        dtypes = getattr(self.table, "dtypes", ())  # an array holds only numbers
+        return all(own.kind in "fiub" for own in dtypes)
+
     def series(self, position: int) -> Any:
         import pandas as pd
 
         assert self.table is not None
         if is_frame(self.table):
+            assert self._labels is not None
+            if isinstance(label := self._labels[position], str) and self.table.columns.is_unique:
+                return self.table[label]  # a third of the time that iloc takes
             return self.table.iloc[:, position]
         return pd.Series(self.table[:, position])
 

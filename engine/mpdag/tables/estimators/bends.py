@@ -7,7 +7,7 @@ rows nor a few clusters can bring one in.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Literal, NamedTuple
 
@@ -24,7 +24,7 @@ _HINGES = (0, 0.5, 1, 1.5, 2)
 _STEPS = tuple(np.arange(-1.5, 1.6, 0.25).tolist())
 _COLUMNS_TRIED, _COLUMNS_BENT, _COLUMNS_PAIRED = 100, 25, 20
 _MOST_BENDS, _MOST_MODIFIERS, _ROWS_FOR_A_TERM = 30, 8, 25
-_THRESHOLD = 9.0  # of a squared statistic
+_THRESHOLD = 11.0  # of a squared statistic
 _LEAST_NEW_VARIANCE = 1e-6
 _TESTED_AT_ONCE = 8
 
@@ -54,7 +54,7 @@ def bounded_scores(values: Floats) -> Floats:
     return np.clip(normal_scores(values), -_BOUND, _BOUND)
 
 
-def _dictionary(scores: Floats, ranked: Sequence[int]) -> Iterator[Shape]:
+def _dictionary(scores: Mapping[int, Floats], ranked: Sequence[int]) -> Iterator[Shape]:
     for place, at in enumerate(ranked[:_COLUMNS_TRIED]):
         yield Shape("score", (at,))
         if len(np.unique(scores[at])) < 3:
@@ -131,6 +131,7 @@ class Sample(NamedTuple):
     """The rows that are searched. Each matrix has a row for each column of the table."""
 
     covariates: Floats
+    bendable: list[int]  # the positions of those that may be in a shape
     causes: Floats
     outcomes: Floats
     beside: Floats  # more terms that the model of the outcome has
@@ -144,12 +145,13 @@ class Found(NamedTuple):
 
 
 def shapes_in(sample: Sample) -> Found:
-    covariates, causes, outcomes, beside, weights, clusters = sample
+    covariates, bendable, causes, outcomes, beside, weights, clusters = sample
     room = (len(weights) - len(covariates) - len(causes)) // _ROWS_FOR_A_TERM
-    if not len(covariates) or room <= 0:
+    if not bendable or room <= 0:
         return Found([], [])
-    roots, scores = np.sqrt(weights), np.array([bounded_scores(own) for own in covariates])
-    shapes = list(_dictionary(scores, _ranked(scores, np.vstack([causes, outcomes]))))
+    roots, scores = np.sqrt(weights), {at: bounded_scores(covariates[at]) for at in bendable}
+    places = _ranked(np.array(list(scores.values())), np.vstack([causes, outcomes]))
+    shapes = list(_dictionary(scores, [bendable[place] for place in places]))
     candidates = np.empty((len(shapes), len(weights)))
     for row, shape in zip(candidates, shapes):
         values = shape.values(scores.__getitem__)

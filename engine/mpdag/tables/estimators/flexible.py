@@ -18,6 +18,7 @@ from .designs import Fixed, main_effects
 from .models import Model, Response
 
 _ROWS_SEARCHED = 30_000
+_MOST_LEVELS_BENT = 12
 _RIDGE = 1.0  # a standardized coefficient of a logistic model is taken to be about 1 in size
 _LEAST_HIDDEN_CLUSTERS, _LEAST_ROWS_OF_A_HIDDEN_CLUSTER = 6, 3
 
@@ -86,7 +87,12 @@ class Terms:
             clusters = np.unique_inverse(clusters[rows]).inverse_indices
         outcomes = standardized_design(data.regressors([y], rows))[:, 1:].T
         more = own[:0] if beside is None else beside[rows].T
-        return shapes_in(Sample(own, causes, outcomes, more, data.row_weights[rows], clusters))
+        # A shape in one of many levels, such as one state's own trend, would only fit that unit.
+        bendable = [
+            at for at, v in enumerate(self._owners) if len(data.expanded([v])) < _MOST_LEVELS_BENT
+        ]
+        weights = data.row_weights[rows]
+        return shapes_in(Sample(own, bendable, causes, outcomes, more, weights, clusters))
 
     @property
     def has_bends(self) -> bool:
