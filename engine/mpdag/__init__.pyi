@@ -30,11 +30,9 @@ from .checking.verification import Check, Verification, verify
 from .graphs.classes.any_class import orient
 from .graphs.classes.dags.changes import Change
 from .graphs.classes.dags.closure import cpdag, extension
-from .graphs.classes.dags.entailment import Entailment
 from .graphs.classes.dags.explanation import Explanation
 from .graphs.classes.dags.repairs import Repair
 from .graphs.classes.dags.steps import Step
-from .graphs.classes.entails import entails
 from .graphs.classes.mags.classes import pag
 from .graphs.classes.repair import repair
 from .graphs.classes.represents import represents
@@ -51,6 +49,8 @@ from .graphs.interop.knowledge import as_knowledge
 from .graphs.interop.outgoing import to_causallearn, to_networkx, to_pgmpy
 from .graphs.knowledge.knowledge import Knowledge
 from .graphs.knowledge.statements import Statement, Tier
+from .graphs.members.ancestor_shares import ancestor_shares
+from .graphs.members.best import BestDags, best_dags
 from .graphs.members.dags import count_dags, dag_batches, dags
 from .graphs.members.estimates import CountEstimate, estimate_count
 from .graphs.members.index import DagIndex, index_dags
@@ -74,6 +74,7 @@ from .graphs.queries.ancestry import (
 )
 from .graphs.queries.checks import check_adjustment, forbidden_set, is_amenable
 from .graphs.queries.criterion import Verdict
+from .graphs.queries.entails import Entailment, entails
 from .graphs.queries.neighbours import children, neighbours, parents
 from .graphs.queries.parents import parent_sets
 from .graphs.queries.paths import CausalPath, paths
@@ -110,6 +111,7 @@ __all__ = [
     "Annotations",
     "Answer",
     "Arm",
+    "BestDags",
     "Bootstrap",
     "Case",
     "CaseSensitivity",
@@ -176,8 +178,10 @@ __all__ = [
     "adjustment_set",
     "adjustment_sets",
     "analyze",
+    "ancestor_shares",
     "as_graph",
     "as_knowledge",
+    "best_dags",
     "bootstrap",
     "check_adjustment",
     "check_fit",

@@ -169,10 +169,58 @@ class Splitter:
     def abandon(self, depth: int, /) -> None:
         """When it is stuck: skips all that agrees with so many of those decisions."""
 
+class WeightedTables:
+    """An elimination in which each arc has the logarithm of a weight. It raises TablesTooLarge.
+
+    A wish is some demands that may fail. It counts as one more edge, which is upwards if they hold.
+    """
+
+    def __init__(
+        self,
+        graph: Closed,
+        demands: _Demands,
+        wishes: Sequence[_Demands],
+        log_weights: Sequence[float],
+        products: int,
+        /,
+    ) -> None: ...
+    def log_total(self) -> float:
+        """Of the weight of all DAGs."""
+    def shares(self) -> list[float]:
+        """By arc."""
+    def share_with(self, arcs: _Ints, /) -> float:
+        """Of the DAGs that have all these open arcs."""
+    def draw(self, rows: NDArray[np.bool_], seed: int, /) -> None:
+        """Fills the rows, which have a column for each open edge."""
+    def best(self, count: int, /) -> tuple[bytes, list[float]]:
+        """The heaviest rows, and the logarithms of their shares."""
+
+class Stirrer:
+    """A random walk among the DAGs. It takes the arguments of `WeightedTables`."""
+
+    def __init__(
+        self,
+        graph: Closed,
+        demands: _Demands,
+        wishes: Sequence[_Demands],
+        log_weights: Sequence[float],
+        /,
+    ) -> None: ...
+    def stir(self, rows: NDArray[np.bool_], steps: int, power: float, seed: int, /) -> list[float]:
+        """Moves each row towards the weights to this power, and gives its weight's logarithm."""
+
 class Tables:
     """An elimination that keeps its terms. It raises TablesTooLarge and OverBudget."""
 
-    def __init__(self, graph: Closed, demands: _Demands, products: int, budget: int, /) -> None: ...
+    def __init__(
+        self,
+        graph: Closed,
+        demands: _Demands,
+        products: int,
+        budget: int,
+        /,
+        allows_wide_parts: bool = True,
+    ) -> None: ...
     def count(self) -> int:
         """The number of DAGs that meet the demands."""
     @property
@@ -295,6 +343,8 @@ class Score:
         """It counts the nodes that have levels. `codes` has a row for each of those nodes."""
     def by_node(self, parts: Sequence[Score], parts_of: Sequence[_Ints], /) -> Score:
         """Each node has the sum of its own parts."""
+    def with_priors(self, priors: Sequence[Sequence[tuple[int, float]]], /) -> Score:
+        """For each node: some parents, each with what it adds to the cost."""
     def mixed_search(
         self,
         space: Space,

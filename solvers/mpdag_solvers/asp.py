@@ -1,5 +1,6 @@
 """Answers questions about a class with clingo."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
@@ -9,6 +10,8 @@ from .facts import program
 from .growth import GrowthGuard
 from .problem import Bits, Clock, Pair, Problem
 from .session import Dependencies, Session
+
+ODDS_SCALE = 1_000_000
 
 # It follows from the rest, but clingo would prove it anew for each path. It changes the order in
 # which models are found, so listings go without it.
@@ -148,3 +151,16 @@ def descendants(problem: Problem, x: list[int], mode: str, clock: Clock) -> list
     """In some DAG if `mode` is "brave", and in all if it is "cautious"."""
     session = open_session("ancestry.lp", problem, clock, "0", f"--enum-mode={mode}", cause=x)
     return session.last(lambda model: [v for (v,) in shown(model, "descendant")])
+
+
+def chance_facts(first: int, chances: Sequence[float]) -> str:
+    """For the conditions from number `first` on, which then need not hold."""
+    odds = (round(ODDS_SCALE * (math.log(p) - math.log1p(-p))) for p in chances)
+    return "".join(f"waived({k}). log_odds({k},{w}).\n" for k, w in enumerate(odds, first))
+
+
+def best_dag(problem: Problem, chances: Sequence[float], clock: Clock) -> list[Pair] | None:
+    """The last conditions have these chances."""
+    extra = chance_facts(len(problem.conditions) - len(chances), chances) + _NO_WAY_BACK
+    session = open_session("best.lp", problem, clock, "--opt-strategy=usc", extra=extra)
+    return session.last(shown_arrows)

@@ -58,3 +58,9 @@ def statements(kind: str, dag: Arrows, number: int, seed: int) -> dict:
         else:
             choices.append([(tail, head), source.choice(dag)[::-1]])
     return {"any_of": choices}
+
+
+def expert(dag, right, seed):
+    """A chance for each edge, from a source that gives this share of the directions rightly."""
+    source = random.Random(seed)
+    return {(a, b) if source.random() < right else (b, a): right for a, b in dag}

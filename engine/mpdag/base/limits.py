@@ -13,6 +13,9 @@ PRODUCTS_PER_STEP = 10
 # counted as sums over plain MPDAGs.
 PIECES = 100_000
 
+# Steps of the budget for each piece that chances split a wide clique into.
+STEPS_FOR_A_WEIGHTED_PIECE = 250
+
 # Dead ends in the search for a DAG under rich knowledge, where a bucket is too large for a solver.
 DEAD_ENDS = 100_000
 

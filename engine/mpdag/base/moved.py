@@ -38,6 +38,7 @@ _MODULES = {
     "model.knowledge": "graphs.knowledge.knowledge",
     "model.nodes": "graphs.nodes",
     "model.statements": "graphs.knowledge.statements",
+    "orientation.entailment": "graphs.queries.entails",
     "queries.identification": "graphs.identification.result",
     "queries.verification": "checking.verification",
 }

@@ -2,18 +2,21 @@
 
 from pathlib import Path
 
+from mpdag.base.errors import warn
 from mpdag.base.types import Nodes
 from mpdag.graphs.classes.any_class import any_class_of
 from mpdag.graphs.classes.dags.binding import bind
 from mpdag.graphs.classes.mags.knowledge import warn_of_adjacencies
 from mpdag.graphs.classes.reasoners import reasoner_for
 from mpdag.graphs.interop.incoming import as_graph
+from mpdag.graphs.knowledge.bound import numbered
+from mpdag.graphs.knowledge.chances import joined, without_chance
 from mpdag.graphs.knowledge.statements import located
 from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
 from mpdag.graphs.model.pag import PagView, any_view_of
 from mpdag.graphs.solving.mag_tasks import mag_problem
 from mpdag.graphs.solving.problems import problem_of
-from mpdag.graphs.solving.tasks import asp_facts, encodings_folder
+from mpdag.graphs.solving.tasks import asp_facts, encodings_folder, facts_of_chances
 
 
 def encodings_path() -> Path:
@@ -70,9 +73,11 @@ def to_asp(
         names = [f"% node {v}: {str(name)!a}" for v, name in enumerate(nodes.names)]
         facts_of_pag = mag_problem(view, [bound]).facts(cause=xs, outcome=ys, adjusted=zs)
         return "\n".join([*names, *facts_of_pag, ""])
+    soft, first = joined(view.chances, bound.chances), len(statements)
+    statements += [numbered(without_chance(one), nodes) for one in soft]
     lines = (f"% statement {k}: {located(s.statement)!a}\n" for k, s in enumerate(statements))
     facts = asp_facts(problem_of(drawn, statements), nodes, cause=xs, outcome=ys, adjusted=zs)
-    return "".join(lines) + facts
+    return "".join(lines) + facts + facts_of_chances(first, [one.args[0] for one in soft])
 
 
 def to_cnf(graph: GraphLike, knowledge: KnowledgeLike | None = None) -> str:
@@ -96,4 +101,7 @@ def to_cnf(graph: GraphLike, knowledge: KnowledgeLike | None = None) -> str:
         >>> to_cnf(parse("A -- B")).splitlines()[0]
         'c edge 1 ["A", "B"]'
     """
-    return reasoner_for(any_class_of(graph, knowledge)).dimacs()
+    found = any_class_of(graph, knowledge)
+    if found.chances:
+        warn("DIMACS holds no weights, so the chances are left out. to_asp keeps them.")
+    return reasoner_for(found).dimacs()

@@ -1,5 +1,6 @@
 """Cross-checks the native answers against the solvers, on the user's own graph."""
 
+import operator
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -13,12 +14,16 @@ from mpdag.base.names import NodeSet, show_all, show_arrows
 from mpdag.base.progress import track
 from mpdag.base.results import Result, Row, fields_of, plural
 from mpdag.base.types import Backend, Nodes
+from mpdag.graphs.arcs import arcs_between
 from mpdag.graphs.classes.any_class import any_class_of
+from mpdag.graphs.classes.dags.closure import class_of
 from mpdag.graphs.classes.dags.dag_class import DagClass
 from mpdag.graphs.classes.dags.explanation import statements_behind
 from mpdag.graphs.identification.cases import all_parts
 from mpdag.graphs.identification.formulas import readable_formula
-from mpdag.graphs.knowledge.bound import rules_among
+from mpdag.graphs.knowledge.bound import numbered, rules_among
+from mpdag.graphs.knowledge.chances import without_chance
+from mpdag.graphs.members.best import best_dags
 from mpdag.graphs.members.dags import count_dags, dag_batches, dags
 from mpdag.graphs.members.rows import dag_from_row
 from mpdag.graphs.model.estimands import NotIdentified
@@ -32,7 +37,7 @@ from mpdag.graphs.queries.parents import parent_sets
 from mpdag.graphs.solving.class_solver import ClassSolver
 from mpdag.graphs.solving.clock import clock_for
 from mpdag.graphs.solving.problems import problem_of
-from mpdag.graphs.solving.tasks import solve_for_adjustment, solve_for_descendants
+from mpdag.graphs.solving.tasks import solve_for_adjustment, solve_for_best, solve_for_descendants
 
 from .formula_check import formula_error
 from .pag_comparisons import pag_plan
@@ -133,6 +138,23 @@ class _Comparisons:
             return detail, dag_from_row(self.graph, ours[0])
         return plural(total, "DAG"), None
 
+    def best(self) -> Finding:
+        view, ours = self.view, best_dags(self.graph)[0][0]
+        soft = [numbered(without_chance(one), view.nodes) for one in view.chances]
+        problem = problem_of(view.redrawn(view.past.source), [*statements_behind(view), *soft])
+        chances = [one.args[0] for one in view.chances]
+        arrows = solve_for_best(problem, chances, clock_for(self.time_limit))
+        theirs = view.native.assuming(arcs_between(view.native, arrows or []))
+        if arrows is None or theirs is None:
+            return "the solver finds no DAG of the class", ours
+        weights = (
+            view.bound_chances.weights_on(dag).constant for dag in (class_of(ours).native, theirs)
+        )
+        # The solver rounds each logarithm to a millionth.
+        if not -1e-9 <= (gap := operator.sub(*weights)) <= 1e-6 * len(chances):
+            return f"the two best DAGs differ by {gap:.3g} in log weight", view.as_member(theirs)
+        return "the same weight", None
+
     def parents(self, queries: list[Any], backend: Backend) -> Finding:
         def listed(x: Any, source: Backend) -> set[Any]:
             found = parent_sets(self.graph, x, backend=source, time_limit=self.time_limit)
@@ -216,6 +238,8 @@ def _plan(
     for backend in solvers:
         yield "DAGs", backend, partial(compared.count, backend)
         yield "parent sets", backend, partial(compared.parents, queries, backend)
+    if compared.view.chances:
+        yield "best DAG", "asp", compared.best
     if xs:
         yield "descendants", "asp", partial(compared.descendants, xs)
     if y is not None:
@@ -245,7 +269,7 @@ def verify(
 
     It compares the closure, the DAGs and their number, and parent sets: those of x, or else of
     the 20 nodes with the most undirected edges. With x it adds descendants, and with x and y it
-    adds adjustment verdicts and whether any set exists.
+    adds adjustment verdicts and whether any set exists. Under chances it adds the best DAG.
 
     Args:
         graph: The class, as `orient` returned it.

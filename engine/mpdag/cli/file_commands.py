@@ -90,6 +90,7 @@ def _plot(
     max_nodes: Annotated[
         int, Option(min=1, help="Cut a larger graph down to this many.", metavar="N")
     ] = 40,
+    shares: Annotated[bool, Option("--shares", help="Draw each open edge by its share.")] = False,
 ) -> None:
     """Draw a graph with where each arrow came from. A contradiction is drawn too, with exit 3."""
     graph, knowledge = given.apart()
@@ -121,5 +122,5 @@ def _plot(
         ):
             subject = found
             note("The effect is not identified. The picture shows the hedge behind that.")
-    plot(subject, path, **marks)
+    plot(subject, path, shares=shares, **marks)
     output.show({"file": path}, f"Wrote {show(path)}.")

@@ -12,7 +12,6 @@ from mpdag.base.types import Keep
 from mpdag.graphs.arcs import edge_of
 from mpdag.graphs.classes.any_class import any_class_of
 from mpdag.graphs.classes.dags.closure import cpdag
-from mpdag.graphs.classes.entails import entails
 from mpdag.graphs.classes.mags.classes import pag
 from mpdag.graphs.classes.repair import repair
 from mpdag.graphs.classes.represents import represents
@@ -24,6 +23,7 @@ from mpdag.graphs.formats.knowledge_text import knowledge_in
 from mpdag.graphs.model.builder import GraphKind
 from mpdag.graphs.model.graph import MPDAG
 from mpdag.graphs.model.pag import PAG
+from mpdag.graphs.queries.entails import entails
 
 from .app import Output, command, unused
 from .flags import OutputPath, TargetFormat, Texts, find_nodes
@@ -46,7 +46,8 @@ def graph_report(graph: MPDAG | PAG) -> str:
             lines[i] = f"{lines[i]:{width}}  # {origin}"
     lines += [f"{quoted(node)};" for node in view.isolated()]
     constraints = (f"# Constraint: {statement}" for statement in graph.constraints)
-    return "\n".join([f"# {heading}", *lines, *view.role_lines(), *constraints])
+    chances = (f"# Chance: {statement}" for statement in view.chances)
+    return "\n".join([f"# {heading}", *lines, *view.role_lines(), *constraints, *chances])
 
 
 def _show_graph(graph: MPDAG | PAG, output: Output, path: Any, to: Any) -> None:

@@ -33,7 +33,9 @@ class KnowledgeOptions:
     knowledge_format: Annotated[
         KnowledgeFormat | None,
         _knowledge_flag(
-            "--knowledge-format", "FORMAT", "Of a table: required, forbidden, gcastle or lingam."
+            "--knowledge-format",
+            "FORMAT",
+            "Of a table: required, forbidden, chances, gcastle, lingam.",
         ),
     ] = None
     require: Annotated[

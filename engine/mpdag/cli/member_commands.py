@@ -15,13 +15,16 @@ from mpdag.base.bounded import if_countable
 from mpdag.base.errors import InputError
 from mpdag.base.names import show, show_arrows
 from mpdag.base.progress import track
-from mpdag.base.results import jsonable, plural, printable_count, text_table
+from mpdag.base.results import jsonable, plural, printable_count, text_table, wrapped
 from mpdag.graphs.formats.files import make_folder, replacing_together
 from mpdag.graphs.formats.graph_files import write_graph
+from mpdag.graphs.members.ancestor_shares import ancestor_shares
+from mpdag.graphs.members.best import best_dags
 from mpdag.graphs.members.dags import count_dags, dag_batches
 from mpdag.graphs.members.estimates import CountEstimate, estimate_count
 from mpdag.graphs.members.index import index_dags
 from mpdag.graphs.members.mags import count_mags, mags, sample_mags
+from mpdag.graphs.members.parts_of_a_class import ON_SHARES
 from mpdag.graphs.members.rows import class_and_columns, handy_batch_size, row_bytes
 from mpdag.graphs.members.sampling import SamplerName, sample_batches
 from mpdag.graphs.members.shares import edge_shares
@@ -112,6 +115,12 @@ def _count(
 
 def _show_shares(graph: MPDAG | PAG, total: int, members: str, budget: int, output: Output) -> None:
     found, key = edge_shares(graph, budget=budget), members.lower()
+    if isinstance(graph, MPDAG) and graph.chances:
+        rows = [{"arrow": show_arrows([arrow]), "share": share} for arrow, share in found.items()]
+        entries = [{"arrow": arrow, "share": share} for arrow, share in found.items()]
+        text = f"{total}\n\n{text_table(rows, len(rows))}\n\n{wrapped([ON_SHARES])}"
+        output.show({key: total, "shares": entries}, text)
+        return
     each = {arrow: printable_count(int(share * total)) for arrow, share in found.items()}
     rows = [{"arrow": show_arrows([a]), members: each[a], "share": float(found[a])} for a in found]
     entries = [{"arrow": a, key: each[a], "share": float(found[a])} for a in found]
@@ -134,6 +143,27 @@ def _show_estimated_shares(
     ]
     text = f"{count}\n\n{text_table(rows, len(rows))}".strip()
     output.show(count.to_dict() | {"shares": entries}, text)
+
+
+@command("best", _PANEL, "'A -- B -- C' --statement 'A -> B with chance 0.9' -n 2")
+def _best(
+    given: ClassOptions,
+    output: Output,
+    count: Annotated[int, Option("--limit", "-n", min=1, help="How many.", metavar="N")] = 1,
+    budget: Budget = limits.COUNT_STEPS,
+) -> None:
+    """Give the DAGs that agree best with the statements that have a chance."""
+    output.show(best_dags(given.read(), count, budget=budget))
+
+
+@command("ancestor-shares", _PANEL, "'A -- B -- C'")
+def _ancestor_shares(
+    given: ClassOptions, output: Output, budget: Budget = limits.COUNT_STEPS
+) -> None:
+    """Give the share of the DAGs, or of their weight, in which each node causes each other."""
+    found = ancestor_shares(given.read(), budget=budget).items()
+    rows = [{"cause": a, "effect": b, "share": float(share)} for (a, b), share in found]
+    output.show({"shares": rows}, text_table(rows, len(rows)))
 
 
 def _mag_text(edges: Iterable[Any]) -> str:
@@ -221,7 +251,7 @@ def _sample(
     ] = "stable",
     tolerance: Tolerance = None,
 ) -> None:
-    """Draw DAGs, each equally likely. For a PAG, draw MAGs."""
+    """Draw DAGs, each equally likely or by its weight. For a PAG, draw MAGs."""
     check_form(output, as_csv, path)
     if isinstance(graph := given.read_any(), PAG):
         if holds_rows(path):

@@ -131,7 +131,9 @@ class GraphOptions:
         view = view_of(graph)
         notes = with_role(view.annotations, "latent", find_nodes(graph, self.latent, "--latent"))
         return graph_of(
-            GraphView(view.nodes, notes, view.native).redrawn(view.native, view.constraints)
+            GraphView(view.nodes, notes, view.native).redrawn(
+                view.native, view.constraints, view.chances
+            )
         )
 
     def warn_of_flags_for_a_file(self) -> None:

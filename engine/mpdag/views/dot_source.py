@@ -20,6 +20,11 @@ _TAPERED = "style=tapered penwidth=5 arrowsize=0.4 constraint=false"
 _EDGES = {
     "given": ("thin: given", "#222222", ""),
     "unknown": ("no arrowhead: direction unknown", "#222222", "penwidth=1.3"),
+    "likelier": (
+        "hollow arrowhead: the likelier direction, and its share",
+        "#444444",
+        "arrowhead=empty",
+    ),
     "confounded": ("two arrowheads: a hidden common cause", "#555555", ""),
     "knowledge": ("thick: from the knowledge", "#0b5cad", "penwidth=2.8"),
     "follows": ("dashed: follows", "#c2570c", "style=dashed penwidth=1.6"),
@@ -69,6 +74,7 @@ class _Edge(NamedTuple):
     b: int
     kind: str
     label: str = ""
+    width: float | None = None
 
 
 def _label(text: object) -> str:
@@ -82,7 +88,12 @@ def _edges(scene: Scene, nodes: list[int]) -> Iterator[_Edge]:
         for arc, w in zip(graph.native.arcs_from(v), graph.native.neighbours(v)):
             mark = graph.step_text(v, w)
             is_symmetric = mark in ("--", "o-o", "<->")
-            if w in inside and (v < w if is_symmetric else mark.endswith(">")):
+            if (v, w) in scene.shares and edge_of(arc) not in scene.kinds:
+                share = scene.shares[v, w]
+                if w in inside and (share, w) > (scene.shares[w, v], v):
+                    label = f"{share:.2f}" if share < 0.995 else "over 0.99"
+                    yield _Edge(v, "->", w, "likelier", label, 5 * share - 2)
+            elif w in inside and (v < w if is_symmetric else mark.endswith(">")):
                 usual = {"--": "unknown", "<->": "confounded"}.get(mark, "given")
                 is_seen = mark == "-->" and isinstance(graph, PagView) and is_visible(graph, arc)
                 yield _Edge(
@@ -118,6 +129,8 @@ def _edge_line(edge: _Edge, ports: str) -> str:
         style += f" dir=both arrowtail={_ENDS[edge.mark[0]]} arrowhead={_ENDS[edge.mark[-1]]}"
     if edge.mark == "<->":
         style += " constraint=false"
+    if edge.width is not None:
+        style += f" penwidth={edge.width:.2f}"
     style += f" label={_label(edge.label)}" if edge.label else ""
     return f'n{edge.a} -> n{edge.b} [color="{colour}" fontcolor="{colour}" {style}{ports}]'
 
@@ -157,6 +170,8 @@ def _legend(scene: Scene, edges: list[_Edge], nodes: list[int]) -> str:
         plain.append(f"{len(nodes)} of {total:,} nodes")
     if scene.graph.constraints:
         plain.append(f"constraints not drawn: {len(scene.graph.constraints)}")
+    if scene.graph.chances and not scene.shares:
+        plain.append(f"chances not drawn: {len(scene.graph.chances)}")
     rows, used = list[list[str]](), _LEGEND_WIDTH
     for words, colour in [*entries, *((words, "#222222") for words in plain)]:
         if (used := used + len(words)) > _LEGEND_WIDTH:

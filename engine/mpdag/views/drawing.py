@@ -42,6 +42,7 @@ def plot(
     y: Nodes = None,
     adjust: Nodes = None,
     max_nodes: int = 40,
+    shares: bool = False,
 ) -> Picture:
     """Draws a graph, with where each arrow came from. Tiers are ranks.
 
@@ -57,6 +58,7 @@ def plot(
         y: Nodes to mark as outcomes.
         adjust: Nodes to mark as adjusted for.
         max_nodes: A larger graph is cut down to this many nodes around what is marked.
+        shares: Draw each undirected edge in its likelier direction, with the share of that.
 
     Returns:
         The picture.
@@ -72,6 +74,8 @@ def plot(
     scene = scene_of(graph, knowledge)
     for nodes, role in ((adjust, "adjusted"), (x, "cause"), (y, "outcome")):
         scene.mark(nodes, role)
+    if shares:
+        scene.show_shares()
     if adjust is not None:
         scene.show_failure_of_set()
     return picture_of_scene(scene, path, whole_number(max_nodes, "max_nodes", 1))

@@ -82,6 +82,9 @@ def _graph(effect: Effect, repair: Repair | None) -> str:
     if repair is not None and repair.graph == effect.graph and not isinstance(effect, Analysis):
         scene.show_repair(repair)
     if effect.basis != "knowledge":
+        if scene.graph.chances:
+            with suppress(LimitExceeded):
+                scene.show_shares()
         return _image(picture_of_scene(scene), f"The graph: {Report(effect.graph).headline}")
     caption = (
         "No graph had to be learned. The picture shows the arrows into the cause and the outcome "

@@ -12,12 +12,14 @@ from mpdag.base.errors import InconsistentKnowledge, InputError, LimitExceeded, 
 from mpdag.base.types import Node
 from mpdag.graphs.arcs import ABSENT, edge_of, upward
 from mpdag.graphs.classes.any_class import AnyClass, any_class_of
+from mpdag.graphs.classes.dags.dag_class import DagClass
 from mpdag.graphs.classes.dags.repairs import Repair
 from mpdag.graphs.identification.result import Identification
 from mpdag.graphs.interop.incoming import as_graph
 from mpdag.graphs.knowledge.clauses import Cap, Clause, Form, Literal, Shield
 from mpdag.graphs.knowledge.kinds import ARROW_KINDS
 from mpdag.graphs.knowledge.statements import Statement, forms_of
+from mpdag.graphs.members.shares import edge_shares
 from mpdag.graphs.model.graph import view_of
 from mpdag.graphs.model.pag import AnyGraph, any_view_of
 from mpdag.graphs.model.view import GraphView
@@ -38,6 +40,7 @@ class Scene:
     focus: set[int] = field(default_factory=set)  # the edges that must be seen
     extra: list[tuple[int, int, str, str]] = field(default_factory=list)  # each with kind and label
     tiers: list[list[int]] = field(default_factory=list)
+    shares: dict[tuple[int, int], float] = field(default_factory=dict)  # of the open arcs
     is_class: bool = False
     basis: str = "given graph"  # where the plain arrows come from
 
@@ -69,6 +72,12 @@ class Scene:
         origins, layers = graph.origins(), graph.layers
         self.kinds = {edge_of(arc): kind for arc, kind in origins.items()}
         self.tiers = next((layer.tiers[0].members for layer in layers if layer.tiers), [])
+
+    def show_shares(self) -> None:
+        if not isinstance(self.graph, DagClass):
+            raise InputError("Only a class of DAGs can be drawn with its shares.")
+        index, found = self.graph.nodes.index, edge_shares(self.graph.graph).items()
+        self.shares = {(index[a], index[b]): float(share) for (a, b), share in found}
 
     def show_statement(self, statement: Statement, kind: str) -> None:
         if statement.kind in ARROW_KINDS:

@@ -72,6 +72,17 @@ Score by_node(const Score& whole, const std::vector<Score>& parts, Families part
   return {whole.data, score_by_node(std::move(scores), std::move(parts_of), whole.data->price)};
 }
 
+Score with_priors(const Score& plain, Priors priors) {
+  require(size_of(priors) == plain.data->node_count(), "expected priors for each node");
+  for (Node v = 0; v < size_of(priors); ++v) {
+    for (const auto& [parent, prior] : priors[v]) {
+      require(0 <= parent && parent < size_of(priors) && parent != v && std::isfinite(prior),
+              "a prior needs another node and a finite cost");
+    }
+  }
+  return {plain.data, score_with_priors(plain.local(), std::move(priors))};
+}
+
 SharedSpace make_space(const ConstRows& allowed, Families required, Families predecessors,
                        std::vector<std::size_t> most_parents, Families blocks) {
   const std::size_t n = required.size();
@@ -148,6 +159,7 @@ void bind_discovery(nb::module_& m) {
   nb::class_<Score>(m, "Score")
       .def("with_counts", &with_counts)
       .def("by_node", &by_node)
+      .def("with_priors", &with_priors)
       .def("mixed_search", &search_mixed, Unlocked())
       .def("costs",
            [](const Score& score, const Nodes& children, const Families& parents) {

@@ -1,4 +1,4 @@
-#include "bindings/checks.hpp"
+#include "bindings/demands.hpp"
 #include "bindings/tables.hpp"
 #include "members/clique_shares.hpp"
 #include "members/elimination.hpp"
@@ -10,41 +10,11 @@
 namespace mpdag {
 namespace {
 
-using Bundles = std::vector<std::pair<Arcs, bool>>;
-using GivenDemands = std::vector<std::tuple<Arcs, std::int32_t, Bundles>>;
-using Seed = std::vector<std::uint32_t>;
-
-void check_distinct_and_open(const Graph& graph, Arcs arcs) {
-  check_arcs(graph, arcs);
-  std::ranges::sort(arcs);
-  const bool are_open = std::ranges::all_of(arcs, [&](Arc arc) { return graph.is_open(arc); });
-  if (!are_open || std::ranges::adjacent_find(arcs) != arcs.end()) {
-    throw nb::value_error("a demand takes distinct, open arcs");
-  }
-}
-
-Demands checked_demands(const Graph& graph, const GivenDemands& given) {
-  Demands demands;
-  for (const auto& [arcs, needed, bundles] : given) {
-    check_distinct_and_open(graph, arcs);
-    Demand& demand = demands.emplace_back(Demand{arcs, needed, {}});
-    for (const auto& [own_arcs, is_wanted] : bundles) {
-      if (own_arcs.empty()) throw nb::value_error("a bundle needs an arc");
-      check_distinct_and_open(graph, own_arcs);
-      demand.bundles.push_back({own_arcs, is_wanted});
-    }
-    if (needed < 1 || needed > demand.member_count()) {
-      throw nb::value_error("a demand needs from one to all of its members");
-    }
-  }
-  return demands;
-}
-
 Circuit circuit_of(const Closed& g, const GivenDemands& given, EliminationOptions options) {
   const Demands demands = checked_demands(g, given);
   // Terms and edges are numbered in 32 bits.
   if (options.keeps_terms) options.products = std::min(options.products, kMostItems / 32);
-  return unlocked([&] { return eliminate(g, demands, options); });
+  return unlocked([&] { return eliminate(g, demands, {}, options); });
 }
 
 template <class Sampler>
@@ -150,12 +120,14 @@ void bind_sampling(nb::module_& m) {
 
 void bind_tables(nb::module_& m) {
   nb::class_<Tables>(m, "Tables")
-      .def("__init__",
-           [](Tables* self, const Closed& g, const GivenDemands& given, std::size_t products,
-              std::size_t budget) {
-             Circuit circuit = circuit_of(g, given, {products, budget, true});
-             new (self) Tables{g, std::make_shared<const Circuit>(std::move(circuit))};
-           })
+      .def(
+          "__init__",
+          [](Tables* self, const Closed& g, const GivenDemands& given, std::size_t products,
+             std::size_t budget, bool allows_wide_parts) {
+            Circuit circuit = circuit_of(g, given, {products, budget, true, allows_wide_parts});
+            new (self) Tables{g, std::make_shared<const Circuit>(std::move(circuit))};
+          },
+          nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg("allows_wide_parts") = true)
       .def("count", &Tables::count)
       .def_prop_ro("products", [](const Tables& self) { return self.circuit->products; })
       .def("wide_parts",

@@ -112,7 +112,58 @@ class ScoreByNode final : public LocalScore {
   Nodes changed_;
 };
 
+class ScoreWithPriors final : public LocalScore {
+ public:
+  ScoreWithPriors(std::unique_ptr<LocalScore> plain, Priors priors)
+      : plain_(std::move(plain)), priors_(std::move(priors)) {}
+
+  std::unique_ptr<LocalScore> clone() const override {
+    return score_with_priors(plain_->clone(), priors_);
+  }
+  Node node_count() const override { return plain_->node_count(); }
+
+  double cost(Node v, std::span<const Node> parents) override {
+    return plain_->cost(v, parents) + prior_of(v, parents);
+  }
+
+  // A step that has a prior needs whole costs, since the plain score may use units of its own.
+  double appraise(Node v, std::span<const Node> parents, std::span<double> adding,
+                  std::span<double> dropping) override {
+    const double own = plain_->appraise(v, parents, adding, dropping) + prior_of(v, parents);
+    for (const auto& [z, prior] : priors_[v]) {
+      changed_.assign(parents.begin(), parents.end());
+      const auto place = std::ranges::find(changed_, z);
+      if (place == changed_.end()) {
+        changed_.push_back(z);
+        adding[z] = own - cost(v, changed_);
+      } else {
+        const auto at = place - changed_.begin();
+        changed_.erase(place);
+        dropping[at] = own - cost(v, changed_);
+      }
+    }
+    return own;
+  }
+
+ private:
+  double prior_of(Node v, std::span<const Node> parents) const {
+    double sum = 0;
+    for (const auto& [z, prior] : priors_[v]) {
+      if (std::ranges::find(parents, z) != parents.end()) sum += prior;
+    }
+    return sum;
+  }
+
+  std::unique_ptr<LocalScore> plain_;
+  Priors priors_;
+  Nodes changed_;
+};
+
 }  // namespace
+
+std::unique_ptr<LocalScore> score_with_priors(std::unique_ptr<LocalScore> plain, Priors priors) {
+  return std::make_unique<ScoreWithPriors>(std::move(plain), std::move(priors));
+}
 
 std::unique_ptr<LocalScore> conditional_score(SharedCorrelations numbers,
                                               SharedCategories categories) {

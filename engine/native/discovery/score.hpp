@@ -61,5 +61,8 @@ std::unique_ptr<LocalScore> conditional_score(SharedCorrelations numbers,
 // node without a part pays the price for each parent.
 std::unique_ptr<LocalScore> score_by_node(std::vector<std::unique_ptr<LocalScore>> parts,
                                           std::vector<Nodes> parts_of, double price);
+// By child: some parents, each with what it adds to the cost.
+using Priors = std::vector<std::vector<std::pair<Node, double>>>;
+std::unique_ptr<LocalScore> score_with_priors(std::unique_ptr<LocalScore> plain, Priors priors);
 
 }  // namespace mpdag

@@ -29,6 +29,7 @@ struct Term {
 
 struct Circuit {
   Arithmetic arithmetic;
+  bool is_counted = true;  // if not, a value says only whether it is zero
   Number count;
   std::size_t products = 0;  // the least limit under which it can be built
   std::vector<WidePart> wide_parts;

@@ -29,4 +29,8 @@ struct Demand {
 
 using Demands = std::vector<Demand>;
 
+// A wish is some demands that may fail, at a price. Whether they all hold counts as the direction
+// of one more edge, after those of the graph: upwards if they do.
+using Wishes = std::vector<Demands>;
+
 }  // namespace mpdag

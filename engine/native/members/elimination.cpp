@@ -10,13 +10,19 @@ namespace {
 // Beyond this, Clique-Picking takes the parts that no demand touches.
 constexpr std::size_t kNarrow = 9;
 
+Demands with_wishes(Demands demands, const Wishes& wishes) {
+  for (const Demands& wish : wishes) demands.insert(demands.end(), wish.begin(), wish.end());
+  return demands;
+}
+
 class Eliminator {
  public:
-  Eliminator(const Closed& graph, const Demands& demands, EliminationOptions options)
+  Eliminator(const Closed& graph, const Demands& demands, const Wishes& wishes,
+             EliminationOptions options)
       : graph_(graph),
         options_(options),
-        tree_(graph, demands),
-        counters_(demands, graph.edge_count()),
+        tree_(graph, with_wishes(demands, wishes)),
+        counters_(demands, wishes, graph.edge_count()),
         messages_(graph.node_count()),
         workshop_{graph,
                   counters_,
@@ -26,6 +32,7 @@ class Eliminator {
                   {circuit_, options.keeps_terms, options_.products}} {}
 
   Circuit run() {
+    circuit_.is_counted = options_.counts;
     const std::size_t allowed = options_.products;
     const std::vector<Role> roles = plan();
     Message all{{kUnitTable}, {}, {}};
@@ -57,7 +64,7 @@ class Eliminator {
     Flags is_wide(graph_.node_count()), is_touched(graph_.node_count());  // of its subtree
     for (auto v = tree_.order.rbegin(); v != tree_.order.rend(); ++v) {
       const Nodes& separator = tree_.separator[*v];
-      is_wide[*v] |= separator.size() > kNarrow;
+      is_wide[*v] |= options_.allows_wide_parts && separator.size() > kNarrow;
       for (Node w : separator) is_touched[*v] |= is_demanded(*v, w);
       if (separator.empty()) continue;
       is_wide[separator.back()] |= is_wide[*v];
@@ -153,12 +160,14 @@ class Eliminator {
 
 }  // namespace
 
-Circuit eliminate(const Closed& graph, const Demands& demands, EliminationOptions options) {
+Circuit eliminate(const Closed& graph, const Demands& demands, const Wishes& wishes,
+                  EliminationOptions options) {
+  assert(wishes.empty() || (options.keeps_terms && !options.allows_wide_parts));
   for (const Demand& demand : demands) {
     assert(1 <= demand.needed && demand.needed <= demand.member_count());
     demand.each_arc([&]([[maybe_unused]] Arc arc) { assert(graph.is_open(arc)); });
   }
-  return Eliminator(graph, demands, options).run();
+  return Eliminator(graph, demands, wishes, options).run();
 }
 
 }  // namespace mpdag

@@ -16,10 +16,13 @@ struct EliminationOptions {
   std::size_t products;  // the most that all tables may take
   std::size_t budget;    // for Clique-Picking on the wide parts
   bool keeps_terms;
+  bool allows_wide_parts = true;
+  bool counts = true;
 };
 
 // The demands must speak of open edges only, and need from one to all of their members. Throws
-// TablesTooLarge and OverBudget.
-Circuit eliminate(const Closed& graph, const Demands& demands, EliminationOptions options);
+// TablesTooLarge and OverBudget. Beside wishes, the terms must be kept and no part be wide.
+Circuit eliminate(const Closed& graph, const Demands& demands, const Wishes& wishes,
+                  EliminationOptions options);
 
 }  // namespace mpdag

@@ -17,22 +17,26 @@ void Message::follow_those_of(const Counters& counters, const Message& child) {
 Closing Message::close(const Counters& counters) {
   Closing closing;
   std::vector<std::int32_t> done;
-  // Bundles have the higher numbers. They come first, since one may complete its owner.
+  // Parts have the higher numbers. They come first, since one may complete its owner.
   for (auto entry = open.rbegin(); entry != open.rend(); ++entry) {
     const auto [index, eliminated] = *entry;
     const Counter& counter = counters.all[index];
     if (eliminated < counter.member_count) continue;
     done.push_back(index);
     closing.dropped |= layout.mask(index);
+    if (counter.wish != kNone) {
+      closing.wishes.push_back({layout.test(index, counter), counter.wish});
+      continue;
+    }
     if (counter.owner == kNone) {
       closing.required |= layout.success(index);
       continue;
     }
     assert(counter.owner < index);
     ++open.at(counter.owner);
-    Tally if_set = layout.success(counter.owner), if_clear = layout.failure(counter.owner);
-    if (!counter.is_wanted) std::swap(if_set, if_clear);
-    closing.outcomes.push_back({layout.success(index), if_set, if_clear});
+    Tally if_met = layout.success(counter.owner), if_not = layout.failure(counter.owner);
+    if (!counter.is_wanted) std::swap(if_met, if_not);
+    closing.outcomes.push_back({layout.test(index, counter), if_met, if_not});
   }
   for (auto index : done) open.erase(index);
   return closing;

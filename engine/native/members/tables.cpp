@@ -11,11 +11,31 @@ void TableSum::add(const Table& a, const Table& b, Tally more, std::int32_t choi
     if (!layout_->add(start, more)) continue;
     for (const Entry& y : b) {
       Tally tally = start;
-      if (!layout_->add(tally, y.tally) || !closing_.apply(*layout_, tally)) continue;
-      const Number count = circuit_.arithmetic.multiply(x.count, y.count);
-      products_.push_back({tally, {x.gate, y.gate, choice, count}});
+      std::uint64_t granted = 0;
+      if (!layout_->add(tally, y.tally) || !closing_.apply(*layout_, tally, granted)) continue;
+      const Number count =
+          circuit_.is_counted ? circuit_.arithmetic.multiply(x.count, y.count) : kOne;
+      const auto own = closing_.wishes.empty() ? choice : choice_with_wishes(choice, granted);
+      products_.push_back({tally, {x.gate, y.gate, own, count}});
     }
   }
+}
+
+std::int32_t TableSum::choice_with_wishes(std::int32_t choice, std::uint64_t granted) {
+  const auto [entry, is_new] =
+      with_wishes_.try_emplace({choice, granted}, size_of(circuit_.choices));
+  if (is_new) {
+    Arcs& arcs = circuit_.arcs;
+    const Choice plain = choice == kNone ? Choice{0, 0} : circuit_.choices[choice];
+    const std::int32_t begin = size_of(arcs);
+    for (auto at = plain.begin; at < plain.end; ++at) arcs.push_back(Arc{arcs[at]});
+    for (const Closing::Wish& wish : closing_.wishes) {
+      arcs.push_back(arc_of(wish.edge, (granted & 1) != 0));
+      granted >>= 1;
+    }
+    circuit_.choices.push_back({begin, size_of(arcs)});
+  }
+  return entry->second;
 }
 
 Table TableSum::finish() {

@@ -29,6 +29,7 @@ class TableSum {
     assert(products_.empty());
     layout_ = &layout;
     closing_ = std::move(closing);
+    with_wishes_.clear();
   }
   void add(const Table& a, const Table& b, Tally more = 0, std::int32_t choice = kNone);
   Table finish();
@@ -39,11 +40,14 @@ class TableSum {
     Term term;
   };
 
+  std::int32_t choice_with_wishes(std::int32_t choice, std::uint64_t granted);
+
   Circuit& circuit_;
   bool keeps_terms_;
   std::size_t& products_left_;
   const TallyLayout* layout_ = nullptr;
   Closing closing_;
+  std::map<std::pair<std::int32_t, std::uint64_t>, std::int32_t> with_wishes_;
   std::vector<Product> products_;
   Pulse pulse_;
 };

@@ -11,6 +11,11 @@
 
 namespace mpdag {
 
+// From 0 to below 1.
+inline double unit_lot(std::mt19937_64& random) {
+  return static_cast<double>(random() >> 11) * 0x1p-53;
+}
+
 // Only the generator's raw output is used: the standard fixes that, but not its distributions.
 class Lots {
  public:

@@ -217,6 +217,7 @@ class KnowledgeFirst:
             return changed(case, given=tuple(dict.fromkeys([*case.given, *drawn])))
 
         both = merged(changed(result, cases=tuple(map(with_learned_order, result.cases))), rival)
+        both = changed(both, cases=tuple(changed(case, _whole=None) for case in both.cases))
         return _Cases(both, [*cases.planned, other], cases.to_place, tuple(arrows))
 
     def _doubts(self) -> Iterator[str]:
@@ -230,6 +231,8 @@ class KnowledgeFirst:
             yield f"There are more doubts about the knowledge. `discover` lists all {len(doubts)}."
         if not self.study.is_settled and not self.resamples:
             yield "Without a bootstrap, the intervals leave out the doubt about the learned graph."
+        if self.study.is_settled and self.study.placement.bound.chances:
+            yield "The certain knowledge settles the effect, so the chances do not change it."
         yield from missing_edges_behind(self._planned)
 
     def _doubted_tiers(self) -> tuple[Doubt, ...]:

@@ -178,6 +178,7 @@ class PlannedEffect:
             remark=plan.remark,
             ruled_out=graph.named_arcs(plan.ruled_out) if graph else (),
             unplaced=self.nodes.named(plan.unplaced),
+            _whole=self.planning.graph.graph if self.planning.graph else None,
         )
         if fit is None:
             return case

@@ -1,21 +1,27 @@
 """Which fact to find out next, to narrow one effect."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
 
+from mpdag.base.bounded import if_countable
 from mpdag.base.errors import InputError
 from mpdag.base.names import NodeSet, show, show_all, show_arrows
+from mpdag.base.progress import track
 from mpdag.base.results import Result, Row, cell_text, fields_of, plural
 from mpdag.base.types import Node, Nodes, Pair
 from mpdag.graphs.arcs import downward, reverse, upward
 from mpdag.graphs.classes.any_class import any_class_of
 from mpdag.graphs.classes.dags.closure import class_of
+from mpdag.graphs.classes.dags.dag_class import DagClass
 from mpdag.graphs.identification.identifiers import identifier_for
 from mpdag.graphs.identification.plans import query_of
 from mpdag.graphs.knowledge.statements import Statement
+from mpdag.graphs.members.parts_of_a_class import ArcShares
 from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
 from mpdag.graphs.model.pag import PAG
 from mpdag.tables.data.tables import CovarianceLike, Table
@@ -36,17 +42,20 @@ class Answer:
         arrow: The direction.
         cases: The positions in `effect.cases` of the cases that remain.
         bounds: Their least and greatest estimate. None without data, or for several causes.
+        share: Under chances, the share of the weight that has this arrow.
     """
 
     arrow: Pair
     cases: tuple[int, ...]
     bounds: tuple[float, float] | None
+    share: float | None = None
 
     def __str__(self) -> str:
         numbers = show_all((position + 1 for position in self.cases), most=8)
         values = " to ".join(dict.fromkeys(map(cell_text, self.bounds or ())))
         left = f"cases {numbers}" if len(self.cases) > 1 else f"case {numbers}"
-        return f"{show_arrows([self.arrow])}: {left}" + (f" ({values})" if values else "")
+        share = "" if self.share is None else f" (share {self.share:.2f})"
+        return f"{show_arrows([self.arrow])}{share}: {left}" + (f" ({values})" if values else "")
 
 
 @dataclass(frozen=True)
@@ -69,7 +78,8 @@ class Questions(Result):
     Attributes:
         effect: The cases that the answers choose between.
         ranked: The edges with an answer that rules out a case. Those that leave the fewest cases
-            at worst come first, and ties go to the fewest after both answers together.
+            at worst come first, and ties go to the fewest after both answers together. Under
+            chances, those come first that leave the least entropy among the cases, on average.
         settling_edges: A smallest set of edges whose directions leave one case, whatever they are.
         experiments: The nodes such that an intervention on one of them alone leaves one case.
         measurements: Minimal sets of latent nodes. To measure one identifies every case.
@@ -132,7 +142,7 @@ class Questions(Result):
             {
                 "edge": q.edge,
                 "worst_case": q.worst_case,
-                "answers": [fields_of(a, "arrow", "cases", "bounds") for a in q.answers],
+                "answers": [fields_of(a, "arrow", "cases", "bounds", "share") for a in q.answers],
             }
             for q in self.ranked
         ]
@@ -203,6 +213,8 @@ def questions_about(found: Effect) -> Questions:
     sized = [(q, sum(len(answer.cases) for answer in q.answers)) for q in asked]
     sized.sort(key=lambda item: (item[0].worst_case, item[1]))
     ranked = tuple(q for q, size in sized if size < 2 * len(found.cases))
+    if isinstance(graph, DagClass) and graph.chances:
+        ranked = if_countable(partial(_by_weight, ranked, found, graph)) or ranked
     return Questions(
         found,
         ranked,
@@ -211,6 +223,20 @@ def questions_about(found: Effect) -> Questions:
         tuple(map(graph.nodes.named_set, leads.measurements)),
         statements=tuple(leads.statements),
     )
+
+
+def _by_weight(asked: Sequence[Question], found: Effect, graph: DagClass) -> tuple[Question, ...]:
+    parts, cases = ArcShares(graph), [class_of(case.graph).native.arrows() for case in found.cases]
+    weighed = []
+    for question in track(asked, "Weighing the questions", len(asked)):
+        entropy, answers = 0.0, []
+        for answer in question.answers:
+            arc = graph.arc(*answer.arrow)
+            shares = [float(parts.share_with({*cases[at], arc})) for at in answer.cases]
+            entropy -= sum(share * math.log(share / sum(shares)) for share in shares if share)
+            answers.append(replace(answer, share=sum(shares)))
+        weighed.append((round(entropy, 12), Question(question.edge, (answers[0], answers[1]))))
+    return tuple(question for _, question in sorted(weighed, key=lambda one: one[0]))
 
 
 def _answer(found: Effect, arc: int) -> Answer:

@@ -7,7 +7,7 @@ from mpdag.base.deferred import changed
 from mpdag.base.results import Result, Row, fields_of
 
 from .fitting import Fitting
-from .values import Case, EffectValues, count_of, total_count
+from .values import Case, EffectValues, count_of, total_count, weight_of
 from .wording import EffectText
 
 __all__ = ["Case", "Effect"]  # stored pickles name Case in this module
@@ -118,5 +118,6 @@ def _fields_of_case(case: Case) -> Row:
     fields |= fields_of(case, "estimate", "std_error", "interval", "models", "diagnostics")
     fields |= fields_of(case, "remark", "first_stage_f", "ruled_out", "if_reversed", "unplaced")
     fields |= fields_of(case, "plain_estimate", "plain_interval", "deciding_term")
+    fields["share"] = weight_of(case)
     sizes = ("name", "rows", "effective_rows", "events", "clusters", "mean")
     return fields | {"dags": count_of(case), "arms": [fields_of(arm, *sizes) for arm in case.arms]}

@@ -1,7 +1,7 @@
 """The values of an effect. `wording.py` makes the sentences, and `total.py` the public class."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property, partial
 from typing import Any
 
@@ -12,8 +12,10 @@ from mpdag.base.deferred import allow_deferring
 from mpdag.base.names import NodeSet
 from mpdag.base.results import printable_count
 from mpdag.base.types import Floats, Node, Pair
+from mpdag.graphs.classes.any_class import any_class_of
 from mpdag.graphs.classes.dags.closure import extension
 from mpdag.graphs.members.dags import count_dags
+from mpdag.graphs.members.parts_of_a_class import share_of_case
 from mpdag.graphs.model.graph import MPDAG
 from mpdag.graphs.model.pag import PAG
 from mpdag.graphs.queries.criterion import Verdict
@@ -85,6 +87,23 @@ class Case:
     plain_estimate: float | Floats | None = None
     plain_interval: tuple[Any, Any] | None = None
     deciding_term: str | None = None
+    _whole: MPDAG | PAG | None = field(default=None, repr=False, kw_only=True)
+
+    @cached_property
+    def share(self) -> Any:
+        """Its `Fraction` of the class, or under chances its share of the weight, on first use.
+
+        Returns:
+            The share. None where the cases are not the parts of one class.
+        """
+        if self._whole is None:
+            return None
+        return share_of_case(any_class_of(self._whole), any_class_of(self.graph))
+
+    @cached_property
+    def _share(self) -> float | None:
+        share = if_countable(lambda: self.share)
+        return None if share is None else float(share)
 
     @cached_property
     def dags(self) -> int:
@@ -117,6 +136,15 @@ class Case:
 def count_of(case: Case) -> int | None:
     """None if the count is out of reach."""
     return case._count
+
+
+def has_chances(case: Case) -> bool:
+    return isinstance(case._whole, MPDAG) and bool(case._whole.chances)
+
+
+def weight_of(case: Case) -> float | None:
+    """Its share under chances. None without them, or if the share is out of reach."""
+    return case._share if has_chances(case) else None
 
 
 def quick_count_of(case: Case) -> int | None:

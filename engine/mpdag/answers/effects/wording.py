@@ -7,6 +7,7 @@ import numpy as np
 
 from mpdag.base.names import show, show_all, show_arrows
 from mpdag.base.results import Alert, Report, Row, alerts, cell_text, dropped_note, plural
+from mpdag.graphs.members.parts_of_a_class import ON_SHARES
 from mpdag.graphs.model.pag import PAG, repair_behind
 from mpdag.tables.data.columns import column_notes
 from mpdag.tables.estimators.table import estimator_named
@@ -20,7 +21,15 @@ from .phrases import (
     level_text,
     subject_of,
 )
-from .values import Case, EffectValues, count_of, quick_count_of, total_count
+from .values import (
+    Case,
+    EffectValues,
+    count_of,
+    has_chances,
+    quick_count_of,
+    total_count,
+    weight_of,
+)
 
 _CONTRASTS_IN_WORDS = 6
 _CASES_IN_DETAIL = 5
@@ -215,6 +224,8 @@ class EffectText:
                 cause = contrast.causes[0] if len(contrast.causes) == 1 else contrast.causes
                 row = {"case": number, "cause": cause, "dags": count(case)}
                 row |= {"given": case.given, "method": case.method}
+                if has_chances(case):
+                    row["share"] = weight_of(case)
                 if self.is_pag:
                     row["ruled_out"] = case.ruled_out
                 row["adjustment_set"] = case.adjustment_set
@@ -239,6 +250,7 @@ class EffectText:
                     "Case": row["case"] if len(effect.cases) > 1 else None,
                     "Of": row["contrast"] if len(rows) > len(effect.cases) else None,
                     f"{self.member}s": row["dags"],
+                    "Share": row.get("share") if len(effect.cases) > 1 else None,
                     "Adjust for": self.set_text(case),
                     "Estimate": row["estimate"],
                     "Std. error": row["std_error"] if has_error else None,
@@ -309,7 +321,9 @@ class EffectText:
         return notes
 
     def notes(self) -> list[str]:
-        return [*self.case_notes(), *self.data_notes()]
+        cases = self.effect.cases
+        on_shares = [ON_SHARES] if len(cases) > 1 and has_chances(cases[0]) else []
+        return [*on_shares, *self.case_notes(), *self.data_notes()]
 
     def premise(self) -> str:
         return "the graph taken as given"

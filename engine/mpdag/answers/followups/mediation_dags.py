@@ -8,6 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from mpdag import _core
 from mpdag.answers.effects.planners import chosen_among
 from mpdag.answers.effects.table_alone import TableAlone
@@ -88,15 +90,15 @@ class FromTable:
         dag = dag_of(parents)
         return class_of(graph_of(GraphView(nodes, Annotations(), dag)))
 
-    def _is_settled(self) -> bool:
-        """No column may come both before and after x or a mediator, but for another mediator."""
+    def _undecided(self) -> set[int]:
+        """The columns that may come both before and after x or a mediator."""
+        found = set()
         for v in self._asked[:-1]:
             is_open = self._later[v] & self._study.precedence.possible_parents(v)
             if v != self._x:
-                is_open[self._through] = False
-            if is_open.any():
-                return False
-        return self._study.learner.is_dispensable
+                is_open[self._through] = False  # the order among the mediators changes nothing
+            found.update(np.flatnonzero(is_open).tolist())
+        return found
 
     def _parts(self, graph: DagClass, most: int) -> Iterator[Part]:
         """Also by each open edge among the asked nodes, since a missing path proves nothing."""
@@ -120,7 +122,8 @@ class FromTable:
 
     def cases(self, most: int) -> CaseDags:
         study, may_exist = self._study, self._may_exist()
-        if self._is_settled():
+        undecided = self._undecided()
+        if not undecided and study.learner.is_dispensable:
             dag = self._filled(self._order(dag_of([[] for _ in study.table.nodes.names])))
             return CaseDags(dag, [CaseDag(((),), dag, may_exist)])
         learning = study.for_learning()
@@ -132,8 +135,9 @@ class FromTable:
             "doubt about it. Tiers that place each column would settle it."
         )
         asked = [graph.nodes.index[name] for name in study.names_of(self._asked[:-1])]
-        everything = range(len(graph.nodes.names))
-        wider = loosened(graph, asked, everything, study.table, learning.knowledge)
+        open_names = [name for name in study.names_of(sorted(undecided)) if name in graph.nodes]
+        open_nodes = {graph.nodes.index[name] for name in open_names}
+        wider = loosened(graph, asked, open_nodes, study.table, learning.knowledge)
         # Two cases are one if they order the asked nodes and the neighbours of the causes alike.
         names = graph.nodes.named(w for v in asked for w in graph.native.neighbours(v))
         neighbours = {*self._asked, *(study.table.nodes.index[name] for name in names)}

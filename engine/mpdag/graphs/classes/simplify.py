@@ -77,7 +77,7 @@ def simplify(
 
     Of two statements that say the same, the earlier one stays, and a single arrow stays before
     any other kind. Tiers, roots, types and `before` count as what they say of this graph's edges.
-    The result is minimal, but another choice of statements may be shorter still.
+    The result is minimal, but another choice of statements may be shorter still. Chances all stay.
 
     Args:
         graph: The class.
@@ -109,7 +109,8 @@ def simplify(
         Redundancy(statements[at], tuple(statements[other] for other in sorted(reasons[at])))
         for at in sorted(reasons)
     )
-    kept = knowledge_of(one for at, one in enumerate(statements) if at not in reasons)
+    needed = (one for at, one in enumerate(statements) if at not in reasons)
+    kept = knowledge_of([*needed, *bound.chances])
     return Simplification(kept, tuple(redundant))
 
 

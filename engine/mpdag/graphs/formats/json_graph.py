@@ -2,6 +2,7 @@
 
 import json
 import math
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from mpdag.base.errors import InputError, MpdagError
 from mpdag.base.names import show, warn_unused
 from mpdag.base.types import Node
 from mpdag.graphs.knowledge.kinds import KINDS
-from mpdag.graphs.knowledge.statements import Statement, place_prefix, renamed
+from mpdag.graphs.knowledge.statements import Statement, is_chance, place_prefix, renamed
 from mpdag.graphs.model.annotations import Annotations
 from mpdag.graphs.model.builder import GraphBuilder
 from mpdag.graphs.model.graph import PDAG, graph_of, view_of
@@ -21,7 +22,7 @@ from . import foreign_json
 
 VERSION = 1
 _KEYS = {"format", "version", "nodes", "directed", "undirected", "latent", "selected"}
-_KEYS |= {"constraints", "annotations", "bidirected", "edges"}
+_KEYS |= {"constraints", "chances", "annotations", "bidirected", "edges"}
 _PAG_FORMAT = "mpdag-pag"
 
 
@@ -50,11 +51,13 @@ def _decoded(value: Any, depth: int = 0) -> Any:
 def document_of(graph: AnyGraph) -> dict[str, Any]:
     notes, is_pag = graph.annotations, isinstance(graph, PAG)
     parts = ["edges"] if is_pag else ["directed", "undirected", "latent", "selected"]
+    chances = [s.to_dict() | {"args": _encoded(s.args)} for s in any_view_of(graph).chances]
     return {
         "format": _PAG_FORMAT if is_pag else "mpdag",
         "version": VERSION,
         **{part: _encoded(tuple(getattr(graph, part))) for part in ["nodes", *parts]},
         "constraints": [s.to_dict() | {"args": _encoded(s.args)} for s in graph.constraints],
+        **({"chances": chances} if chances else {}),
         "annotations": {
             "nodes": [[_encoded(node), dict(found)] for node, found in notes.nodes.items()],
             "edges": [[_encoded(pair), dict(found)] for pair, found in notes.edges.items()],
@@ -136,10 +139,12 @@ def _graph_of(document: dict[str, Any]) -> AnyGraph:
         raise InputError(f"an edge names {show(repr(unlisted[0]))}, which is not among the nodes.")
     for node in by_node:
         any_view_of(graph).nodes.number(node, "annotations: ")
-    constraints = tuple(_statement_of(entry, graph) for entry in document.get("constraints", ()))
+    entries = [*document.get("constraints", ()), *document.get("chances", ())]
+    statements = [_statement_of(entry, graph) for entry in entries]
     if isinstance(graph, PAG):
-        return with_constraints(graph, constraints)
-    return graph_of(view_of(graph).redrawn(view_of(graph).native, constraints))
+        return with_constraints(graph, tuple(statements))
+    constraints, chances = (tuple(keep(is_chance, statements)) for keep in (filterfalse, filter))
+    return graph_of(view_of(graph).redrawn(view_of(graph).native, constraints, chances))
 
 
 def _statement_of(entry: dict[str, Any], graph: AnyGraph) -> Statement:

@@ -39,7 +39,7 @@ def read_knowledge(path: FilePath, format: KnowledgeFormat | None = None) -> Kno
     Args:
         path: The file.
         format: What a table of arrows says, "required" or "forbidden", or the convention of a
-            matrix, which may also be "gcastle" or "lingam".
+            matrix, which may also be "chances", "gcastle" or "lingam".
 
     Returns:
         The statements.
@@ -82,6 +82,7 @@ def parse_knowledge(text: str) -> Knowledge:
     unconfounded: tar                    # no hidden cause; `randomized:` adds no parents
     max parents: 3
     max parents of tar: 2                # also `max children`
+    tar -> cough with chance 0.8         # also after a path, a choice or a bound
     rule: :- arrow(age, tar), arrow(sex, tar).
     ```
 

@@ -8,7 +8,7 @@ from mpdag.base.names import show_all, show_arrows
 from mpdag.graphs.model.annotations import ROLES, Annotations, with_role
 from mpdag.graphs.model.graph import PDAG, view_of
 from mpdag.graphs.model.inputs import GraphLike
-from mpdag.graphs.model.pag import AnyGraph
+from mpdag.graphs.model.pag import AnyGraph, any_view_of
 
 from .incoming import as_pdag
 
@@ -16,6 +16,10 @@ CAUSAL_LEARN = "causal-learn"
 
 
 def warn_of_lost_constraints(graph: AnyGraph, target: str) -> None:
+    if any_view_of(graph).chances:
+        warn(
+            f"{target} cannot hold the graph's chances, so they are left out. The json format can."
+        )
     if graph.constraints:
         warn(
             f"{target} cannot hold the graph's constraints, so they are left out and it admits "

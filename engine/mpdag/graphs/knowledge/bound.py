@@ -74,6 +74,7 @@ class BoundKnowledge:
         required: A row for each single arrow.
         forbidden: A row for each single ban.
         tiers: Each ordering.
+        chances: The statements that only weight the DAGs.
         rich: The statements that are none of the above.
     """
 
@@ -83,12 +84,18 @@ class BoundKnowledge:
         self.forbidden = nodes.number_pairs(named.forbidden, "knowledge: ").reshape(-1, 2)
         self.tiers = [BoundTiers(ordering, nodes) for ordering in orderings_in(named)]
         self.rich: list[Numbered] = []
-        whole: dict[str, list[Statement]] = {"forbidden": [], "before": [], "type": []}
+        whole: dict[str, list[Statement]] = {
+            "forbidden": [],
+            "before": [],
+            "type": [],
+            "chance": [],
+        }
         for statement in rich_statements_in(named):
             if statement.kind in whole:
                 whole[statement.kind].append(statement)
             else:
                 self.rich.append(numbered(statement, nodes))
+        self.chances = tuple(whole["chance"])
         self._banned_groups = whole["forbidden"]
         self._bans: list[Bans] = [*group_bans(self._banned_groups, nodes), *self.tiers]
         self._time = TimeOrder(whole["before"], nodes) if whole["before"] else None
@@ -103,7 +110,7 @@ class BoundKnowledge:
     def spelled_out(self) -> "BoundKnowledge":
         if not (self._banned_groups or self._time or self._types):
             return self
-        statements = [one.statement for one in self.rich]
+        statements = [*(one.statement for one in self.rich), *self.chances]
         statements += self._time.all_statements() if self._time else ()
         statements += self._types.all_statements() if self._types else ()
         orderings = orderings_in(self.named)

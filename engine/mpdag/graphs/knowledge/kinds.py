@@ -3,6 +3,7 @@
 A kind works on the `args` of a `Statement`, whose nodes may be names or numbers.
 """
 
+import numbers
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator
@@ -30,6 +31,7 @@ class Kind(ABC):
     sizes: range  # how many arguments it takes
     # Why a PAG refuses it, after "A PAG cannot take". None if a PAG takes it.
     refusal_by_pags: str | None = None
+    takes_a_chance = True
 
     @abstractmethod
     def renamed(self, args: Args, rename: Rename) -> Args:
@@ -73,6 +75,7 @@ class Pair(Kind):
     is_path: bool
     is_present: bool
     is_backwards: bool = False
+    takes_a_chance: bool = True
     sizes = range(2, 3)
 
     def literal(self, a: Any, b: Any) -> Literal:
@@ -236,6 +239,7 @@ class Unconfounded(Kind):
     wording: str
     allows_parents: bool
     sizes = range(1, 2)
+    takes_a_chance = False
 
     def renamed(self, args: Args, rename: Rename) -> Args:
         return (rename(args[0]),)
@@ -254,6 +258,7 @@ class NodeType(Kind):
     """`(name, node, ...)`. Alone it says nothing: each two types give a `OneWay`."""
 
     sizes = range(1, _ANY_NUMBER)
+    takes_a_chance = False
     refusal_by_pags = "types, since an arrow of a MAG need not be a direct cause"
 
     def renamed(self, args: Args, rename: Rename) -> Args:
@@ -276,6 +281,7 @@ class OneWay(Kind):
     """`((name, node, ...), (name, node, ...))`: the arrows between two types run one way."""
 
     sizes = range(2, 3)
+    takes_a_chance = False
     refusal_by_pags = NodeType.refusal_by_pags
 
     def renamed(self, args: Args, rename: Rename) -> Args:
@@ -304,6 +310,7 @@ class Rules(Kind):
     """`(program,)`. Only grounding shows its clauses, and a rule need not have any."""
 
     sizes = range(1, 2)
+    takes_a_chance = False
     refusal_by_pags = "rules, which speak of a DAG"
 
     def renamed(self, args: Args, rename: Rename) -> Args:
@@ -352,10 +359,50 @@ class OnlyThrough(Kind):
         return args[:2], frozenset(args[2:])
 
 
+def checked_chance(value: Any, place: str, *, is_percentage: bool = False) -> float:
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and 0 <= float(value) <= 1:
+        return float(value)
+    advice = ""
+    if isinstance(value, numbers.Real) and 1 < float(value) <= 100 and not is_percentage:
+        advice = f" For a percentage, write {value:g}%, or {float(value) / 100:g}."
+    shown = f"{float(value):g}" if isinstance(value, numbers.Real) else show(repr(value))
+    raise InputError(f"{place}a chance is a number from 0 to 1, not {shown}.{advice}")
+
+
+class Chance(Kind):
+    """`(chance, kind, args)`. It has no clause, since it only weights the DAGs."""
+
+    sizes = range(3, 4)
+    takes_a_chance = False
+    refusal_by_pags = "a chance, since its MAGs have no weights"
+
+    def renamed(self, args: Args, rename: Rename) -> Args:
+        return *args[:2], KINDS[args[1]].renamed(args[2], rename)
+
+    def words(self, args: Args) -> str:
+        return f"{KINDS[args[1]].words(args[2])} with chance {args[0]:.15g}"
+
+    def clauses(self, args: Args) -> list[Form]:
+        return []
+
+    def check(self, args: Args) -> None:
+        chance, name, inner = args
+        checked_chance(chance, "")
+        kind = KINDS.get(name)
+        if kind is None or not kind.takes_a_chance or len(inner) not in kind.sizes:
+            raise InputError(f"There is no statement {show(name)} with a chance.")
+        kind.check(inner)
+
+    def key(self, args: Args) -> Hashable:
+        return *args[:2], KINDS[args[1]].key(args[2])
+
+
 KINDS: dict[str, Kind] = {
     **OPTIONS,
     "tier": OPTIONS["forbidden"],
-    "before": Pair("{} before {}", is_path=True, is_present=False, is_backwards=True),
+    "before": Pair(
+        "{} before {}", is_path=True, is_present=False, is_backwards=True, takes_a_chance=False
+    ),
     "any_of": AnyOf(),
     "either": Either(),
     "all_or_none": AllOrNone(),
@@ -370,6 +417,7 @@ KINDS: dict[str, Kind] = {
     "one_way": OneWay(),
     "rules": Rules(),
     "only_through": OnlyThrough(),
+    "chance": Chance(),
 }
 ARROW_KINDS = frozenset({"required", "forbidden", "tier"})
 PAIR_KINDS = frozenset(name for name, kind in KINDS.items() if isinstance(kind, Pair))

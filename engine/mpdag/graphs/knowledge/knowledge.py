@@ -1,5 +1,6 @@
 """Background knowledge, apart from any graph."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from itertools import filterfalse, repeat
@@ -12,6 +13,7 @@ from mpdag.base.results import Result, Row, plural
 from mpdag.base.types import Node, Nodes, Pair
 from mpdag.graphs.nodes import as_pairs
 
+from .chances import chance_in, with_chance
 from .kinds import ARROW_KINDS
 from .patterns import Wildcard, members_of
 from .statements import (
@@ -19,6 +21,7 @@ from .statements import (
     Tier,
     adjacency,
     has_group,
+    is_chance,
     key_of,
     origin_of,
     place_prefix,
@@ -52,6 +55,8 @@ class Knowledge(Result):
         max_children: As `max_parents`, for the arrows out of a node.
         types: A mapping from the name of each type to its nodes. No two arrows run in opposite
             ways between two different types.
+        chances: A mapping from arrows, or from `Statement`s, to the chance that each holds. They
+            weight the DAGs, and rule out none unless they are 0 or 1.
 
     Conditions, counts and the other kinds are written as text: see `parse_knowledge`.
 
@@ -82,6 +87,7 @@ class Knowledge(Result):
         randomized: Nodes = (),
         max_children: int | Mapping[Any, int] | None = None,
         types: Mapping[Any, Nodes] | None = None,
+        chances: Mapping[Any, float] | None = None,
     ) -> None:
         # Arrows stay bare pairs, since there can be millions. The rest are Statements.
         self._required = as_pairs(required, "required")
@@ -92,7 +98,7 @@ class Knowledge(Result):
         self._rich += tuple(Statement("before", pair) for pair in as_pairs(before, "before"))
         for kind, nodes in (("unconfounded", unconfounded), ("randomized", randomized)):
             self._rich += tuple(Statement(kind, (node,)) for node in _as_tier(nodes))
-        self._rich += (*_bounds("max_children", max_children), *_types(types))
+        self._rich += (*_bounds("max_children", max_children), *_types(types), *_chances(chances))
         apart = as_pairs(non_adjacent, "non_adjacent", drop_loops=True)
         gaps = [*apart, *((b, a) for a, b in apart)]
         bans = list(gaps)
@@ -173,6 +179,12 @@ class Knowledge(Result):
             found[name] = (*found.get(name, ()), *nodes)
         return found
 
+    @property
+    def chances(self) -> dict[Any, float]:
+        """By arrow, and by `Statement` for any other kind."""
+        found = self._args_of("chance")
+        return {args if kind == "required" else Statement(kind, args): p for p, kind, args in found}
+
     def _bounds_of(self, kind: str) -> int | dict[Node, int] | None:
         bounds: dict[Node, int] = {}
         for bound, *node in self._args_of(kind):
@@ -207,7 +219,8 @@ class Knowledge(Result):
             for ordering in self._orderings
         )
         rich = (key_of(single) for statement in self._rich for single in without_groups(statement))
-        return *map(frozenset, (self._required, self._forbidden, rich)), orderings
+        chances = Counter(map(key_of, filter(is_chance, self._rich))).items()
+        return *map(frozenset, (self._required, self._forbidden, rich, chances)), orderings
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Knowledge) and self._key() == other._key()
@@ -246,9 +259,11 @@ def knowledge_of(
     loose_names: bool = False,
 ) -> Knowledge:
     knowledge = Knowledge()
-    rich = []
+    rich, chances = [], []
     for statement in statements:
-        if statement.kind in ARROW_KINDS and not has_group(statement):
+        if statement.kind == "chance":  # two sources that say the same both count
+            chances.append(statement)
+        elif statement.kind in ARROW_KINDS and not has_group(statement):
             kind = "required" if statement.kind == "required" else "forbidden"
             if statement.is_gap or (kind, statement.args) not in knowledge._written:
                 knowledge._written[kind, statement.args] = statement
@@ -256,7 +271,7 @@ def knowledge_of(
             rich.append(statement)
     knowledge._required = tuple(pair for kind, pair in knowledge._written if kind == "required")
     knowledge._forbidden = tuple(pair for kind, pair in knowledge._written if kind == "forbidden")
-    knowledge._rich = tuple(dict.fromkeys(rich))
+    knowledge._rich = (*dict.fromkeys(rich), *chances)
     knowledge._orderings = tuple(filter(None, map(as_ordering, orderings)))
     knowledge._loose_names = loose_names
     return knowledge
@@ -381,3 +396,18 @@ def _types(types: Any) -> Iterator[Statement]:
         raise InputError("types must map the name of each type to its nodes.")
     for name, nodes in types.items():
         yield Statement("type", (name, *_as_tier(nodes)))
+
+
+def _chances(chances: Any) -> Iterator[Statement]:
+    if chances is None:
+        return
+    if not isinstance(chances, Mapping):
+        raise InputError("chances must map each arrow, as a pair of nodes, to its chance.")
+    arrows = iter(as_pairs([key for key in chances if not isinstance(key, Statement)], "chances"))
+    for key, given in chances.items():
+        is_plain = type(given) is float and 0 <= given <= 1
+        chance = given if is_plain else chance_in(given, f"chances of {show(key)}: ")
+        if isinstance(key, Statement):
+            yield with_chance([key], chance, f"chances of {key}: ")
+        else:
+            yield Statement("chance", (chance, "required", next(arrows)))

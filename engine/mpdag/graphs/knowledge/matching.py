@@ -10,6 +10,7 @@ from mpdag.base.names import LooseNames, show, show_all
 from mpdag.base.types import Node
 from mpdag.graphs.nodes import NodeTable
 
+from .chances import certain_statements, is_certain, with_chance, without_chance
 from .kinds import KINDS, OPPOSITE, PAIR_KINDS, Unconfounded
 from .knowledge import (
     Knowledge,
@@ -27,6 +28,7 @@ from .patterns import Group, NegatedName, Stem, Wildcard, is_every_node, members
 from .statements import (
     Statement,
     Tier,
+    is_chance,
     is_rule,
     origin_of,
     place_prefix,
@@ -92,10 +94,13 @@ class _Names:
 
     def statements(self, statement: Statement) -> Iterable[Statement]:
         place = place_prefix(statement.file, statement.line)
+        if is_chance(statement):
+            found = list(self.statements(without_chance(statement)))
+            return [replace(statement, args=with_chance(found, statement.args[0], place).args)]
         if statement.kind in PAIR_KINDS:
             return self._pairs(self._without_not(statement, place), place)
-        found = KINDS[statement.kind].matched(statement.args, lambda name: self.all(name, place))
-        return [replace(statement, args=args) for args in found]
+        matches = KINDS[statement.kind].matched(statement.args, lambda name: self.all(name, place))
+        return [replace(statement, args=args) for args in matches]
 
     def _without_not(self, statement: Statement, place: str) -> Statement:
         subject, target = statement.args
@@ -200,14 +205,22 @@ def matched_to(
         ends.add("root", roots, file=None, line=None)
         ends.add("sink", sinks, file=None, line=None)
     # Bare pairs are checked as they become integers, which is far quicker.
-    has_bare_arrows = not (has_loose_names(given) or has_patterns(given))
+    has_certain = any(map(is_certain, rich_statements_in(given)))
+    has_bare_arrows = not (has_loose_names(given) or has_patterns(given) or has_certain)
     for statement in rich_statements_in(given) if has_bare_arrows else grouped_statements_in(given):
-        if statement.kind in PAIR_KINDS:
-            a, b = statement.args
+        kind, args = statement.kind, statement.args
+        if kind == "chance" and 0 < args[0] < 1:
+            _, kind, args = args
+        if kind in PAIR_KINDS:
+            a, b = args
             if type(a) in _PLAIN_NAMES and type(b) in _PLAIN_NAMES and a in index and b in index:
                 statements.append(statement)
                 continue
-        if is_rule(statement):
+        if is_certain(statement):
+            (matched,) = names.statements(statement)
+            for said in certain_statements(matched):
+                statements += split_rules(said) if is_rule(said) else [said]
+        elif is_rule(statement):
             statements += split_rules(statement)
         elif not ends.take(statement):
             statements += names.statements(statement)

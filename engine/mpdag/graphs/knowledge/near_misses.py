@@ -13,6 +13,9 @@ _THROUGH = "Write `x affects y only through m1, m2`."
 
 # The first that fits gives the advice.
 _IN_A_NAME = {
+    r"\bwith (a )?(chance|prob\w*|confidence)\b|\(?\b0\.\d+\)?$|\d%\)?$": (
+        "Write a chance as `a -> b with chance 0.8`, or with 80%."
+    ),
     r"^(at (least|most)|exactly|no more than|(up to|only) \w+ of|(one|two|\d+) of)\b": _COUNT,
     r"\b(iff|if and only if|equivalent to)\b|^(all or none|both or neither)\b": _TOGETHER,
     r"\bxor\b": "Write `exactly 1 of: a -> b, c -> d`.",

@@ -34,6 +34,7 @@ class Statement:
             `(bound,)` or `(bound, node)` for "max_parents" and "max_children". `(name, *nodes)`
             for "type", and two of those for "one_way", which is what two types say together.
             `(node,)` for "unconfounded" and "randomized", and `(program,)` for "rules".
+            For "chance", the chance, and then the kind and the arguments of what has it.
         file: The file that it was read from, if any.
         line: Its line there, or in the text of `rules`.
         text: How it was written, where that differs from how mpdag would write it.
@@ -94,6 +95,10 @@ def key_of(statement: Statement) -> Hashable:
 
 def is_rule(statement: Statement) -> bool:
     return statement.kind == "rules"
+
+
+def is_chance(statement: Statement) -> bool:
+    return statement.kind == "chance"
 
 
 def asks_for_an_arrow(statement: Statement) -> bool:

@@ -10,6 +10,7 @@ from mpdag.base.tokens import COMMA, SEMICOLON, Token, chain_of, name_of, split_
 from mpdag.base.tokens import members_of as names_in
 from mpdag.base.types import Node
 
+from .chances import chance_in, with_chance
 from .kinds import KINDS, OPPOSITE, OPTIONS, option_words
 from .near_misses import advice_on_line, advice_on_name
 from .patterns import Group, NegatedName, Stem, Wildcard, as_pattern
@@ -27,7 +28,8 @@ Option = tuple[str, Node, Node]
 
 # A text with one of these is no table.
 SURE_SIGNS = re.compile(
-    r"(?m)^[^#\n]*(->|<|--|:-|\s(?:causes?|before)\s+\w+\s*$|\sonly through\s)|^\s*type [^,\n]+:"
+    r"(?m)^[^#\n]*(->|<|--|:-|\s(?:causes?|before)\s+\w+\s*$|\s(?:only through|with chance)\s)"
+    r"|^\s*type [^,\n]+:"
 )
 _FORMS = (
     "Write `a -> b`, `not a -> b`, `a -- b`, `a < b, c`, `a before b`, `a causes b`, `a does not "
@@ -105,6 +107,18 @@ def rules_statement(program: str, file: str | None) -> Statement:
     return Statement("rules", (program,), file)
 
 
+def _chance_at(tokens: list[Token]) -> int | None:
+    """Where `with chance` starts, if a number follows. Any other such words belong to a name."""
+    at = _place_of(("with", "chance"), _words_of(tokens))
+    if at is None:
+        return None
+    return at if re.fullmatch(r"[:+\d.,%e-]+", _chance_text(tokens, at), re.I) else None
+
+
+def _chance_text(tokens: list[Token], at: int) -> str:
+    return "".join(token.text for token in tokens[at + 2 :]).removeprefix(":")
+
+
 class _OutOfForm(InputError):
     """Its message already gives the form that was meant."""
 
@@ -135,6 +149,8 @@ class LineReader:
         try:
             tokens = list(tokenize(line, self.place))
         except InputError as error:
+            if negative := re.search(r"(?i)with chance\s+(-[\d.]+%?)", line):
+                chance_in(negative[1], self.place)
             if re.search("=>", line):
                 advice = advice_on_name("a iff b" if "<=>" in line else "a implies b")
                 raise InputError(f"{error} {advice}") from None
@@ -142,6 +158,11 @@ class LineReader:
         return list(filter(None, split_at(tokens, SEMICOLON)))
 
     def tiers(self, tokens: list[Token]) -> list[Tier]:
+        if _chance_at(tokens) is not None:
+            raise InputError(
+                f"{self.place}tiers cannot have a chance. Give one to each arrow that they would "
+                "ban, as in `not b -> a with chance 0.8`."
+            )
         is_labelled = tokens[0].is_word("tiers") and tokens[1:2] == [_COLON]
         parts = split_at(tokens[2:] if is_labelled else tokens, _BEFORE)
         return [tier_at(self._tier(part), TierOrigin(self._file, self._line)) for part in parts]
@@ -155,6 +176,9 @@ class LineReader:
         return Tier([*names, last])
 
     def statements(self, tokens: list[Token]) -> list[Statement]:
+        if (at := _chance_at(tokens)) is not None:
+            chance = chance_in(_chance_text(tokens, at), self.place)
+            return [with_chance(self.statements(tokens[:at]), chance, self.place)]
         try:
             return self._statements(tokens)
         except _OutOfForm as error:

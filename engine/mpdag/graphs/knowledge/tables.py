@@ -13,6 +13,7 @@ from mpdag.base.errors import InputError, warn
 from mpdag.base.names import show, warn_unused
 from mpdag.base.types import Floats, Node
 
+from .chances import chance_in, with_chance
 from .knowledge import Knowledge, knowledge_of
 from .patterns import as_pattern
 from .statements import (
@@ -25,13 +26,14 @@ from .statements import (
     tier_at,
 )
 
-KnowledgeFormat = Literal["required", "forbidden", "gcastle", "lingam"]
+KnowledgeFormat = Literal["required", "forbidden", "gcastle", "lingam", "chances"]
 
 TAILS = ("from", "source", "tail", "parent", "cause", "node1", "src")
 HEADS = ("to", "target", "head", "child", "effect", "node2", "dst")
 _VARIABLES = ("variable", "node", "name", "var", "column", "feature")
 _TIERS = ("tier", "order", "time", "wave", "rank", "layer", "level", "stage")
 _KINDS = ("kind", "type", "constraint", "status", "statement", "list")
+_CHANCES = ("chance", "chances", "probability", "prob", "p", "confidence", "reliability")
 _KIND_WORDS = dict.fromkeys(("required", "require", "whitelist", "white"), "required")
 _KIND_WORDS |= dict.fromkeys(("forbidden", "forbid", "blacklist", "black", "banned"), "forbidden")
 _KIND_WORDS |= {"causes": "causes", "non_causes": "non_causes", "does not cause": "non_causes"}
@@ -59,7 +61,11 @@ def knowledge_of_rows(
 ) -> Knowledge:
     if used := _columns(header, TAILS, HEADS):
         used += _columns(header, _KINDS)
-        found = knowledge_of(_arrows(used, rows, file, format), loose_names=True)
+        if with_chances := _columns(header, _CHANCES):
+            statements = _chances(used, with_chances[0], rows, file, format)
+        else:
+            statements = _arrows(used, rows, file, format)
+        found, used = knowledge_of(statements, loose_names=True), used + with_chances
     else:
         used = _columns(header, _VARIABLES, _TIERS)
         found = knowledge_of((), [_tiers(used, rows, file)], loose_names=True)
@@ -97,6 +103,27 @@ def _arrows(
         yield from pair_statements(kind, [as_pattern(a)], [as_pattern(b)], file, line)
 
 
+def _chances(
+    columns: list[int], chance_at: int, rows: NumberedRows, file: str | None, format: str | None
+) -> Iterator[Statement]:
+    kind = "required" if format in (None, "chances") else format
+    for line, cells in rows:
+        place = place_prefix(file, line)
+        statements = list(_arrows(columns, [(line, cells)], file, kind))
+        yield with_chance(statements, chance_in(cells[chance_at], place), place)
+
+
+def _chances_of_matrix(
+    values: Floats, names: Sequence[Node], file: str | None
+) -> Iterator[Statement]:
+    for i, j in np.argwhere(~np.isnan(values) & (values != -1)).tolist():
+        place = f"{place_prefix(file, None)}for {show(names[i])} -> {show(names[j])}, "
+        if (chance := chance_in(values[i, j], place)) or i != j:
+            yield with_chance(
+                pair_statements("required", [names[i]], [names[j]], file, None), chance, place
+            )
+
+
 def _tiers(columns: list[int], rows: NumberedRows, file: str | None) -> list[Tier]:
     found: dict[float, tuple[int, list[Node]]] = {}
     for line, cells in rows:
@@ -124,9 +151,12 @@ def knowledge_of_matrix(
             f"{place}a matrix of knowledge can be read in several ways. For row a and column b:\n"
             "  required, forbidden: 1 says that of a -> b, and 0 says nothing;\n"
             "  gcastle: 1 requires a -> b, 0 forbids it, and -1 says nothing;\n"
-            "  lingam: 1 says that b causes a, 0 that it does not, and -1 says nothing.\n"
+            "  lingam: 1 says that b causes a, 0 that it does not, and -1 says nothing;\n"
+            "  chances: the chance of a -> b, and an empty cell or -1 says nothing.\n"
             f"Say which, {_SAY_WHICH}."
         )
+    if format == "chances":
+        return knowledge_of(_chances_of_matrix(values, names, file), loose_names=True)
     kinds = {
         "gcastle": {1: "required", 0: "forbidden", -1: ""},
         "lingam": {1: "causes", 0: "non_causes", -1: ""},

@@ -4,15 +4,20 @@ import random
 from fractions import Fraction
 from functools import partial
 
+import numpy as np
+
 from mpdag.base.bounded import if_countable
-from mpdag.graphs.arcs import upward
+from mpdag.graphs.arcs import downward, upward
 from mpdag.graphs.classes.dags.blocks import Block
 from mpdag.graphs.classes.dags.dag_class import DagClass
 from mpdag.graphs.solving.clock import clock_for
 
 from .compiled import compile_block
+from .parts_of_a_class import Share
 from .piece_shares import shares_by_picking
+from .tempering import TemperedSampler
 from .twins import kinds_of_edges
+from .weighing import open_edges_of, weighing_of
 from .weighted_draws import (
     WeightedSampler,
     draws_for,
@@ -20,8 +25,6 @@ from .weighted_draws import (
     sampler_past_the_budget,
     warn_of_estimates,
 )
-
-Share = Fraction | float
 
 _MOST_COUNTS = 200  # given a tolerance, a bucket that needs more is sampled
 
@@ -47,10 +50,30 @@ def _of_block(
     return (None if is_slow else if_countable(exactly)) or _estimated(block, budget, tolerance)
 
 
+def _weighted(
+    graph: DagClass, budget: int, tolerance: float | None
+) -> dict[int, tuple[Share, Share]]:
+    weighing, has_estimates = weighing_of(graph, budget), False
+    plain = shares_by_edge(weighing.rest, budget, tolerance).items()
+    shares: dict[int, tuple[Share, Share]] = {edge: (float(a), float(b)) for edge, (a, b) in plain}
+    for own in weighing.blocks_within(random.Random(0), tolerance):
+        if isinstance(own, TemperedSampler):
+            upwards, downwards, has_estimates = own.shares, 1 - own.shares, True
+        else:
+            by_arc, edges = own.shares().clip(0, 1), np.array(own.block.native.open_edges())
+            upwards, downwards = by_arc[upward(edges)], by_arc[downward(edges)]
+        shares.update(zip(open_edges_of(own.block), zip(upwards.tolist(), downwards.tolist())))
+    if tolerance is not None and has_estimates:
+        warn_of_estimates("the shares are estimates", tolerance)
+    return shares
+
+
 def shares_by_edge(
     graph: DagClass, budget: int, tolerance: float | None = None
 ) -> dict[int, tuple[Share, Share]]:
-    """For each open edge, upwards and downwards. An estimate is a float."""
+    """For each open edge, upwards and downwards. An estimate or a weight is a float."""
+    if graph.chances:
+        return _weighted(graph, budget, tolerance)
     shares: dict[int, tuple[Share, Share]] = {}
     if graph.blocks:
         picked = shares_by_picking(graph.free_block.native, budget)

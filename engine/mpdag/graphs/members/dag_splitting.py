@@ -45,7 +45,9 @@ def _parts(graph: DagClass, total: int, parts: int, budget: int) -> Iterator[MPD
             continue
         edges = graph.native.open_edges()
         draws = max(16, min(_SAMPLES, _MOST_CELLS // len(edges)))
-        edge = edges[_best_column(sample_rows(graph, edges, draws, 0, budget), parts)]
+        edge = edges[
+            _best_column(sample_rows(graph.with_chances(()), edges, draws, 0, budget), parts)
+        ]
         first, second = graph.narrowed([upward(edge)]), graph.narrowed([downward(edge)])
         size = count_class(first, clock_for(), budget)
         options = range(max(1, parts - (total - size)), min(parts - 1, size) + 1)

@@ -10,9 +10,12 @@ from mpdag import _core
 from mpdag.graphs.arcs import upward
 from mpdag.graphs.classes.dags.blocks import Buckets
 
+from .budget import products_for
 from .twins import shares_by_symmetry
 
 BothShares = tuple[Fraction, Fraction]  # upwards, and downwards
+
+_QUICK_PRODUCTS_FOR_A_NODE = 2_000
 
 
 class _Coprime(NamedTuple):
@@ -47,6 +50,17 @@ def shares_by_picking(native: _core.Closed, budget: int) -> dict[int, BothShares
     return shares
 
 
+def _with_arrows(bucket: _core.Closed, budget: int) -> Iterator[tuple[int, Fraction]]:
+    """A narrow bucket takes one pass over its tables, and a wide one a count for each edge."""
+    products = min(_QUICK_PRODUCTS_FOR_A_NODE * bucket.node_count, products_for(budget))
+    try:
+        tables = _core.Tables(bucket, [], products, budget, allows_wide_parts=False)
+    except _core.TablesTooLarge:
+        return shares_by_symmetry(bucket, budget)
+    counts, total = tables.upward_counts(), tables.count()
+    return ((edge, Fraction(counts[edge], total)) for edge in bucket.open_edges())
+
+
 def upward_shares(native: _core.Closed, budget: int) -> Iterator[tuple[int, Fraction]]:
     """For each open edge. It raises OverBudget."""
     picked = shares_by_picking(native, budget)
@@ -56,4 +70,4 @@ def upward_shares(native: _core.Closed, budget: int) -> Iterator[tuple[int, Frac
         if edge not in done:
             bucket, edges = native.induced(buckets.around(native.arc_ends(upward(edge))[:1]))
             done.update(edges)
-            yield from ((edges[own], share) for own, share in shares_by_symmetry(bucket, budget))
+            yield from ((edges[own], share) for own, share in _with_arrows(bucket, budget))

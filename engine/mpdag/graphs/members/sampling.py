@@ -23,6 +23,8 @@ from .budget import checked_budget
 from .compiled import compile_block
 from .released_order import blocks_for_a_seed
 from .rows import Rows, class_and_columns, empty_rows, graphs_of, handy_batch_size
+from .tempering import TemperedSampler
+from .weighing import Weighing, weighing_of
 from .weighted_draws import (
     WeightedSampler,
     checked_tolerance,
@@ -62,6 +64,16 @@ def samplers_within(
     ]
 
 
+def _weighted_samplers(
+    weighing: Weighing, seed: int | None, tolerance: float | None
+) -> list[Sampler]:
+    source = random.Random(None if seed is None else f"weights {seed}")
+    blocks = weighing.blocks_within(source, tolerance)
+    if tolerance is not None and any(isinstance(own, TemperedSampler) for own in blocks):
+        warn_of_estimates("these DAGs are estimates of a weighted sample", tolerance)
+    return [own if isinstance(own, TemperedSampler) else own.sampler(source) for own in blocks]
+
+
 def _samplers(
     graph: DagClass,
     draws: int,
@@ -72,7 +84,15 @@ def _samplers(
 ) -> Sequence[Sampler]:
     budget, name = checked_budget(budget), one_of(name, "sampler", get_args(SamplerName))
     start = None if seed is None else whole_number(seed, "seed")
-    if (tolerance := checked_tolerance(tolerance)) is not None:
+    tolerance = checked_tolerance(tolerance)
+    if graph.chances:
+        weighing = weighing_of(graph, budget)
+        weighted = _weighted_samplers(weighing, start, tolerance)
+        if not weighing.rest.native.open_edges() and weighted:
+            return weighted
+        rest = weighing.rest if weighted else graph.with_chances(())
+        return [*_samplers(rest, draws, start, budget, name, tolerance), *weighted]
+    if tolerance is not None:
         found = samplers_within(graph, random.Random(start), budget, tolerance)
         if any(isinstance(sampler, WeightedSampler) for sampler in found):
             warn_of_estimates("these DAGs are estimates of a uniform sample", tolerance)
@@ -162,7 +182,8 @@ def sample_batch(
     """`k` independent, exactly uniform DAGs, as rows like those of `dag_batches`.
 
     A seed gives the same DAGs on every platform: only integers are used, and only generators
-    whose output is fixed by a standard.
+    whose output is fixed by a standard. Under chances, each DAG is drawn by its weight, in floating
+    point.
 
     Args:
         graph: The class.

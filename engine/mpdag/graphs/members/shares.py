@@ -19,8 +19,8 @@ def edge_shares(
 ) -> dict[Pair, Any]:
     """For both directions of each undirected edge, the exact share of DAGs that have it.
 
-    A share is a probability only if one assumes that all DAGs are equally likely. One pass gives
-    them all, except in a bucket with arrows, where each takes a count.
+    A share is a probability only if one assumes that all DAGs are equally likely. Under chances,
+    it is the share of the weight. One pass gives them all, except in a wide clique with arrows.
     For a PAG, it covers each edge with a circle. What both arrows leave is the share of `<->`.
 
     Args:
@@ -31,7 +31,7 @@ def edge_shares(
             within this, with a warning.
 
     Returns:
-        The share of each arrow, as a `Fraction`. An estimate is a float.
+        The share of each arrow, as a `Fraction`. An estimate is a float, and so is a weight.
 
     Raises:
         LimitExceeded: The count passes the budget.

@@ -26,7 +26,7 @@ from .rows import Rows, empty_rows, handy_batch_size
 
 _FIRST_EFFORT = 256
 _LEAST_RUNS = 16
-_ERRORS = 3  # a tolerance is this many standard errors of the least certain share
+STANDARD_ERRORS = 3  # a tolerance is this many standard errors of the least certain share
 
 
 def checked_tolerance(tolerance: Any) -> float | None:
@@ -37,7 +37,7 @@ def checked_tolerance(tolerance: Any) -> float | None:
 
 def draws_for(tolerance: float) -> int:
     """So many independent, uniform DAGs give each share within the tolerance."""
-    return math.ceil((_ERRORS / tolerance) ** 2 / 4)
+    return math.ceil((STANDARD_ERRORS / tolerance) ** 2 / 4)
 
 
 def mean_of_draws(sampler: Sampler, count: int) -> NDArray[np.float64]:
@@ -78,7 +78,7 @@ class WeightedSampler:
         rows = max(32, draws_for(tolerance) // 8)
         self._rows_of_a_run = min(rows, 8 * handy_batch_size(len(self._columns)))
         self._runs: list[list[_Draws]] = []
-        next(e for e in track(self._errors(), "Estimating") if _ERRORS * e <= tolerance)
+        next(e for e in track(self._errors(), "Estimating") if STANDARD_ERRORS * e <= tolerance)
 
     def _run(self, effort: int) -> Iterator[_Draws]:
         rows = empty_rows(self._rows_of_a_run, len(self._columns))

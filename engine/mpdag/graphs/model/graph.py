@@ -51,7 +51,8 @@ class PDAG(Drawable):
 
     Nodes are any hashable values. They are ordered by `nodes`, then by first mention, and edges
     are ordered by their nodes. Graphs are immutable and hashable, and they pickle. Two are equal
-    if they have the same nodes, edges, constraints, and latent and selected nodes, in any order.
+    if they have the same nodes, edges, constraints, chances, and latent and selected nodes, in any
+    order.
 
     Args:
         directed: The arrows, as (tail, head).
@@ -135,6 +136,11 @@ class PDAG(Drawable):
         return self._view.constraints
 
     @property
+    def chances(self) -> tuple[Statement, ...]:
+        """The statements with a chance. Shares, samples and `best_dags` follow their weights."""
+        return self._view.chances
+
+    @property
     def latent(self) -> NodeSet:
         """The nodes that are not measured."""
         return self._view.nodes.named_set(self._view.latent)
@@ -174,7 +180,13 @@ class PDAG(Drawable):
 
     def _key(self) -> tuple[Any, ...]:
         edges = frozenset(map(frozenset, self.undirected))
-        rest = self.nodes, self._view.constraint_keys, self.latent, self.selected
+        rest = (
+            self.nodes,
+            self._view.constraint_keys,
+            self._view.chance_keys,
+            self.latent,
+            self.selected,
+        )
         return frozenset(self.directed), edges, *map(frozenset, rest)
 
     @property
@@ -193,7 +205,7 @@ class PDAG(Drawable):
         history: Any = self._view.history
         if history is not None:  # a pickle holds knowledge by name
             history = replace(history, knowledge=tuple(layer.named for layer in history.knowledge))
-        state = self._view.native, self._view.constraints, history
+        state = self._view.native, self._view.constraints, history, self._view.chances
         return _restore, (isinstance(self, MPDAG), self.nodes, self._view.annotations, *state)
 
     def __str__(self) -> str:
@@ -206,6 +218,8 @@ class PDAG(Drawable):
         parts.append(plural(edges, "undirected edge"))
         if self._view.constraints:
             parts.append(plural(len(self._view.constraints), "constraint"))
+        if self.chances:
+            parts.append(plural(len(self.chances), "chance"))
         return ", ".join(parts)
 
     def _rows(self) -> list[Row]:
@@ -218,9 +232,15 @@ class PDAG(Drawable):
         return notes + [f"Constraint: {statement}" for statement in self.constraints]
 
     def _fields(self) -> Row:
-        fields = {"nodes": self.nodes, "directed": self.directed, "undirected": self.undirected}
+        fields: Row = {
+            "nodes": self.nodes,
+            "directed": self.directed,
+            "undirected": self.undirected,
+        }
         fields |= {"latent": tuple(self.latent), "selected": tuple(self.selected)}
         fields["bidirected"] = self.bidirected
+        if self.chances:
+            fields["chances"] = [statement.to_dict() for statement in self.chances]
         return fields | {"constraints": [s.to_dict() for s in self._view.constraints]}
 
 
@@ -269,10 +289,11 @@ def _restore(
     native: _core.Graph,
     constraints: tuple[Statement, ...],
     history: History | None,
+    chances: tuple[Statement, ...] = (),
 ) -> PDAG:
     closed = native.closed() if is_oriented else None
     view = view_of(PDAG(nodes=nodes, annotations=annotations)).redrawn(
-        closed or native, constraints
+        closed or native, constraints, chances
     )
     if history is not None:
         layers = cast(tuple[Knowledge, ...], history.knowledge)

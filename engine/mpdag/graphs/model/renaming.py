@@ -45,6 +45,7 @@ def renamed_graph(graph: AnyGraph, nodes: Sequence[Node] | Mapping[Any, Node]) -
     if isinstance(view, PagView):
         renamed_view = PagView(table, annotations, view.native, view.mark_at)
         return pag_of(renamed_view.remarked(view.mark_at, tuple(constraints)))
+    chances = tuple(replace(renamed(s, new.__getitem__), text=None) for s in view.chances)
     return graph_of(
-        GraphView(table, annotations, view.native).redrawn(view.native, tuple(constraints))
+        GraphView(table, annotations, view.native).redrawn(view.native, tuple(constraints), chances)
     )

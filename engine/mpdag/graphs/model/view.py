@@ -14,6 +14,7 @@ from mpdag.base.names import quoted, show
 from mpdag.base.types import Node, Pair
 from mpdag.graphs.arcs import degrees, upward
 from mpdag.graphs.knowledge.bound import BoundKnowledge, Numbered, numbered
+from mpdag.graphs.knowledge.chances import BoundChances
 from mpdag.graphs.knowledge.demands import Demand, demands_of, on_open_edges
 from mpdag.graphs.knowledge.statements import Statement, is_rule, key_of, shields_among
 from mpdag.graphs.nodes import NodeTable
@@ -50,6 +51,7 @@ class GraphView:
     """
 
     constraints: tuple[Statement, ...] = ()
+    chances: tuple[Statement, ...] = ()
     history: History | None = None
     closure: "GraphView | None" = None  # `class_of` keeps its answer here
     _directed: tuple[Pair, ...] | None = None
@@ -60,10 +62,15 @@ class GraphView:
         self.annotations = annotations
         self.native = native
 
-    def redrawn(self, native: _core.Graph, constraints: tuple[Statement, ...] = ()) -> "GraphView":
+    def redrawn(
+        self,
+        native: _core.Graph,
+        constraints: tuple[Statement, ...] = (),
+        chances: tuple[Statement, ...] = (),
+    ) -> "GraphView":
         """Other edges on the same nodes, with no history."""
         view = GraphView(self.nodes, self.annotations, native)
-        view.constraints = constraints
+        view.constraints, view.chances = constraints, chances
         return view
 
     @property
@@ -87,6 +94,15 @@ class GraphView:
     @cached_property
     def bound_constraints(self) -> list[Numbered]:
         return [numbered(statement, self.nodes) for statement in self.constraints]
+
+    @cached_property
+    def bound_chances(self) -> BoundChances:
+        return BoundChances(self.chances, self.nodes)
+
+    @property
+    def chance_keys(self) -> Iterable[Hashable]:
+        """A chance of one half changes nothing."""
+        return Counter(key_of(one) for one in self.chances if one.args[0] != 0.5).items()
 
     @property
     def constraint_keys(self) -> frozenset[Hashable]:

@@ -117,6 +117,20 @@ def solve_for_descendants(problem: Problem, x: list[int], mode: str, clock: Cloc
         return descendants(problem, x, mode, clock) or []
 
 
+def solve_for_best(problem: Problem, chances: Sequence[float], clock: Clock) -> Arrows | None:
+    """The heaviest DAG, if the last statements have these chances."""
+    from mpdag_solvers.asp import best_dag
+
+    with solver_errors():
+        return best_dag(problem, chances, clock)
+
+
+def facts_of_chances(first: int, chances: Sequence[float]) -> str:
+    from mpdag_solvers.asp import chance_facts
+
+    return chance_facts(first, chances)
+
+
 def optimal_repairs(
     problem: Problem, keep: str, clock: Clock, carried: Iterable[int], extra: Arrows
 ) -> Iterator["Optimum"]:

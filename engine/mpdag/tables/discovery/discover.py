@@ -198,7 +198,7 @@ def discover(
 
     Args:
         data: A table, or None beside `cov`. An array's columns become the nodes 0, 1 and so on.
-        knowledge: Statements of any kind.
+        knowledge: Statements of any kind. A chance on an arrow is a prior in the score.
         seed: Fixes the result. The result reports the one that was drawn if this is None.
         cov: A covariance instead.
         n: The sample size behind `cov`.
@@ -276,13 +276,13 @@ def discover_in(
     no_edges = GraphView(nodes, Annotations(), dag_of([[] for _ in everything]))
     bound = bind(knowledge, no_edges).spelled_out()
     if hidden:
-        check_taken_by_pags(one.statement for one in bound.rich)
+        check_taken_by_pags([*(one.statement for one in bound.rich), *bound.chances])
     # The search gets the columns in the order of their names, so that their own order is idle.
     order = sorted(everything, key=lambda v: str(nodes.names[v]))
     by_name = NodeTable(nodes.named(order))
     dataset = table.for_nodes(by_name).dataset(everything, gaps_in=everything)
     choice = choose_score(dataset, asked)
-    score = score_of(dataset, choice.name, penalty, table.experiments)
+    score = score_of(dataset, choice.name, penalty, table.experiments).with_chances(bound.chances)
     found = learn_obeying(score, BoundKnowledge(bound.named, by_name), effort)
     if (drifting := drifting_node(dataset, score, found.parents)) is not None:
         warn(
@@ -290,6 +290,7 @@ def discover_in(
             "explain. So each experiment is taken as a batch with means of its own."
         )
         score = score_of(dataset, choice.name, penalty, table.experiments, is_centred=True)
+        score = score.with_chances(bound.chances)
         found = learn_obeying(score, BoundKnowledge(bound.named, by_name), effort)
     places = [by_name.index[name] for name in nodes.names]
     parents = [sorted(order[parent] for parent in found.parents[at]) for at in places]

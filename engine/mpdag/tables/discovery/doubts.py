@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import filterfalse
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from mpdag.graphs.knowledge.knowledge import (
 from mpdag.graphs.knowledge.statements import (
     Statement,
     asks_for_an_arrow,
+    is_chance,
     located,
     origin_of,
     with_nodes,
@@ -80,7 +82,7 @@ def _suspects(
         both = [free[b], [v for v in free[b] if v != a] if a in free[b] else [*free[b], a]]
         return float(np.ptp(score.native.costs([b, b], both)))
 
-    for statement in statements:
+    for statement in filterfalse(is_chance, statements):
         args = numbered(statement, nodes).args
         if statement.kind in ARROW_KINDS:
             if (args[0] in free[args[1]]) == (statement.kind == "required"):

@@ -5,7 +5,8 @@ coefficient. A node may be a block of columns, such as the indicators of a categ
 and Cooper 2019) or the curves of a number. Among categories it can count the rows instead.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import log
 from typing import Any, NamedTuple
@@ -15,6 +16,8 @@ from numpy.typing import NDArray
 
 from mpdag import _core
 from mpdag.base.types import Floats
+from mpdag.graphs.knowledge.chances import BoundChances, refuse_chances
+from mpdag.graphs.knowledge.statements import Statement
 from mpdag.graphs.nodes import NodeTable
 from mpdag.tables.data.experiments import Experiment
 
@@ -42,6 +45,8 @@ class Score:
     experiments: tuple[Experiment, ...] = ()
     parts: tuple["Score", ...] = ()
     parts_of: tuple[tuple[int, ...], ...] = ()
+    # For each node: the parents that have a chance, each with what it adds to the cost.
+    priors: tuple[tuple[tuple[int, float], ...], ...] = ()
 
     @property
     def price(self) -> float:
@@ -63,9 +68,25 @@ class Score:
     @cached_property
     def native(self) -> _core.Score:
         whole = self._native_at(self.price)
-        if not self.parts:
-            return whole
-        return whole.by_node([part._native_at(self.price) for part in self.parts], self.parts_of)
+        if self.parts:
+            whole = whole.by_node(
+                [part._native_at(self.price) for part in self.parts], self.parts_of
+            )
+        return whole.with_priors(self.priors) if self.priors else whole
+
+    def with_chances(self, statements: Sequence[Statement]) -> "Score":
+        """A BIC is twice the logarithm of a likelihood, negated, so a prior enters in that way."""
+        if not statements:
+            return self
+        chances = BoundChances(statements, self.nodes)
+        refuse_chances(
+            chances.others, "discover takes a chance only on a single arrow, or its ban."
+        )
+        pairs, present, absent = chances.arrows
+        priors: list[dict[int, float]] = [{} for _ in self.nodes.names]
+        for (tail, head), lead in zip(pairs.reshape(-1, 2).tolist(), (present - absent).tolist()):
+            priors[head][tail] = priors[head].get(tail, 0) - 2 * lead
+        return replace(self, priors=tuple(tuple(own.items()) for own in priors))
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "native"}

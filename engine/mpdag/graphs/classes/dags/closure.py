@@ -46,13 +46,14 @@ def _closure_of(graph: PDAG) -> DagClass:
     if view.closure is not None:
         return cast(DagClass, view.closure)
     if isinstance(graph, MPDAG):  # from a listing or a pickle
-        result = DagClass.on(view, cast(_core.Closed, view.native), view.constraints, view.history)
+        closed = cast(_core.Closed, view.native)
+        result = DagClass.on(view, closed, view.constraints, view.history, view.chances)
     elif (native := view.native.closed()) is None:
         raise _not_extendable(view)
     else:
         result = DagClass.on(view, native, history=History(view.native))
-        if view.constraints:
-            result = with_knowledge(result, bind(view.constraints, view), clock_for())
+        if statements := [*view.constraints, *view.chances]:
+            result = with_knowledge(result, bind(statements, view), clock_for())
     view.closure = result
     return result
 

@@ -17,6 +17,7 @@ from mpdag import _core
 from mpdag.base.progress import track
 from mpdag.graphs.arcs import reverse
 from mpdag.graphs.knowledge.bound import BoundKnowledge, Numbered, rules_among
+from mpdag.graphs.knowledge.chances import joined
 from mpdag.graphs.knowledge.demands import Demand, all_of, on_open_edges, propagate
 from mpdag.graphs.knowledge.knowledge import Knowledge
 from mpdag.graphs.knowledge.statements import Statement
@@ -47,9 +48,10 @@ class DagClass(GraphClass):
         native: _core.Closed,
         constraints: tuple[Statement, ...] = (),
         history: History | None = None,
+        chances: tuple[Statement, ...] = (),
     ) -> Self:
         self = cls(view.nodes, view.annotations, native)
-        self.constraints, self.history = constraints, history
+        self.constraints, self.history, self.chances = constraints, history, chances
         if isinstance(view, DagClass):
             self.reducer = view.reducer
         return self
@@ -57,6 +59,17 @@ class DagClass(GraphClass):
     @cached_property
     def reducer(self) -> Reducer:
         return Reducer(self.nodes)
+
+    @cached_property
+    def weighings(self) -> dict[int, object]:
+        """`weighing_of` keeps its answers here."""
+        return {}
+
+    def with_chances(self, chances: tuple[Statement, ...]) -> "DagClass":
+        """These take the place of its own."""
+        if not chances and not self.chances:
+            return self
+        return DagClass.on(self, self.native, self.constraints, self.history, chances)
 
     def reduced(self, statements: list[Numbered], clock: Clock) -> list[Reduced]:
         """Each statement, in the arcs of this class."""
@@ -168,12 +181,12 @@ class DagClass(GraphClass):
         """The class with the knowledge added, or None if no DAG remains."""
         if (native := knowledge.closure_of(self.native)) is None:
             return None
-        history = self._history_with(knowledge)
+        history, chances = self._history_with(knowledge), joined(self.chances, knowledge.chances)
         rich = list(dict.fromkeys([*self.bound_constraints, *knowledge.constraints_on(native)]))
         if not rich:
-            return DagClass.on(self, native, history=history)
+            return DagClass.on(self, native, history=history, chances=chances)
         settled = _settle(self.nodes, native, rich, self.reducer.all(rich, native, clock), clock)
-        return settled and DagClass.on(self, *settled, history)
+        return settled and DagClass.on(self, *settled, history, chances)
 
     def _history_with(self, knowledge: BoundKnowledge) -> History:
         return replace(self.past, knowledge=(*self.past.knowledge, knowledge))
@@ -195,7 +208,7 @@ class DagClass(GraphClass):
         native = None if shared is None else self.native.assuming(shared)
         assert native is not None
         binding = _still_binding(self.bound_constraints, self.own.demands, native)
-        result = DagClass.on(self, native, binding, history)
+        result = DagClass.on(self, native, binding, history, self.chances)
         result._solver = solver
         return result
 
@@ -251,7 +264,7 @@ class DagClass(GraphClass):
     def with_latent(self, nodes: Iterable[int]) -> "DagClass":
         marks = with_role(self.annotations, "latent", self.nodes.named(nodes))
         view = GraphView(self.nodes, marks, self.native)
-        return DagClass.on(view, self.native, self.constraints, self.history)
+        return DagClass.on(view, self.native, self.constraints, self.history, self.chances)
 
 
 def _active(demands: Iterable[Demand]) -> list[Demand]:

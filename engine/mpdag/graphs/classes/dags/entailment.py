@@ -1,52 +1,16 @@
 """Whether a statement holds in all, some or none of the DAGs."""
 
-from dataclasses import dataclass
-
 from mpdag import _core
-from mpdag.base.results import Result, Row
 from mpdag.graphs.arcs import arcs_between
 from mpdag.graphs.knowledge.bound import BoundKnowledge, Numbered
 from mpdag.graphs.knowledge.demands import on_open_edges
 from mpdag.graphs.model.graph import MPDAG
-from mpdag.graphs.model.pag import PAG
 from mpdag.graphs.solving.clock import Clock
 from mpdag.graphs.solving.problems import problem_of
 from mpdag.graphs.solving.tasks import dag_that_violates
 
 from .dag_class import DagClass
 from .reduction import Reduced
-
-
-@dataclass(frozen=True, repr=False)
-class Entailment(Result):
-    """True if the statement holds in every DAG.
-
-    Attributes:
-        holds: In "all", "some" or "none" of the DAGs.
-        example: A DAG in which it holds, or None.
-        counterexample: A DAG in which it fails, or None.
-    """
-
-    holds: str
-    example: MPDAG | PAG | None
-    counterexample: MPDAG | PAG | None
-
-    def __bool__(self) -> bool:
-        return self.holds == "all"
-
-    @property
-    def _member(self) -> str:
-        return "MAG" if isinstance(self.example or self.counterexample, PAG) else "DAG"
-
-    def _headline(self) -> str:
-        return f"The statement holds in {self.holds} of the {self._member}s."
-
-    def _rows(self) -> list[Row]:
-        found = {"holds in": self.example, "fails in": self.counterexample}
-        return [{"statement": role, self._member: str(dag)} for role, dag in found.items() if dag]
-
-    def _fields(self) -> Row:
-        return {"holds": self.holds, "example": self.example, "counterexample": self.counterexample}
 
 
 def dags_for_and_against(

@@ -16,6 +16,7 @@ from mpdag.base.results import Report, Result, Row, fields_of, plural
 from mpdag.base.types import Keep, Pair
 from mpdag.graphs.arcs import ABSENT
 from mpdag.graphs.knowledge.bound import BoundKnowledge, Numbered, numbered
+from mpdag.graphs.knowledge.chances import joined
 from mpdag.graphs.knowledge.knowledge import Knowledge, knowledge_of
 from mpdag.graphs.knowledge.statements import Statement
 from mpdag.graphs.model.graph import MPDAG, PDAG, graph_of, view_of
@@ -283,7 +284,7 @@ def repair_pdag(
     clock = clock_for(time_limit)
     if (agreed := _if_consistent(given, bound, keep, clock)) is not None:
         return Repair(agreed.graph, 0, (), True, keep)
-    own = bind(given.constraints, drawn)
+    own, chances = bind(given.constraints, drawn), joined(given.chances, bound.chances)
     if keep == "graph":
         bound, carried, extra = bound + own, [], []
     else:
@@ -296,7 +297,7 @@ def repair_pdag(
     optima = partial(search.optima, two_suffice=True)
     if (found := best_in_time(clock, optima, search.fallback, search.repair_from)) is None:
         raise search.self_contradiction()
-    return found
+    return replace(found, graph=class_of(found.graph).with_chances(chances).graph)
 
 
 def _if_consistent(
