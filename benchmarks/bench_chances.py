@@ -35,9 +35,7 @@ def _by_ganak(graph, known):
             edge = tuple(json.loads(pair))
             counter.set_lit_weight(int(number), factors[edge])
             counter.set_lit_weight(-int(number), factors[edge[::-1]])
-        elif line[0] == "p":
-            counter.new_vars(int(line.split()[2]))
-        elif line[0] != "c":
+        elif line[0] not in "cp":
             counter.add_clause([*map(int, line.split()[:-1])])
     return float(counter.count())
 

@@ -148,7 +148,11 @@ def _as_table(text: str, file: str | None, format: str | None) -> Knowledge | No
                 )
             padded = [(n, [*map(from_cell, cells), *[""] * len(header)]) for n, cells in body]
             return knowledge_of_rows(header, padded, file, format)
-    if len(rows) > 1 and (matrix := find_matrix(rows, file)) is not None:
+    if format == "chances":
+        width = max(len(row.cells) for row in rows)
+        rows = [row._replace(cells=[*row.cells, *[""] * (width - len(row.cells))]) for row in rows]
+    matrix = find_matrix(rows, file, allows_gaps=format == "chances") if len(rows) > 1 else None
+    if matrix is not None:
         return knowledge_of_matrix(matrix.values, matrix.names, file, format)
     if format is not None and all(len(row.cells) == 2 for row in rows):
         return knowledge_of_rows(["from", "to"], rows, file, format)

@@ -43,7 +43,9 @@ def _value(cell: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def find_matrix(rows: list[CellRow], file: str | None) -> Matrix | None:
+def find_matrix(
+    rows: list[CellRow], file: str | None, *, allows_gaps: bool = False
+) -> Matrix | None:
     """The square block of numbers that ends the rows, with the names above and beside it."""
     width = len(rows[-1].cells) if rows else 0
     for size in (width - 1, width):
@@ -51,7 +53,11 @@ def find_matrix(rows: list[CellRow], file: str | None) -> Matrix | None:
         if not 0 < size <= len(rows) or any(len(row.cells) != width for row in body):
             continue
         above = rows[-size - 1].cells if len(rows) > size else []
-        values = [[_value(cell) for cell in row.cells[-size:]] for row in body]
+        gaps = ("", "NA", "NaN", "nan") if allows_gaps else ()
+        values = [
+            [math.nan if cell in gaps else _value(cell) for cell in row.cells[-size:]]
+            for row in body
+        ]
         if any(None in row for row in values) or (len(rows) > size + 20):
             continue
         if size < width and (len(above) not in (size, width) or _is_numeric_row(above, body)):

@@ -30,6 +30,8 @@ from mpdag.graphs.solving.problems import Problem, fits_a_solver, problem_on
 from .crowding import overfills_a_clique
 
 _QUICK_PRODUCTS = 2_000_000  # past this, a solver is quicker than an elimination
+# Past so many demands, small tables are quicker than a search for each arrow.
+_FEW_DEMANDS, _PRODUCTS_FOR_A_NODE = 8, 500
 _DEAD_ENDS_BEFORE_A_SOLVER = 300
 
 _Search = Callable[[_core.Closed, NativeDemands, int], list[int] | None]
@@ -112,14 +114,21 @@ class Block:
     def shared_arcs(self, clock: Clock) -> list[int] | None:
         """The open arcs that all DAGs have, in its own numbers. None if there is no DAG."""
         if not self.rules:
+            if len(self.demands) > _FEW_DEMANDS:
+                with suppress(_core.TablesTooLarge):
+                    return self._shared_by_tables(_PRODUCTS_FOR_A_NODE * len(self.nodes))
             with suppress(_core.GaveUp):
                 return self._search(_core.shared_arcs, clock)
-            with suppress(_core.TablesTooLarge, _core.OverBudget):
-                tables = _core.Tables(self.native, native_demands(self.demands), _QUICK_PRODUCTS, 0)
-                if not (possible := set(tables.possible_arcs())):
-                    return None
-                return sorted(arc for arc in possible if reverse(arc) not in possible)
+            with suppress(_core.TablesTooLarge):
+                return self._shared_by_tables(_QUICK_PRODUCTS)
         return self.solver(clock).shared_arcs()
+
+    def _shared_by_tables(self, products: int) -> list[int] | None:
+        demands = native_demands(self.demands)
+        tables = _core.Tables(self.native, demands, products, 0, allows_wide_parts=False)
+        if not (possible := set(tables.possible_arcs())):
+            return None
+        return sorted(arc for arc in possible if reverse(arc) not in possible)
 
     def _search(self, search: _Search, clock: Clock) -> list[int] | None:
         """It raises GaveUp where a solver can go on, and otherwise tries ever harder itself."""
