@@ -29,6 +29,7 @@ nav:
       - nhefs.md
       - tables.md
       - knowledge.md
+      - chances.md
       - contradictions.md
       - learning.md
       - experiments.md

@@ -4,6 +4,7 @@ import json
 import math
 import random
 import sys
+import warnings
 from functools import partial
 from itertools import permutations
 
@@ -99,7 +100,8 @@ def sizes():
         mpdag.Knowledge(chances=expert(complete(30), 0.9, 1)),
     )
     work = "`edge_shares`, `complete(30)` with a chance on each edge, to within 0.05"
-    yield alone(work, partial(mpdag.edge_shares, graph, knowledge=known, tolerance=0.05), bool)
+    with warnings.catch_warnings(action="ignore"):  # it says that the shares are estimates
+        yield alone(work, partial(mpdag.edge_shares, graph, knowledge=known, tolerance=0.05), bool)
 
 
 def ancestors():
