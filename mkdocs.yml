@@ -37,6 +37,7 @@ nav:
       - estimates.md
       - followups.md
       - unmeasured.md
+      - other_data.md
       - pags.md
       - dags.md
       - numbering.md

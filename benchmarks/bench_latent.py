@@ -43,3 +43,21 @@ def identification() -> Iterator[Row]:
             f"`identify`, `sparse(100000, 4)`, mean of five outcomes with {mean} ancestors",
             duration(sum(seconds) / 5),
         )
+
+
+def experiments() -> Iterator[Row]:
+    """The observed distribution is not at hand, so each district comes from an experiment."""
+    dag, queries = _problem(10_000, 3)
+    measured, source = sorted(set(dag.nodes) - set(dag.latent)), random.Random(2)
+    asked = []
+    for _, x, y in sorted(queries)[-20:]:
+        above = sorted(mpdag.possible_ancestors(dag, y) - {x, y, *dag.latent})
+        asked.append((x, y, [[source.choice(above), source.choice(measured)] for _ in range(20)]))
+    yield compare(
+        "`identify` from 20 experiments, `sparse(10000, 3)` with a tenth latent, 20 outcomes",
+        lambda: [mpdag.identify(dag, x, y, experiments=own) for x, y, own in asked],
+        "`identify` from the observed distribution",
+        lambda: [mpdag.identify(dag, x, y) for x, y, _ in asked],
+        agree=None,
+        target=1 / 25,
+    )

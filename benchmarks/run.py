@@ -50,6 +50,7 @@ GROUPS = (
     "followups.coverage",
     "followups.speed",
     "latent.identification",
+    "latent.experiments",
     "pags.construction",
     "pags.knowledge",
     "pags.listing",

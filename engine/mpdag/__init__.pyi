@@ -60,7 +60,7 @@ from .graphs.members.sampling import sample_batch, sample_dags
 from .graphs.members.shares import edge_shares
 from .graphs.members.splitting import split
 from .graphs.model.annotations import Annotations
-from .graphs.model.formulas import Probability, Product, Ratio, Sum
+from .graphs.model.formulas import OtherValue, Probability, Product, Ratio, Sum
 from .graphs.model.graph import MPDAG, PDAG
 from .graphs.model.pag import PAG
 from .graphs.planning.plan import ExperimentPlan, plan_experiments
@@ -153,6 +153,7 @@ __all__ = [
     "MpdagError",
     "MpdagWarning",
     "NotExtendable",
+    "OtherValue",
     "Picture",
     "PossibleEffects",
     "Probability",

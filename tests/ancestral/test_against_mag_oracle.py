@@ -149,7 +149,7 @@ def test_why_names_enough_and_no_more():
 
 def test_the_cases_of_an_effect_split_the_class_and_hold_in_each_mag():
     seen = Counter()
-    for seed in range(120):
+    for seed in range(180):
         p = pag_checks.problem(seed, most_edges=7)
         (x,), (y,) = generators.query(seed, p.nodes, 1, 1)
         found, listed = mpdag.effect(p.pag, x, y, knowledge=p.knowledge), []
@@ -158,8 +158,15 @@ def test_the_cases_of_an_effect_split_the_class_and_hold_in_each_mag():
             stated = [("required", a) for a in case.given] + [
                 ("forbidden", a) for a in case.ruled_out
             ]
+            ways = [
+                [
+                    *stated,
+                    *(("required" if is_present else "forbidden", a) for a, is_present in way),
+                ]
+                for way in case.ways or [()]
+            ]
             assert set(members) == {
-                m for m in p.mags if all(mag_oracle.satisfies(m, *s) for s in stated)
+                m for m in p.mags for way in ways if all(mag_oracle.satisfies(m, *s) for s in way)
             }
             acts = [mag_oracle.satisfies(mag, "causes", (x, y)) for mag in members]
             sets = mag_oracle.valid_sets(members, p.nodes, [x], [y])

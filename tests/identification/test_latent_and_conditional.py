@@ -51,9 +51,10 @@ def test_a_hedge_is_told_and_drawn():
     assert json.loads(json.dumps(found.to_dict()))["hedge"]["latent"] == ["U_M_X"]
 
 
-def test_under_selection_only_adjustment_gives_a_formula():
+def test_under_selection_there_are_three_verdicts():
     assert identify(parse("S <- X -> Y; S [selected]"), "X", "Y").kind == "adjustment"
-    unknown = identify(parse("X -> Y -> S; S [selected]"), "X", "Y")
+    assert identify(parse("X -> Y -> S; S [selected]"), "X", "Y").kind == "lost"
+    unknown = identify(parse("X -> Y -> S; S [selected]"), "X", "Y", unbiased="X")
     assert not unknown and unknown.kind == "unknown" and "cannot tell" in str(unknown)
 
 

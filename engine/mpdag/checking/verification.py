@@ -20,13 +20,15 @@ from mpdag.graphs.classes.dags.closure import class_of
 from mpdag.graphs.classes.dags.dag_class import DagClass
 from mpdag.graphs.classes.dags.explanation import statements_behind
 from mpdag.graphs.identification.cases import all_parts
-from mpdag.graphs.identification.formulas import readable_formula
+from mpdag.graphs.identification.dag_identify import finding_in
+from mpdag.graphs.identification.findings import Solved
+from mpdag.graphs.identification.question import Asked, Experiments, asked_of
 from mpdag.graphs.knowledge.bound import numbered, rules_among
 from mpdag.graphs.knowledge.chances import without_chance
 from mpdag.graphs.members.best import best_dags
 from mpdag.graphs.members.dags import count_dags, dag_batches, dags
 from mpdag.graphs.members.rows import dag_from_row
-from mpdag.graphs.model.estimands import NotIdentified
+from mpdag.graphs.model.formulas import Expression
 from mpdag.graphs.model.graph import PDAG, view_of
 from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
 from mpdag.graphs.model.pag import AnyGraph
@@ -191,20 +193,33 @@ class _Comparisons:
         found = self.view.nodes.named_set(theirs) if theirs is not None else ours
         return f"only one side accepts {{{show_all(found or ())}}}", found
 
-    def formula(self, x: list[int], y: list[int], given: list[int]) -> Finding:
-        parts, checked = all_parts(self.view, x, y, self.most, given), 0
-        for part in parts[:_NODES_CHECKED]:
-            if isinstance(found := readable_formula(part.graph, x, y, given), NotIdentified):
-                continue
-            checked += 1
-            for dag in islice(dags(part.graph.graph), _DAGS_CHECKED):
-                native = view_of(dag).native
-                gap = formula_error(native, found.expression, x, y, given, self.view.selected)
+    def _formulas(self, asked: Asked) -> list[tuple[DagClass, Expression | None]]:
+        if asked.has_other_data:
+            findings = [(self.view, finding_in(self.view, asked))]
+        else:
+            parts = all_parts(self.view, asked.x, asked.y, self.most, asked.given)
+            findings = [(p.graph, finding_in(p.graph, asked)) for p in parts[:_NODES_CHECKED]]
+        formulas: list[tuple[DagClass, Expression | None]] = []
+        for part, found in findings:
+            if isinstance(found, list):
+                formulas += [
+                    (part.narrowed(arcs), own.formula) for arcs, own in found[:_NODES_CHECKED]
+                ]
+            else:
+                formulas.append((part, found.formula if isinstance(found, Solved) else None))
+        return formulas
+
+    def formula(self, asked: Asked) -> Finding:
+        cases = self._formulas(asked)
+        checked = [(part, formula) for part, formula in cases if formula is not None]
+        for part, formula in checked:
+            for dag in islice(dags(part.graph), _DAGS_CHECKED):
+                gap = formula_error(view_of(dag).native, formula, asked, self.view.selected)
                 if not gap < 1e-9:
                     return f"the formula is off by {gap:.2g} in {dag}", dag
         if not checked:
             raise LimitExceeded("there is no formula")
-        return f"those of {checked} of {plural(len(parts), 'case')}", None
+        return f"those of {len(checked)} of {plural(len(cases), 'case')}", None
 
 
 def _verdicts(graph: AnyGraph, x: list[Any], y: list[Any], time_limit: float | None) -> Finding:
@@ -226,7 +241,7 @@ def _verdicts(graph: AnyGraph, x: list[Any], y: list[Any], time_limit: float | N
 
 
 def _plan(
-    compared: _Comparisons, x: Any, y: Any, conditional_on: Any
+    compared: _Comparisons, x: Any, y: Any, asked: Asked | None
 ) -> Iterator[tuple[str, str, Callable[[], Finding]]]:
     graph, nodes = compared.graph, compared.view.nodes
     xs = [] if x is None else nodes.numbers(x, "x")
@@ -242,7 +257,7 @@ def _plan(
         yield "best DAG", "asp", compared.best
     if xs:
         yield "descendants", "asp", partial(compared.descendants, xs)
-    if y is not None:
+    if asked is not None:
         causes, outcomes = (list(nodes.named(v)) for v in nodes.cause_and_outcome(x, y))
         yield (
             "adjustment verdicts",
@@ -250,9 +265,7 @@ def _plan(
             partial(_verdicts, graph, causes, outcomes, compared.time_limit),
         )
         yield "adjustment set exists", "asp", partial(compared.existence, causes, outcomes)
-        ys = nodes.numbers(y, "y")
-        given = nodes.conditions(conditional_on, xs, ys)
-        yield "formula", "a random model", partial(compared.formula, xs, ys, given)
+        yield "formula", "a random model", partial(compared.formula, asked)
 
 
 def verify(
@@ -264,6 +277,11 @@ def verify(
     time_limit: float | None = SECONDS_PER_SOLVE,
     knowledge: KnowledgeLike | None = None,
     conditional_on: Nodes = (),
+    experiments: Experiments | None = None,
+    differs: Nodes = None,
+    unbiased: Nodes = (),
+    through: Nodes = (),
+    among_treated: bool = False,
 ) -> Verification:
     """Compares the native answers with those of the solvers, which follow the definitions.
 
@@ -279,6 +297,11 @@ def verify(
         time_limit: A comparison is skipped when one solve passes this many seconds.
         knowledge: What to add to the graph first.
         conditional_on: The conditions of the formula, which is checked on a random binary model.
+        experiments: As for `identify`.
+        differs: As for `identify`.
+        unbiased: As for `identify`.
+        through: As for `identify`.
+        among_treated: As for `identify`.
 
     Returns:
         The comparisons. It is true if none disagreed.
@@ -298,8 +321,23 @@ def verify(
         any_class_of(graph, knowledge, time_limit),
         whole_number(max_listed, "max_listed", 1),
     )
+    asked = None
+    if y is not None:
+        asked = asked_of(
+            found,
+            x,
+            y,
+            conditional_on,
+            experiments=experiments,
+            differs=differs,
+            unbiased=unbiased,
+            through=through,
+            among_treated=among_treated,
+        )
+    elif experiments is not None or differs is not None or unbiased or through or among_treated:
+        raise InputError("verify needs x and y to check a formula.")
     if isinstance(found, DagClass):
-        plan = list(_plan(_Comparisons(found, most, time_limit), x, y, conditional_on))
+        plan = list(_plan(_Comparisons(found, most, time_limit), x, y, asked))
     else:
         plan = list(pag_plan(found, most, time_limit))
         if y is not None:

@@ -31,7 +31,7 @@ from mpdag.tables.reading.covariance import Covariance
 from mpdag.tables.reading.tables import read_data
 
 from .app import unused
-from .flags import TableOptions, Texts, data_flag, find_nodes
+from .flags import Conditions, TableOptions, Texts, data_flag, find_nodes
 from .knowledge_options import KnowledgeOptions
 from .learning_options import LearningOptions
 
@@ -181,6 +181,45 @@ class QueryOptions:
         if not x or not y:
             raise InputError("Name the cause with -x, and the outcome with -y.")
         return x[0] if len(x) == 1 else x, y[0] if len(y) == 1 else y
+
+
+@dataclass(frozen=True)
+class FormulaOptions:
+    conditional_on: Conditions = None
+    experiments: Annotated[
+        Texts,
+        Option(
+            "--experiment",
+            metavar="NODES",
+            help="The targets of a distribution at hand, or '' for the observed one. Repeat it.",
+        ),
+    ] = None
+    differs: Annotated[
+        Texts, Option(metavar="NODES", help="The experiments' population may differ in these.")
+    ] = None
+    unbiased: Annotated[
+        Texts, Option(metavar="NODES", help="Their distribution is known without the selection.")
+    ] = None
+    through: Annotated[
+        Texts, Option(metavar="NODES", help="Ask for the natural direct effect, past these.")
+    ] = None
+    among_treated: Annotated[
+        bool, Option("--among-treated", help="Ask for the effect on the treated.")
+    ] = False
+
+    def keywords(self, graph: AnyGraph) -> dict[str, Any]:
+        targets = [
+            find_nodes(graph, [text] if text else [], "--experiment")
+            for text in self.experiments or ()
+        ]
+        return {
+            "conditional_on": find_nodes(graph, self.conditional_on, "--conditional-on"),
+            "experiments": targets or None,
+            "differs": find_nodes(graph, self.differs, "--differs") if self.differs else None,
+            "unbiased": find_nodes(graph, self.unbiased, "--unbiased"),
+            "through": find_nodes(graph, self.through, "--through"),
+            "among_treated": self.among_treated,
+        }
 
 
 @dataclass(frozen=True)

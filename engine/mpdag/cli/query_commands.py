@@ -1,6 +1,7 @@
 """Subcommands that ask the graph about nodes, without data."""
 
 from itertools import islice
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
@@ -24,7 +25,7 @@ from mpdag.graphs.queries.paths import paths
 from .app import DISAGREEMENT, Output, command, note, unused
 from .flags import BackendFlag, Conditions, Limit, Texts, find_nodes
 from .help import Panel
-from .options import ClassOptions, QueryOptions
+from .options import ClassOptions, FormulaOptions, QueryOptions
 from .streams import stream
 
 _PANEL = Panel.QUERIES
@@ -73,11 +74,11 @@ def _parents(
 def _verify(
     given: ClassOptions,
     query: QueryOptions,
+    asked: FormulaOptions,
     output: Output,
     max_listed: Annotated[
         int, Option(min=1, help="Skip a comparison of more answers.", metavar="N")
     ] = 20_000,
-    conditional_on: Conditions = None,
 ) -> None:
     """Cross-check this graph's answers against the solvers. By default a solve may take 20 s."""
     graph = given.read_any()
@@ -89,7 +90,7 @@ def _verify(
         y or None,
         max_listed=max_listed,
         time_limit=seconds,
-        conditional_on=find_nodes(graph, conditional_on, "--conditional-on"),
+        **asked.keywords(graph),
     )
     output.show(result)
     if not result:
@@ -207,15 +208,23 @@ def _adjust(
 def _identify(
     given: ClassOptions,
     query: QueryOptions,
+    asked: FormulaOptions,
     output: Output,
-    conditional_on: Conditions = None,
+    picture: Annotated[
+        Path | None, Option(help="Draw what is at fault, as .svg, .png or .pdf.", metavar="FILE")
+    ] = None,
     latex: Annotated[bool, Option("--latex", help="Print the formula as LaTeX.")] = False,
 ) -> None:
     """Give the formula for P(y | do(x)), or the reason that there is none."""
     graph = given.read_any()
-    result = identify(
-        graph, *query.needed(graph), find_nodes(graph, conditional_on, "--conditional-on")
-    )
+    result = identify(graph, *query.needed(graph), **asked.keywords(graph))
+    if picture is not None:
+        from mpdag.views.drawing import plot
+
+        if result.dag is None:
+            plot(graph, picture, x=list(result.x), y=list(result.y))
+        else:
+            plot(result, picture)
     output.show(result, result.latex if latex else None)
 
 

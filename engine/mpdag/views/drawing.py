@@ -51,7 +51,7 @@ def plot(
 
     Args:
         graph: A graph, what `effect`, `repair` or `plan_experiments` returned, or an
-            `Identification` with a hedge.
+            `Identification` with a hedge or a district at fault.
         path: Where to save it, as .svg, .png or .pdf.
         knowledge: What to add to the graph first.
         x: Nodes to mark as causes.

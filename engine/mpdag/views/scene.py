@@ -193,11 +193,19 @@ def _scene_of_graph(graph: AnyGraph, knowledge: Any) -> Scene:
 
 
 def _scene_of_hedge(found: Identification) -> Scene:
-    if found.hedge is None:
-        raise InputError("This result has no hedge to draw. Give plot the graph itself.")
-    scene = Scene(view_of(found.hedge.dag))
-    for pair in found.hedge.arrows:
-        scene.restyle(pair, "hedge")
+    if found.hedge is not None:
+        scene = Scene(view_of(found.hedge.dag))
+        for pair in found.hedge.arrows:
+            scene.restyle(pair, "hedge")
+    elif found.dag is not None:
+        scene = Scene(view_of(found.dag))
+    else:
+        raise InputError(
+            "This result has no hedge or district to draw. Give plot the graph itself."
+        )
+    if found.kind != "hedge":
+        scene.mark(list(found.district), "trouble")
+        scene.mark([v for targets in found.experiments or () for v in targets], "target")
     scene.mark(list(found.x), "cause")
     scene.mark(list(found.y), "outcome")
     return scene

@@ -177,6 +177,11 @@ class PlannedEffect:
             reason,
             remark=plan.remark,
             ruled_out=graph.named_arcs(plan.ruled_out) if graph else (),
+            ways=tuple(
+                tuple((graph.named_arc(arc), is_present) for arc, is_present in way)
+                for way in plan.ways
+                if graph
+            ),
             unplaced=self.nodes.named(plan.unplaced),
             _whole=self.planning.graph.graph if self.planning.graph else None,
         )

@@ -20,10 +20,12 @@ from mpdag.graphs.classes.dags.closure import class_of
 from mpdag.graphs.classes.dags.dag_class import DagClass
 from mpdag.graphs.identification.identifiers import identifier_for
 from mpdag.graphs.identification.plans import query_of
+from mpdag.graphs.identification.question import Asked
 from mpdag.graphs.knowledge.statements import Statement
 from mpdag.graphs.members.parts_of_a_class import ArcShares
 from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
 from mpdag.graphs.model.pag import PAG
+from mpdag.graphs.planning.identifying import is_confounded, single_targets
 from mpdag.tables.data.tables import CovarianceLike, Table
 from mpdag.tables.estimators.settings import EstimationOptions, Settings
 from mpdag.tables.estimators.table import EstimatorName
@@ -82,6 +84,7 @@ class Questions(Result):
             chances, those come first that leave the least entropy among the cases, on average.
         settling_edges: A smallest set of edges whose directions leave one case, whatever they are.
         experiments: The nodes such that an intervention on one of them alone leaves one case.
+            Beside latent nodes, it must also identify the effect.
         measurements: Minimal sets of latent nodes. To measure one identifies every case.
         statements: For a PAG, the statements of which each alone would identify the effect.
     """
@@ -127,6 +130,10 @@ class Questions(Result):
         goal = "each case" if self.ranked else "it"
         measure = [f"To identify {goal}, measure {choices}."] if choices else []
         if not self.ranked:
+            if self.experiments:
+                measure.append(
+                    f"One experiment identifies it, on {show_all(self.experiments, ' or ')}."
+                )
             return measure
         edges = show_all(f"{a} -- {b}" for a, b in self.settling_edges)
         return [
@@ -215,11 +222,15 @@ def questions_about(found: Effect) -> Questions:
     ranked = tuple(q for q, size in sized if size < 2 * len(found.cases))
     if isinstance(graph, DagClass) and graph.chances:
         ranked = if_countable(partial(_by_weight, ranked, found, graph)) or ranked
+    experiments = leads.experiments
+    asked_for = Asked(query.x, [query.y], query.given)
+    if isinstance(graph, DagClass) and is_confounded(graph, asked_for):
+        experiments = single_targets(graph, asked_for)
     return Questions(
         found,
         ranked,
         graph.named_arcs([upward(edge) for edge in leads.settling_edges]),
-        graph.nodes.named(leads.experiments),
+        graph.nodes.named(experiments),
         tuple(map(graph.nodes.named_set, leads.measurements)),
         statements=tuple(leads.statements),
     )

@@ -55,9 +55,9 @@ def with_set(one: Plan, z: list[int], unplaced: list[int]) -> Plan:
 
 def differs(result: Effect, rival: Effect) -> bool:
     """Whether some case moves by more than its standard error."""
-    own = {(case.given, case.ruled_out): case for case in result.cases}
+    own = {(case.given, case.ruled_out, case.ways): case for case in result.cases}
     for other in rival.cases:
-        case = own[other.given, other.ruled_out]
+        case = own[other.given, other.ruled_out, other.ways]
         if (
             case.estimate is None
             or other.estimate is None

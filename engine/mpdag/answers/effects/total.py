@@ -116,7 +116,9 @@ def fittings_of(effect: Effect) -> tuple[tuple[Fitting, int], ...]:
 def _fields_of_case(case: Case) -> Row:
     fields = fields_of(case, "given", "method", "adjustment_set", "reason")
     fields |= fields_of(case, "estimate", "std_error", "interval", "models", "diagnostics")
-    fields |= fields_of(case, "remark", "first_stage_f", "ruled_out", "if_reversed", "unplaced")
+    fields |= fields_of(
+        case, "remark", "first_stage_f", "ruled_out", "ways", "if_reversed", "unplaced"
+    )
     fields |= fields_of(case, "plain_estimate", "plain_interval", "deciding_term")
     fields["share"] = weight_of(case)
     sizes = ("name", "rows", "effective_rows", "events", "clusters", "mean")

@@ -54,6 +54,7 @@ class Case:
         remark: Why the set is not called optimal, if it is not.
         first_stage_f: With instruments, their F statistic. Below 10 they are weak.
         ruled_out: In a PAG, the arrows whose absence defines the case too.
+        ways: In a PAG, one of these holds too. Each is some arrows, with whether each is present.
         if_reversed: In the case "reversed", the estimate if the cause comes first after all. The
             interval then reaches from no effect to the far end of this estimate's interval.
         unplaced: The columns of the set that the knowledge does not place.
@@ -87,6 +88,7 @@ class Case:
     plain_estimate: float | Floats | None = None
     plain_interval: tuple[Any, Any] | None = None
     deciding_term: str | None = None
+    ways: tuple[tuple[tuple[Pair, bool], ...], ...] = ()
     _whole: MPDAG | PAG | None = field(default=None, repr=False, kw_only=True)
 
     @cached_property
@@ -229,7 +231,7 @@ allow_deferring(EffectValues, "graph")
 
 def distinct_cases(effect: EffectValues) -> Iterable[Case]:
     """Without the cases that repeat a part of the class with another set."""
-    return {(case.given, case.ruled_out): case for case in effect.cases}.values()
+    return {(case.given, case.ruled_out, case.ways): case for case in effect.cases}.values()
 
 
 def total_count(effect: EffectValues, count: Callable[[Case], int | None] = count_of) -> int | None:

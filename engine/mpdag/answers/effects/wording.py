@@ -58,7 +58,13 @@ def adjustment_text(case: Case) -> str:
 
 def condition_text(case: Case) -> str:
     lacking = [f"not {show_arrows([pair])}" for pair in case.ruled_out]
-    return ", ".join(filter(None, [show_arrows(case.given), *lacking]))
+    ways = (
+        " and ".join(
+            ("" if is_present else "not ") + show_arrows([pair]) for pair, is_present in way
+        )
+        for way in case.ways
+    )
+    return ", ".join(filter(None, [show_arrows(case.given), *lacking, " or ".join(ways)]))
 
 
 def meaning_of(effect: EffectValues) -> str:

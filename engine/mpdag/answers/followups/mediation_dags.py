@@ -20,6 +20,7 @@ from mpdag.graphs.arcs import dag_of
 from mpdag.graphs.classes.dags.closure import class_of
 from mpdag.graphs.classes.dags.dag_class import DagClass
 from mpdag.graphs.identification.cases import Part
+from mpdag.graphs.identification.counterfactuals import NaturalEffect
 from mpdag.graphs.identification.full_orders import full_order
 from mpdag.graphs.identification.mediation_cases import parts_by_effects, ways_into
 from mpdag.graphs.model.annotations import Annotations
@@ -40,7 +41,15 @@ class CaseDags(NamedTuple):
 
 
 def in_given_graph(graph: DagClass, x: int, y: int, through: list[int], most: int) -> CaseDags:
-    groups = parts_by_effects(graph, x, y, through, most)
+    groups = parts_by_effects(graph, x, [y], through, most)
+    refusals = (
+        NaturalEffect(part.graph, x, [y], through).recanting() for group in groups for part in group
+    )
+    if refused := next(filter(None, refusals), None):
+        caution(
+            "The direct and the indirect effect hold only because the model is linear. Without "
+            f"that, they are not identified. {refused.reason}"
+        )
     cases = [
         CaseDag(
             tuple(map(graph.named_arcs, ways_into(graph, group, groups))),
@@ -105,7 +114,9 @@ class FromTable:
         x, *through, y = (graph.nodes.index[name] for name in self._study.names_of(self._asked))
         ends = [(x, y), *((x, m) for m in through), *((m, y) for m in through)]
         arcs = [graph.native.find_arc(a, b) for a, b in ends if b in graph.native.neighbours(a)]
-        waiting = [part for group in parts_by_effects(graph, x, y, through, most) for part in group]
+        waiting = [
+            part for group in parts_by_effects(graph, x, [y], through, most) for part in group
+        ]
         for part in waiting:
             if (arc := next(filter(part.graph.native.is_open, arcs), None)) is None:
                 yield part

@@ -7,7 +7,16 @@ from typing import NamedTuple
 from mpdag import _core
 from mpdag.base import limits
 from mpdag.base.errors import LimitExceeded
-from mpdag.graphs.model.formulas import Expression, Probability, Ratio, Sum, product_of
+from mpdag.graphs.model.formulas import (
+    Expression,
+    Population,
+    Probability,
+    Ratio,
+    Sum,
+    at_other_value,
+    plain_node,
+    product_of,
+)
 from mpdag.graphs.queries.separation import are_connected
 
 _MOST_FACTORS_TO_TIDY = 30
@@ -23,10 +32,34 @@ class Kernel(NamedTuple):
     summed: tuple[frozenset[int], tuple["Kernel", ...]] | None = None  # of a sum, its insides
 
 
-def probability(nodes: Iterable[int], given: Iterable[int]) -> Kernel:
-    leaf = Probability(tuple(sorted(nodes)), tuple(sorted(given)))
-    free = frozenset((*leaf.nodes, *leaf.given))
+class Source(NamedTuple):
+    """A distribution at hand."""
+
+    doing: tuple[int, ...] = ()
+    population: Population = "observed"
+
+
+OBSERVED = Source()
+
+
+def probability(nodes: Iterable[int], given: Iterable[int], source: Source = OBSERVED) -> Kernel:
+    leaf = Probability(tuple(sorted(nodes)), tuple(sorted(given)), *source)
+    free = frozenset((*leaf.nodes, *leaf.given, *leaf.doing))
     return Kernel(leaf, frozenset(leaf.nodes), free, len(free))
+
+
+def source_of(leaf: Probability) -> Source:
+    return Source(leaf.doing, leaf.population)
+
+
+def starred(factor: Kernel, v: int) -> Kernel:
+    """At the other value of v."""
+    if v not in factor.free:
+        return factor
+    heads = factor.heads - {v} | {~v} if v in factor.heads else factor.heads
+    return Kernel(
+        at_other_value(factor.expression, v), heads, factor.free - {v} | {~v}, factor.size
+    )
 
 
 def expression_of(factors: Sequence[Kernel]) -> Expression:
@@ -62,8 +95,16 @@ def _plain_sum(over: Collection[int], factors: Sequence[Kernel]) -> Kernel:
 class Algebra:
     """It works on lists of kernels, which stand for their product."""
 
-    def __init__(self, dag: _core.Closed) -> None:
-        self._dag = dag
+    def __init__(self, dag: _core.Closed, selected: Collection[int] = ()) -> None:
+        self._dag, self._selected = dag, selected
+
+    def _are_connected(
+        self, a: Iterable[int], b: Iterable[int], given: Iterable[int], source: Source
+    ) -> bool:
+        first, second, third = ([*map(plain_node, nodes)] for nodes in (a, b, given))
+        if source.population == "selected":
+            third += self._selected
+        return are_connected(self._dag, first, second, third, source.doing)
 
     def summed(self, over: Collection[int], factors: Sequence[Kernel]) -> list[Kernel]:
         """Each node of `over` must be a head."""
@@ -82,7 +123,9 @@ class Algebra:
         if not margin:
             return touching, rest
         if (joint := self._as_one(touching)) is not None:
-            return [self._leaf(nodes, joint.free.difference(nodes))], rest
+            return [
+                self._leaf(nodes, {*joint.nodes, *joint.given}.difference(nodes), source_of(joint))
+            ], rest
         ratio = Ratio(expression_of(touching), expression_of(margin))
         size = _size([*touching, *margin])
         return [Kernel(ratio, frozenset(nodes), free_nodes(touching), size)], rest
@@ -91,14 +134,14 @@ class Algebra:
         """Over nodes that a formula mentions, although its value does not depend on them."""
         return [_plain_sum(over, [probability(over, ()), *factors])] if over else factors
 
-    def _leaf(self, nodes: Collection[int], given: Collection[int]) -> Kernel:
+    def _leaf(self, nodes: Collection[int], given: Collection[int], source: Source) -> Kernel:
         """Without the conditions that do not matter."""
         kept = set(given)
         if len(kept) <= _MOST_FACTORS_TO_TIDY:
             for v in sorted(kept):
-                if not are_connected(self._dag, [v], nodes, kept - {v}):
+                if not self._are_connected([v], nodes, kept - {v}, source):
                     kept.remove(v)
-        return probability(nodes, kept)
+        return probability(nodes, kept, source)
 
     def _without_barren(
         self, over: set[int], factors: Sequence[Kernel]
@@ -124,8 +167,8 @@ class Algebra:
     def _margin(self, factor: Kernel, over: set[int]) -> list[Kernel] | None:
         if over == factor.heads:
             return []
-        if isinstance(factor.expression, Probability):
-            return [self._leaf(factor.heads - over, factor.expression.given)]
+        if isinstance(leaf := factor.expression, Probability):
+            return [self._leaf(factor.heads - over, leaf.given, source_of(leaf))]
         if factor.summed is not None:
             return self.summed(over | factor.summed[0], factor.summed[1])
         return None
@@ -135,28 +178,33 @@ class Algebra:
         for v in sorted(over):
             touching = [factor for factor in factors if v in factor.free]
             if (joint := self._as_one(touching)) is not None:
-                margin = self._leaf(joint.heads - {v}, joint.free - joint.heads)
+                margin = self._leaf(set(joint.nodes) - {v}, joint.given, source_of(joint))
                 kept = [f for f in factors if v not in f.free or f is touching[-1]]
                 return v, [margin if f is touching[-1] else f for f in kept]
         return None
 
-    def _as_one(self, factors: list[Kernel]) -> Kernel | None:
+    def _as_one(self, factors: list[Kernel]) -> Probability | None:
         """The chain rule, read backwards."""
-        leaves = all(isinstance(factor.expression, Probability) for factor in factors)
-        if not leaves or len(factors) > _MOST_FACTORS_TO_TIDY:
+        pending = [f.expression for f in factors if isinstance(f.expression, Probability)]
+        if len(pending) < len(factors) or len(factors) > _MOST_FACTORS_TO_TIDY:
             return None
-        heads, pending = _heads(factors), list(factors)
-        known = set(given := free_nodes(factors) - heads)
+        sources, free, heads = set(map(source_of, pending)), free_nodes(factors), _heads(factors)
+        if len(sources) > 1 or any(~v in free for v in free):
+            return None
+        (source,) = sources
+        given = free.difference(heads, source.doing)
+        known = set(given)
         while pending:
-            for factor in pending:
-                own = factor.free - factor.heads
-                if own <= known and not are_connected(self._dag, factor.heads, known - own, own):
+            for leaf in pending:
+                others = known.difference(leaf.given)
+                is_ready = known.issuperset(leaf.given)
+                if is_ready and not self._are_connected(leaf.nodes, others, leaf.given, source):
                     break
             else:
                 return None
-            pending.remove(factor)
-            known |= factor.heads
-        return probability(heads, given)
+            pending.remove(leaf)
+            known.update(leaf.nodes)
+        return Probability(tuple(sorted(heads)), tuple(sorted(given)), *source)
 
     def _in_separate_sums(self, over: set[int], factors: list[Kernel]) -> list[Kernel]:
         """Factors that share no summed node go into different sums, which come last."""

@@ -1,6 +1,6 @@
 """Splits a class into the fewest parts in which an effect is identified (Guo and Perković 2021)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -45,13 +45,12 @@ def offending_arc(
     return None
 
 
-def _identified_parts(
-    graph: DagClass, x: list[int], y: list[int], given: Sequence[int]
-) -> Iterator[Part]:
+def split_until(graph: DagClass, arc_to_split: Callable[[DagClass], int | None]) -> Iterator[Part]:
+    """The one splitter. A question names an open arc of a part, or None where it is answered."""
     stack = [Part(graph, [])]
     while stack:
         part = stack.pop()
-        if (arc := offending_arc(part.graph, x, y, given)) is None:
+        if (arc := arc_to_split(part.graph)) is None:
             yield part
         else:
             stack += reversed(part.halves(arc))
@@ -94,7 +93,7 @@ def all_parts(
     graph: DagClass, x: list[int], y: list[int], most: int = limits.CASES, given: Sequence[int] = ()
 ) -> list[Part]:
     """Without conditions, one part for each distinct effect."""
-    found = _identified_parts(graph, x, y, given)
+    found = split_until(graph, lambda part: offending_arc(part, x, y, given))
     parts = list(islice(track(found, "Finding the cases"), most + 1))
     if given and len(parts) > 2:
         native = graph.native

@@ -10,11 +10,12 @@ from mpdag.graphs.queries.set_search import SetSearch
 
 from .districts import HedgeFound, complete_formula
 from .do_calculus import acting_causes, seeing_equals_doing
+from .findings import Refused, Solved
 from .front_door import front_door, front_door_formula
 
 UNDECIDED = (
-    "No set undoes the selection by {}. Under selection mpdag seeks a formula only by adjustment, "
-    "so it cannot tell whether another exists."
+    "No set undoes the selection by {}. Under selection mpdag estimates only by adjustment, and "
+    "`identify` may find another formula."
 )
 
 
@@ -27,9 +28,7 @@ def needs_no_set(graph: DagClass, x: list[int], y: list[int], given: list[int]) 
     )
 
 
-def _smallest_set(
-    graph: DagClass, x: list[int], y: list[int], given: list[int]
-) -> list[int] | None:
+def smallest_set(graph: DagClass, x: list[int], y: list[int], given: list[int]) -> list[int] | None:
     if needs_no_set(graph, x, y, given):
         return []
     search = SetSearch(graph, x, y, [], [], given)
@@ -41,6 +40,11 @@ def _holds_in_strata(graph: DagClass, expression: Expression, given: list[int]) 
         are_connected(graph.member, set(given).difference(leaf.given), leaf.nodes, leaf.given)
         for leaf in leaves(expression)
     )
+
+
+def hedge_reason(graph: DagClass, x: list[int], hedge: HedgeFound) -> str:
+    causes = graph.nodes.listed(v for v in hedge.outer if v in x)
+    return f"Latent nodes confound {causes} with {graph.nodes.listed(hedge.inner)}."
 
 
 def formula_without_set(
@@ -55,9 +59,7 @@ def formula_without_set(
     try:
         expression = complete_formula(dag, latent, x, y, given)
     except HedgeFound as hedge:
-        causes = graph.nodes.listed(v for v in hedge.outer if v in x)
-        reason = f"Latent nodes confound {causes} with {graph.nodes.listed(hedge.inner)}."
-        return NotIdentified(reason, (hedge.inner, hedge.outer))
+        return NotIdentified(hedge_reason(graph, x, hedge), (hedge.inner, hedge.outer))
     return Formula(expression, "general", _holds_in_strata(graph, expression, given))
 
 
@@ -68,6 +70,17 @@ def readable_formula(
     is_idle = not any(acting_causes(dag, x, y, given))
     if is_idle and not graph.selected and set(dag.descendants(x)).isdisjoint(given):
         return Formula(Probability(tuple(y), tuple(given)), "no effect")
-    if (z := _smallest_set(graph, x, y, given)) is not None:
+    if (z := smallest_set(graph, x, y, given)) is not None:
         return Formula(adjustment_formula(x, y, z, given), "adjustment")
     return formula_without_set(graph, x, y, given)
+
+
+def plain_finding(
+    graph: DagClass, x: list[int], y: list[int], given: list[int]
+) -> Solved | Refused:
+    """From the observed distribution, in a class without selected nodes."""
+    best = readable_formula(graph, x, y, given)
+    if isinstance(best, Formula):
+        return Solved(best.expression, best.kind)
+    assert best.hedge is not None
+    return Refused("hedge", best.reason, graph, district=best.hedge[0], hedge=best.hedge[1])

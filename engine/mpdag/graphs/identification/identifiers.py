@@ -1,7 +1,7 @@
 """Identification in either kind of class: formulas, the plans of the cases, and what to ask."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Protocol
 
 from mpdag.base.arguments import whole_number
@@ -17,14 +17,15 @@ from .dag_identify import identify_in_dags
 from .dag_plans import plans_in_dags
 from .dag_questions import Leads, leads_in_dags
 from .plans import Plan
-from .result import Identification
+from .question import Asked
+from .result import Identification, unanswered
 
 if TYPE_CHECKING:
     from mpdag.graphs.classes.mags.mag_class import MagClass
 
 
 class Identifier(Protocol):
-    def identification(self, x: list[int], y: list[int], given: list[int]) -> Identification: ...
+    def identification(self, asked: Asked) -> Identification: ...
 
     def plans(
         self, query: Query, accepted: Sequence[type], include: list[int], most: int
@@ -37,8 +38,8 @@ class Identifier(Protocol):
 class _DagIdentifier:
     graph: DagClass
 
-    def identification(self, x: list[int], y: list[int], given: list[int]) -> Identification:
-        return identify_in_dags(self.graph, x, y, given)
+    def identification(self, asked: Asked) -> Identification:
+        return identify_in_dags(self.graph, asked)
 
     def plans(
         self, query: Query, accepted: Sequence[type], include: list[int], most: int
@@ -53,14 +54,13 @@ class _DagIdentifier:
 class _MagIdentifier:
     graph: "MagClass"
 
-    def identification(self, x: list[int], y: list[int], given: list[int]) -> Identification:
+    def identification(self, asked: Asked) -> Identification:
         from .pag_identify import identify_in_pag
 
-        found, named = identify_in_pag(self.graph, x, y, given), self.graph.nodes.named
-        return Identification(
-            named(x),
-            named(y),
-            conditional_on=named(given),
+        found = identify_in_pag(self.graph, asked.x, asked.y, list(asked.given))
+        named = self.graph.nodes.named
+        return replace(
+            unanswered(self.graph, asked),
             kind=found.kind,
             formula=found.formula and renamed_formula(found.formula, named),
             reason=found.reason,

@@ -10,15 +10,15 @@ from .generic_model import GenericModel
 
 
 def parts_by_effects(
-    graph: DagClass, x: int, y: int, through: list[int], most: int
+    graph: DagClass, x: int, y: list[int], through: list[int], most: int
 ) -> list[list[Part]]:
     """The total and the joint effect fix both values. Parts with equal values are joined."""
     parts = [
         Part(inner.graph, [*outer.arcs, *inner.arcs])
-        for outer in all_parts(graph, [x], [y], most)
+        for outer in all_parts(graph, [x], y, most)
         for inner in (
-            all_parts(outer.graph, [x, *through], [y], most)
-            if x in outer.graph.member.ancestors([y])
+            all_parts(outer.graph, [x, *through], y, most)
+            if x in outer.graph.member.ancestors(y)
             else [Part(outer.graph, [])]
         )
     ]
@@ -27,7 +27,8 @@ def parts_by_effects(
     model, groups = GenericModel(graph.member), defaultdict(list)
     for part in parts:
         dag = part.graph.member
-        groups[model.effect(dag, x, y), model.effect(dag, x, y, held=through)].append(part)
+        values = (model.effect(dag, x, v, held=held) for v in y for held in ((), through))
+        groups[tuple(values)].append(part)
     return list(groups.values())
 
 

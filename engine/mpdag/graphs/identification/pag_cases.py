@@ -3,9 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from mpdag.graphs.classes.any_class import any_class_of
 from mpdag.graphs.classes.mags.literals import arc_in, arrow
 from mpdag.graphs.classes.mags.mag_class import MagClass
 from mpdag.graphs.classes.mags.visibility import invisibility, is_visible
+from mpdag.graphs.knowledge.knowledge import knowledge_of
+from mpdag.graphs.knowledge.statements import choice_of_arrows
 from mpdag.graphs.model.estimands import Adjustment, Estimand, Formula, NotIdentified, Query, Zero
 from mpdag.graphs.model.pag import CIRCLE
 from mpdag.graphs.queries.pag_adjustment import MagCriterion, MagSetSearch
@@ -18,6 +21,7 @@ class MagCase(NamedTuple):
     literals: list[int]  # that were chosen on the way to it
     estimand: Estimand
     acting: list[bool]
+    ways: Sequence[list[int]] = ()  # of a joined case, the further literals of each of its parts
 
 
 def _circle_to_split(criterion: MagCriterion) -> int | None:
@@ -66,6 +70,39 @@ def mag_cases(
             part = part.narrowed(literal) if part.mark_at[arc_in(literal)] == CIRCLE else part
         zeros = [zeros[0]._replace(graph=part, literals=_defining(graph, literals))]
     yield from zeros
+
+
+def _joined(graph: MagClass, own: list[MagCase], others: list[MagCase]) -> MagCase:
+    """One case with the MAGs of several. The cases are disjoint, so it rules out the others."""
+    shared = [one for one in own[0].literals if all(one in case.literals for case in own)]
+    clauses = [[one] for one in shared]
+    for case in others:
+        if graph.find([*clauses, *([one] for one in case.literals)]) is not None:
+            clauses.append([-one for one in case.literals if one not in shared])
+    choices = (
+        choice_of_arrows((graph.named_arc(arc_in(one)), one > 0) for one in clause)
+        for clause in clauses
+    )
+    union = any_class_of(graph.graph, knowledge_of(choices))
+    assert isinstance(union, MagClass)
+    ways = [[one for one in case.literals if one not in shared] for case in own]
+    return own[0]._replace(graph=union, literals=shared, ways=ways)
+
+
+def one_for_each_formula(graph: MagClass, cases: list[MagCase]) -> list[MagCase]:
+    """MAGs in which the same set or formula is valid have the same effect."""
+    groups: dict[object, list[MagCase]] = {}
+    for position, case in enumerate(cases):
+        key: object = position
+        if isinstance(case.estimand, Adjustment | Formula):
+            key = repr(case.estimand), tuple(case.acting)
+        groups.setdefault(key, []).append(case)
+    return [
+        own[0]
+        if len(own) == 1
+        else _joined(graph, own, [c for g in groups.values() if g is not own for c in g])
+        for own in groups.values()
+    ]
 
 
 def _by_formula(

@@ -12,7 +12,7 @@ from mpdag.graphs.model.estimands import (
     Query,
 )
 
-from .pag_cases import mag_cases
+from .pag_cases import mag_cases, one_for_each_formula
 from .plans import Plan
 
 
@@ -49,6 +49,7 @@ def plans_in_pag(
             if isinstance(estimand, NotIdentified) and not graph.unconfounded.issuperset(query.x)
             else None,
             ruled_out=[-one - 1 for one in literals if one < 0],
+            ways=[[(abs(one) - 1, one > 0) for one in way] for way in ways],
         )
-        for part, literals, estimand, acting in cases
+        for part, literals, estimand, acting, ways in one_for_each_formula(graph, cases)
     ]

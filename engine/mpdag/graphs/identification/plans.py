@@ -25,6 +25,7 @@ class Plan:
     adjusted: list[int] | None = None  # the best set, even where the estimand is another
     remark: str | None = None  # on that set, if it is not the optimal one
     ruled_out: Sequence[int] = ()  # in a PAG, the arrows whose absence defines the case
+    ways: Sequence[list[tuple[int, bool]]] = ()  # as for `Case`
     is_reversed: bool = False  # a learned graph has y -> x, and the estimand supposes x -> y
     unplaced: Sequence[int] = ()  # the columns of the set that the knowledge does not place
 

@@ -212,6 +212,14 @@ def no_path(a: Node, b: Node) -> Statement:
     return Statement("non_causes", (a, b))
 
 
+def choice_of_arrows(options: Iterable[tuple[Pair, bool]]) -> Statement:
+    """One of these arrows is present or absent, as its flag says."""
+    parts = [("required" if is_present else "forbidden", *pair) for pair, is_present in options]
+    if len(parts) == 1:
+        return Statement(parts[0][0], parts[0][1:])
+    return Statement("either", tuple(parts))
+
+
 def adjacent_pair(statement: Statement) -> Pair | None:
     """The two nodes, if all that it says is that they share an edge."""
     args = statement.args

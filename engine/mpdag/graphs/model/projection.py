@@ -8,15 +8,21 @@ from mpdag import _core
 class Projection:
     """An arrow is a directed path through hidden nodes. A spouse shares a hidden cause.
 
-    It holds only the measured ancestors of `around`, in a causal order.
+    It holds only the measured ancestors of `around`, in a causal order. Those of `first` lead it.
     """
 
-    def __init__(self, dag: _core.Graph, hidden: Collection[int], around: Iterable[int]) -> None:
+    def __init__(
+        self,
+        dag: _core.Graph,
+        hidden: Collection[int],
+        around: Iterable[int],
+        first: Iterable[int] = (),
+    ) -> None:
         self.parents: dict[int, set[int]] = {}
         self.causes: dict[int, set[int]] = {}  # the hidden nodes that reach it past no other
         self.reached: dict[int, list[int]] = {}  # by each hidden node
         behind: dict[int, tuple[set[int], set[int]]] = {}
-        for v, own in _in_causal_order(dag, around):
+        for v, own in _in_causal_order(dag, [*first, *sorted(around)]):
             parents, causes = set(own), set()
             for p in [p for p in own if p in behind]:
                 parents.remove(p)
@@ -64,10 +70,10 @@ class Projection:
                 yield found
 
 
-def _in_causal_order(dag: _core.Graph, around: Iterable[int]) -> Iterator[tuple[int, list[int]]]:
+def _in_causal_order(dag: _core.Graph, around: list[int]) -> Iterator[tuple[int, list[int]]]:
     """The ancestors, each with its parents."""
     parents: dict[int, list[int]] = {}
-    stack = [(v, False) for v in sorted(around, reverse=True)]
+    stack = [(v, False) for v in reversed(around)]
     while stack:
         v, is_ready = stack.pop()
         if is_ready:

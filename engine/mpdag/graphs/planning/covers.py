@@ -1,25 +1,32 @@
 """The cheapest experiments that direct an edge of each need."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import ceil
 
 from mpdag.graphs.solving.clock import Clock
 from mpdag.graphs.solving.tasks import cheapest_experiments
 
+from .codes import coded, least_for_a_clique
+
 Edge = tuple[int, int]
 Need = Sequence[Edge]
 Experiments = list[list[int]]
+
+
+def _neighbours(edges: Iterable[Edge]) -> dict[int, set[int]]:
+    around: dict[int, set[int]] = {}
+    for a, b in edges:
+        around.setdefault(a, set()).add(b)
+        around.setdefault(b, set()).add(a)
+    return around
 
 
 def _reduced(needs: Sequence[Need], costs: Mapping[int, int]) -> tuple[set[int], list[Need]]:
     """Targets that some best plan has, and the needs that those leave."""
     # If a node's neighbours are a clique and none is dearer than it, they can take its place. That
     # alone solves a chordal graph with equal costs.
-    around: dict[int, set[int]] = {}
-    for a, b in (need[0] for need in needs if len(need) == 1):
-        around.setdefault(a, set()).add(b)
-        around.setdefault(b, set()).add(a)
+    around = _neighbours(need[0] for need in needs if len(need) == 1)
     in_choices = {v for need in needs if len(need) > 1 for edge in need for v in edge}
     taken, queue = set[int](), list(around)
     while queue:
@@ -65,8 +72,14 @@ class Cover:
         for v in sorted(spare):
             if all(len(nodes & spare) > 1 for nodes in nodes_of if v in nodes):
                 spare.remove(v)
-        plan = self._grouped(targets | spare, needs)
-        return plan, ceil(bound / self.size) if self.is_by_number else bound
+        return self._grouped(targets | spare, needs), self._least(bound, needs)
+
+    def _least(self, total: int, needs: Sequence[Need]) -> int:
+        """A bound on the cost of a plan, from one on the sum of its targets' costs."""
+        if not self.is_by_number or self.size == 1:
+            return total
+        around = _neighbours(need[0] for need in needs if len(need) == 1)
+        return max(ceil(total / self.size), least_for_a_clique(around, self.size))
 
     def best(self, needs: Sequence[Need], clock: Clock) -> tuple[Experiments, int]:
         """The cheapest single targets in few groups, and a lower bound."""
@@ -77,9 +90,7 @@ class Cover:
         if rest:
             targets.update(v for (v,) in self._solve(rest, 0, clock) or ())
         total = sum(self.costs[v] for v in targets)
-        return self._grouped(targets, needs), ceil(
-            total / self.size
-        ) if self.is_by_number else total
+        return self._grouped(targets, needs), self._least(total, needs)
 
     def tightest(self, needs: Sequence[Need], plan: Experiments, clock: Clock) -> Experiments:
         """The fewest experiments of several targets, given a plan that works."""
@@ -93,7 +104,7 @@ class Cover:
         )
 
     def _grouped(self, targets: Collection[int], needs: Sequence[Need]) -> Experiments:
-        """Two targets share an experiment only if no edge of a need joins them."""
+        """Each target in one experiment, unless more experiments for some make the plan shorter."""
         if self.size == 1:
             return [[v] for v in sorted(targets)]
         around: dict[int, set[int]] = {v: set() for v in sorted(targets)}
@@ -107,4 +118,12 @@ class Cover:
             if (group := min(fitting, key=len, default=None)) is None:
                 groups.append(group := [])
             group.append(v)
-        return sorted(map(sorted, filter(None, groups)))
+        plan = sorted(map(sorted, filter(None, groups)))
+        too_few = ceil(len(targets) / self.size) - 1
+        while self.is_by_number and too_few + 1 < len(plan):
+            slots = (too_few + len(plan)) // 2
+            if (shorter := coded(around, slots, self.size)) is None:
+                too_few = slots
+            else:
+                plan = shorter
+        return plan

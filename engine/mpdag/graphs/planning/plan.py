@@ -19,6 +19,9 @@ from mpdag.graphs.classes.dags.closure import class_of
 from mpdag.graphs.classes.dags.dag_class import DagClass
 from mpdag.graphs.formats.knowledge_text import parse_knowledge
 from mpdag.graphs.identification.cases import all_parts
+from mpdag.graphs.identification.dag_identify import identify_in_dags
+from mpdag.graphs.identification.question import Asked
+from mpdag.graphs.identification.result import Identification
 from mpdag.graphs.interop.knowledge import as_knowledge
 from mpdag.graphs.knowledge.knowledge import Knowledge
 from mpdag.graphs.model.graph import MPDAG
@@ -26,6 +29,7 @@ from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
 from mpdag.graphs.solving.clock import clock_for
 
 from .covers import Cover
+from .identifying import IdentifyingSearch, asked_with, is_confounded
 from .needs import Needs
 from .search import PlanSearch, directed_by
 
@@ -46,8 +50,10 @@ class ExperimentPlan(Result):
         experiments: The targets of each experiment. They can run in any order, or all at once.
         directs: For each experiment, the undirected edges whose direction it shows.
         cost: The sum of the targets' costs. Without costs, the number of experiments.
-        lower_bound: No plan costs less. It equals `cost` unless the time ran out.
+        lower_bound: No plan costs less. It equals `cost` unless the time ran out, or `identify`
+            cannot tell whether a cheaper plan works.
         open_edges: The edges that the question needs, and that no allowed experiment can direct.
+        identification: Beside latent nodes, what `identify` gives after these experiments.
     """
 
     graph: MPDAG
@@ -58,7 +64,9 @@ class ExperimentPlan(Result):
     cost: float
     lower_bound: float
     open_edges: tuple[Pair, ...]
+    identification: Identification | None = None
     _options: Mapping[str, Any] = field(kw_only=True)
+    _is_cut_short: bool = field(default=False, kw_only=True)
 
     @property
     def is_optimal(self) -> bool:
@@ -68,7 +76,7 @@ class ExperimentPlan(Result):
     @property
     def is_complete(self) -> bool:
         """Whether it settles the question, whatever its outcomes are."""
-        return not self.open_edges
+        return not self.open_edges and (self.identification is None or bool(self.identification))
 
     def outcomes(self, position: int) -> Iterator[tuple[tuple[Pair, ...], MPDAG]]:
         """Lazily, each set of arrows that an experiment can find, with the class that it leaves."""
@@ -94,6 +102,10 @@ class ExperimentPlan(Result):
 
     def _headline(self) -> str:
         effect = f"the effect of {show_all(self.x)} on {show_all(self.y)}"
+        if self.identification is not None and not self.identification:
+            if self._is_cut_short:
+                return f"The time ran out before a plan was found that identifies {effect}."
+            return f"No plan with these targets and this size was found that identifies {effect}."
         if not self.experiments and self.is_complete:
             state = f"all DAGs agree on {effect}" if self.x else "one DAG remains"
             return f"No experiment is needed: {state}."
@@ -107,15 +119,23 @@ class ExperimentPlan(Result):
                 f"The allowed nodes cannot settle the question. {count} will do all that they can."
             )
         goal = f"all remaining DAGs agree on {effect}" if self.x else "one DAG remains"
+        if self.identification is not None:
+            goal = f"{effect} is identified"
         return f"After {count}, {goal}, whatever the outcomes are."
 
     def _lead(self) -> list[str]:
         doubts = []
         if self.open_edges:
             doubts.append(f"These edges may stay undirected: {_edges_text(self.open_edges)}.")
+        if self.identification is not None and self.identification.reason:
+            doubts.append(self.identification.reason)
+        if self.x and (selected := self.graph.annotations.marked("selected")):
+            doubts.append(f"The plan does not undo the selection by {show_all(selected)}.")
         if not self.is_optimal:
+            is_timed = self.identification is None or self._is_cut_short
+            cause = "The time ran out" if is_timed else "mpdag cannot judge every cheaper plan"
             doubts.append(
-                "The time ran out, so a better plan may exist. This one has the cost "
+                f"{cause}, so a better plan may exist. This one has the cost "
                 f"{self.cost:g}, and none has less than {self.lower_bound:g}."
             )
         return [self._headline(), *alerts(doubts)]
@@ -143,6 +163,10 @@ class ExperimentPlan(Result):
         if not self.experiments:
             return []
         notes = ["No plan costs less."] if self.is_optimal else []
+        if self.identification and not self.identification.cases:
+            notes.insert(0, str(self.identification.formula_text))
+        if not any(self.directs):
+            return notes
         return [
             *notes,
             "An outcome often makes other experiments needless, so plan again after each.",
@@ -150,7 +174,7 @@ class ExperimentPlan(Result):
 
     def _fields(self) -> Row:
         fields = fields_of(self, "graph", "x", "y", "experiments", "directs", "cost", "lower_bound")
-        return fields | fields_of(self, "is_optimal", "is_complete", "open_edges")
+        return fields | fields_of(self, "is_optimal", "is_complete", "open_edges", "identification")
 
 
 def _edges_text(edges: Iterable[Pair]) -> str:
@@ -191,6 +215,7 @@ def plan_experiments(
 
     An experiment sets its targets at random, and so shows the direction of each edge that has just
     one end among them. With x and y, it is enough that the remaining DAGs agree on that effect.
+    Beside latent nodes, the experiments must also identify it, together with the observed data.
 
     Args:
         graph: The class.
@@ -235,18 +260,31 @@ def plan_experiments(
     cases = all_parts(whole, causes, outcomes) if causes else []
     search = PlanSearch(native, Needs(whole, causes, cases, clock), cover)
     search.run(clock, deadline)
-    cost = (
-        len(search.plan) if costs is None else float(sum(exact[v] for t in search.plan for v in t))
-    )
-    is_proven = search.bound >= cover.cost_of(search.plan)
+    plan, bound, identification, is_cut_short = search.plan, search.bound, None, False
+    asked = Asked(causes, outcomes)
+    if causes and is_confounded(whole, asked) and not search.out_of_reach:
+        further = IdentifyingSearch(whole, asked, cover, deadline)
+        if further.refusal(plan) is not None:
+            further.run(least=bound)
+            plan, is_cut_short = further.best or [], not further.is_finished
+            bound = further.bound if plan else 0
+        else:
+            is_cut_short = bound < cover.cost_of(plan)
+        identification = identify_in_dags(whole, asked_with(asked, plan))
+    cost: float = len(plan)
+    lower_bound: float = bound
+    if costs is not None:
+        cost, lower_bound = float(sum(exact[v] for t in plan for v in t)), float(bound * unit)
     return ExperimentPlan(
-        whole.graph,
-        nodes.named(causes),
-        nodes.named(outcomes),
-        tuple(map(nodes.named_set, search.plan)),
-        tuple(whole.named_arcs([*map(upward, directed_by(native, t))]) for t in search.plan),
-        cost,
-        cost if is_proven else search.bound if costs is None else float(search.bound * unit),
-        whole.named_arcs([*map(upward, search.out_of_reach)]),
+        graph=whole.graph,
+        x=nodes.named(causes),
+        y=nodes.named(outcomes),
+        experiments=tuple(map(nodes.named_set, plan)),
+        directs=tuple(whole.named_arcs([*map(upward, directed_by(native, t))]) for t in plan),
+        cost=cost,
+        lower_bound=cost if bound >= cover.cost_of(plan) else lower_bound,
+        open_edges=whole.named_arcs([*map(upward, search.out_of_reach)]),
+        identification=identification,
         _options={"size": size, "allowed": allowed, "costs": costs, "time_limit": time_limit},
+        _is_cut_short=is_cut_short,
     )

@@ -13,9 +13,9 @@ from mpdag.base.names import show, show_all
 from mpdag.base.types import Floats
 from mpdag.graphs.model.estimands import Adjustment, Estimand, Formula, Query
 from mpdag.graphs.model.formulas import adjustment_formula, leaves
+from mpdag.graphs.model.tensors import Axes, Tensor, axes_of, check_cells, derivatives, evaluate
 from mpdag.tables.data.columns import level_position
 from mpdag.tables.data.dataset import Dataset
-from mpdag.tables.numerics.tensors import Axes, Tensor, check_cells, derivatives, evaluate
 
 from .contrasts import Setting
 from .means import ByMeans, Mean, Means
@@ -106,7 +106,9 @@ class ByFormula(ByMeans):
                 f"This formula needs levels of {show(columns[y].name)}. Name it as categorical."
             )
         frequencies = _Frequencies(self.dataset, y if is_mean else None)
-        result = evaluate(expression, frequencies.joint, frequencies.refuse)
+        result = evaluate(
+            expression, lambda leaf: frequencies.joint(axes_of(leaf)), frequencies.refuse
+        )
 
         def mean(setting: Setting, at: int) -> Mean:
             codes = {y: 1 if is_mean else at, **self.condition}

@@ -12,7 +12,8 @@ from mpdag.base import limits
 from mpdag.base.arrays import first_cell
 from mpdag.base.errors import LimitExceeded
 from mpdag.base.types import Floats
-from mpdag.graphs.model.formulas import Expression, Probability, Product, Ratio, Sum
+
+from .formulas import Expression, Probability, Product, Ratio, Sum, plain_node
 
 Axes = tuple[int, ...]
 
@@ -36,6 +37,17 @@ def _joined(a: Tensor, b: Tensor) -> tuple[Axes, Floats, Floats]:
     check_cells(sizes.values())
     axes = tuple(sorted(sizes))
     return axes, a.on(axes), b.on(axes)
+
+
+def axes_of(leaf: Probability) -> Axes:
+    return tuple(sorted((*leaf.nodes, *leaf.given, *leaf.doing)))
+
+
+def on_leaf(a: Tensor, leaf: Probability) -> Tensor:
+    """The margin on the nodes of a leaf. The other value of a node takes that node's axis."""
+    axes = axes_of(leaf)
+    margin = summed(a, set(a.axes).difference(map(plain_node, axes)))
+    return Tensor(axes, margin.values.transpose([margin.axes.index(plain_node(v)) for v in axes]))
 
 
 def check_cells(sizes: Iterable[int]) -> None:
@@ -90,30 +102,30 @@ def derivatives(result: Tensor, seed: Floats) -> dict[Tensor, Floats]:
 
 def evaluate(
     expression: Expression,
-    joint: Callable[[Axes], Tensor],
+    joint: Callable[[Probability], Tensor],
     on_empty: Callable[[dict[int, int]], None],
 ) -> Tensor:
-    """`joint` gives the distribution of some nodes."""
+    """`joint` gives the distribution of all the nodes of a leaf."""
 
     @cache
     def value(part: Expression) -> Tensor:
         match part:
-            case Probability(nodes, given):
-                both = joint(tuple(sorted((*nodes, *given))))
+            case Probability(nodes):
+                both = joint(part)
                 return over(both, summed(both, nodes), on_empty)
             case Ratio(numerator, denominator):
                 return over(value(numerator), value(denominator), on_empty)
             case Sum(nodes, Product(factors)):
-                return _sum_of_product(nodes, list(map(value, factors)))
+                return sum_of_product(nodes, list(map(value, factors)))
             case Sum(nodes, term):
-                return _sum_of_product(nodes, [value(term)])
+                return sum_of_product(nodes, [value(term)])
             case Product(factors):
-                return _sum_of_product((), list(map(value, factors)))
+                return sum_of_product((), list(map(value, factors)))
 
     return value(expression)
 
 
-def _sum_of_product(nodes: Iterable[int], factors: list[Tensor]) -> Tensor:
+def sum_of_product(nodes: Iterable[int], factors: list[Tensor]) -> Tensor:
     """Sums out one node at a time, that with the fewest others beside it first."""
     left = set(nodes)
     while left:
