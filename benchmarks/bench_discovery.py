@@ -27,14 +27,22 @@ def discovered(table, knowledge):
     return mpdag.discover(table, knowledge, seed=1).graph
 
 
+def false_claims(truth, guess):
+    return mpdag.distance(truth, guess, "ancestor_aid").value
+
+
 def _beside_flop(work, problems, peer, theirs, target):
     """Mean times, and the mean distances to the true class."""
-    sides = []
+    sides, claims = [], []
     for learn in (discovered, theirs):
         runs = [timed(partial(learn, p.table, p.knowledge), 0.05) for p in problems]
         wrong = [mpdag.compare(run.answer, p.truth).distance for run, p in zip(runs, problems)]
         sides.append(Measured(np.mean([run.seconds for run in runs]), np.mean(wrong)))
+        claims.append(
+            np.mean([false_claims(p.truth, run.answer) for run, p in zip(runs, problems)])
+        )
     wrong = f"{sides[0].answer:.2f} wrong edges against {sides[1].answer:.2f}"
+    wrong += f", and an `ancestor_aid` of {claims[0]:.1f} against {claims[1]:.1f}"
     return compare(f"{work}: {wrong}", sides[0], peer, sides[1], None, target)
 
 

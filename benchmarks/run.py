@@ -4,7 +4,7 @@ import os
 import sys
 import warnings
 
-for library in ("OMP", "OPENBLAS", "MKL"):
+for library in ("OMP", "OPENBLAS", "MKL", "RAYON"):
     os.environ[f"{library}_NUM_THREADS"] = "1"
 
 GROUPS = (
@@ -57,6 +57,8 @@ GROUPS = (
     "hidden.learning",
     "hidden.answers",
     "hidden.questions",
+    "research.small_graphs",
+    "research.distances",
     "growth.growth",
     "growth.shapes",
 )

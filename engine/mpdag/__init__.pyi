@@ -80,11 +80,14 @@ from .graphs.queries.parents import parent_sets
 from .graphs.queries.paths import CausalPath, paths
 from .graphs.queries.separation import is_d_separated
 from .graphs.solving.clock import solver_time_limit
+from .research.comparison import EdgeDifference, GraphDifference, compare
+from .research.distances import Distance, distance
 from .research.paper_study import Study, study
+from .research.shrinking import shrink
 from .research.simulation import LinearModel, random_dag, random_model, true_knowledge
+from .research.small_graphs import all_graphs
 from .tables.data.columns import Column as Column
 from .tables.discovery.causal_learn import learn
-from .tables.discovery.comparison import EdgeDifference, GraphDifference, compare
 from .tables.discovery.discover import Discovery, discover
 from .tables.discovery.doubts import Doubt
 from .tables.discovery.fit import FitTest, GraphFit, check_fit
@@ -127,6 +130,7 @@ __all__ = [
     "DagIndex",
     "Diagnostics",
     "Discovery",
+    "Distance",
     "DoseResponse",
     "Doubt",
     "EdgeDifference",
@@ -178,6 +182,7 @@ __all__ = [
     "Verification",
     "adjustment_set",
     "adjustment_sets",
+    "all_graphs",
     "analyze",
     "ancestor_shares",
     "as_graph",
@@ -198,6 +203,7 @@ __all__ = [
     "definite_descendants",
     "diagnostics_plot",
     "discover",
+    "distance",
     "dose_response",
     "dose_response_plot",
     "edge_shares",
@@ -246,6 +252,7 @@ __all__ = [
     "sensitivity",
     "sensitivity_plot",
     "show_progress",
+    "shrink",
     "simplify",
     "solver_time_limit",
     "split",

@@ -138,6 +138,16 @@ class Closed(Graph):
     def causal_path_starts(self, x: _Ints, y: _Ints, /) -> list[int]:
         """The second nodes of the proper, possibly causal paths."""
 
+class ClaimJudge:
+    """Judges what a guess claims about effects. Both graphs have the same nodes."""
+
+    def __init__(self, truth: Closed, guess: Closed, /) -> None: ...
+    def false_claims(self, strategy: int, causes: _Ints, /) -> bytes:
+        """A uint64 for each node, with a bit for each of up to 64 causes.
+
+        The strategy is 0 for parents, 1 for ancestors, and 2 for the optimal set.
+        """
+
 class ParentSetLister:
     """The sets of x's siblings that can be its parents."""
 

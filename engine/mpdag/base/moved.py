@@ -28,6 +28,7 @@ _FOLDERS = {
 # The modules that did not go with their folder.
 _MODULES = {
     "data.moments": "tables.numerics.moments",
+    "discovery.comparison": "research.comparison",
     "effects.ida_matrix": "answers.ida.ida_matrix",
     "effects.ida_result": "answers.ida.ida_result",
     "effects.inquiry": "answers.effects.questions",

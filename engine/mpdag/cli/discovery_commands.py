@@ -8,7 +8,8 @@ from typer import Argument, Option
 from mpdag.base.errors import warn
 from mpdag.base.results import WIDTH, Report, wrapped
 from mpdag.graphs.formats.graph_files import graph_text, write_graph
-from mpdag.tables.discovery.comparison import compare
+from mpdag.research.comparison import compare
+from mpdag.research.distances import Metric, distance
 from mpdag.tables.discovery.discover import doubts_in_words
 from mpdag.tables.discovery.fit import check_fit
 from mpdag.views.charts import fit_plot
@@ -96,6 +97,10 @@ def _compare(
     graph: GraphOptions,
     other: Annotated[str, Argument(metavar="OTHER", help="A file, or text.")],
     output: Output,
+    metric: Annotated[
+        Metric | None, Option(help="Give this distance, with the first graph as the truth.")
+    ] = None,
 ) -> None:
-    """List the edges in which two graphs differ, and give their structural Hamming distance."""
-    output.show(compare(graph.read(), graph_from(other, None, graph.undecided)))
+    """List the edges in which two graphs differ, or give a causal distance between them."""
+    first, second = graph.read(), graph_from(other, None, graph.undecided)
+    output.show(compare(first, second) if metric is None else distance(first, second, metric))

@@ -204,10 +204,11 @@ def _scene_of_hedge(found: Identification) -> Scene:
             "This result has no hedge or district to draw. Give plot the graph itself."
         )
     if found.kind != "hedge":
-        scene.mark(list(found.district), "trouble")
-        scene.mark([v for targets in found.experiments or () for v in targets], "target")
+        scene.mark(list({v for own in found.experiments or () for v in own}), "target")
     scene.mark(list(found.x), "cause")
     scene.mark(list(found.y), "outcome")
+    if found.kind != "hedge":
+        scene.mark(list(found.district), "trouble")
     return scene
 
 

@@ -1,5 +1,6 @@
 #include "bindings/checks.hpp"
 #include "search/adjustment.hpp"
+#include "search/distances.hpp"
 #include "search/parent_sets.hpp"
 #include "search/search.hpp"
 #include "search/time_order.hpp"
@@ -83,6 +84,21 @@ void bind_searches(nb::module_& m, nb::class_<Graph>& graph, nb::class_<Closed, 
             return causal_path_starts(g, x, y);
           },
           Unlocked());
+
+  nb::class_<ClaimJudge>(m, "ClaimJudge")
+      .def("__init__",
+           [](ClaimJudge* self, const Closed& truth, const Closed& guess) {
+             if (truth.node_count() != guess.node_count()) throw nb::value_error("other nodes");
+             new (self) ClaimJudge(truth, guess);
+           })
+      .def("false_claims", [](const ClaimJudge& self, std::int32_t strategy, const Nodes& causes) {
+        check_nodes(self.truth(), causes);
+        check_below(std::array{strategy}, 3);
+        if (causes.size() > kCausesAtOnce) throw nb::value_error("too many causes");
+        const BitsByNode wrong =
+            unlocked([&] { return self.false_claims(static_cast<Strategy>(strategy), causes); });
+        return nb::bytes(wrong.data(), wrong.size() * sizeof(Bits));
+      });
 
   using ParentSets = Exclusive<ParentSetLister>;
   nb::class_<ParentSets>(m, "ParentSetLister")

@@ -48,6 +48,15 @@ def with_role(annotations: Annotations, role: str, nodes: Iterable[Node]) -> Ann
     return replace(annotations, nodes={**annotations.nodes, **more}) if more else annotations
 
 
+def restricted(annotations: Annotations, nodes: Iterable[Node]) -> Annotations:
+    kept = set(nodes)
+    return replace(
+        annotations,
+        nodes={node: own for node, own in annotations.nodes.items() if node in kept},
+        edges={pair: own for pair, own in annotations.edges.items() if kept.issuperset(pair)},
+    )
+
+
 def roles_of(annotations: Annotations, roles: Iterable[str] = ROLES) -> dict[Node, list[str]]:
     found: dict[Node, list[str]] = {}
     for role in roles:

@@ -28,7 +28,7 @@ from mpdag.graphs.knowledge.knowledge import Knowledge
 from mpdag.graphs.knowledge.statements import Statement
 from mpdag.graphs.nodes import NodeTable, as_pairs
 
-from .annotations import Annotations, with_role
+from .annotations import Annotations, restricted, with_role
 from .confounders import confounder_name
 from .view import GraphView, History
 
@@ -177,6 +177,19 @@ class PDAG(Drawable):
         matrix[lower, higher] = is_open | upward_flags(native)
         matrix[higher, lower] = is_open | downward_flags(native)
         return matrix
+
+    def subgraph(self, nodes: Nodes) -> "PDAG":
+        """These nodes, with the edges among them. That of an `MPDAG` is one too."""
+        names = self._view.nodes_of_subgraph(nodes)
+        kept = set(names)
+        part = PDAG(
+            filter(kept.issuperset, self.directed),
+            filter(kept.issuperset, self.undirected),
+            names,
+            annotations=restricted(self.annotations, kept),
+        )
+        closed = part._view.native.closed() if isinstance(self, MPDAG) else None
+        return part if closed is None else mpdag_of(part._view.redrawn(closed))
 
     def _key(self) -> tuple[Any, ...]:
         edges = frozenset(map(frozenset, self.undirected))

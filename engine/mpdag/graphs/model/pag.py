@@ -15,13 +15,13 @@ from mpdag.base.errors import InputError
 from mpdag.base.marks import PAG_SPELLINGS, SELECTION, SELECTION_REFUSED
 from mpdag.base.names import quoted, show
 from mpdag.base.results import Drawable, Row, plural
-from mpdag.base.types import Node
+from mpdag.base.types import Node, Nodes
 from mpdag.graphs.arcs import arc_ends, reverse, upward
 from mpdag.graphs.knowledge.knowledge import Knowledge
 from mpdag.graphs.knowledge.statements import Statement, key_of, shields_among
 from mpdag.graphs.nodes import NodeTable
 
-from .annotations import Annotations
+from .annotations import Annotations, restricted
 from .graph import PDAG, view_of
 from .view import GraphView
 
@@ -187,6 +187,13 @@ class PAG(Drawable):
     def annotations(self) -> Annotations:
         """What a file said beyond the edges."""
         return self._inside.annotations
+
+    def subgraph(self, nodes: Nodes) -> "PAG":
+        """These nodes, with the edges among them as they are drawn. It hides no node."""
+        names = self._inside.nodes_of_subgraph(nodes)
+        kept = set(names)
+        edges = [edge for edge in self.edges if kept.issuperset(edge[::2])]
+        return PAG(edges, names, annotations=restricted(self.annotations, kept))
 
     def _key(self) -> tuple[Any, ...]:
         edges = (e if e[1] in ("-->", "o->") else (frozenset(e[::2]), e[1]) for e in self.edges)

@@ -10,8 +10,9 @@ import numpy as np
 
 from mpdag import _core
 from mpdag.base import limits
+from mpdag.base.errors import warn
 from mpdag.base.names import quoted, show
-from mpdag.base.types import Node, Pair
+from mpdag.base.types import Node, Nodes, Pair
 from mpdag.graphs.arcs import degrees, upward
 from mpdag.graphs.knowledge.bound import BoundKnowledge, Numbered, numbered
 from mpdag.graphs.knowledge.chances import BoundChances
@@ -180,6 +181,14 @@ class GraphView:
     def drawn_nodes(self) -> tuple[Node, ...]:
         """Without those that a bidirected edge stands for."""
         return tuple(name for v, name in enumerate(self.nodes.names) if v not in self.confounders)
+
+    def nodes_of_subgraph(self, nodes: Nodes) -> tuple[Node, ...]:
+        """In order, with the latent node of each bidirected edge among them."""
+        kept = self.nodes.number_set(nodes, "nodes")
+        kept.update(v for v, ends in self.confounders.items() if kept.issuperset(ends))
+        if self.constraints or self.chances:
+            warn("A subgraph has only the edges. It leaves out the constraints and the chances.")
+        return self.nodes.named(sorted(kept))
 
     def drawn_edges(self) -> list[tuple[Node, str, Node]]:
         unseen = set(self.nodes.named(self.confounders))

@@ -84,6 +84,12 @@ def _difference(own: Any, other: Any) -> EdgeDifference | None:
     return EdgeDifference((own or other)[::2], kind, first, second)
 
 
+def differences_between(first: AnyGraph, second: AnyGraph) -> list[EdgeDifference | None]:
+    """For each pair that has an edge in either graph. It is None where they agree."""
+    own, theirs = _marked(first), _marked(second)
+    return [_difference(own.get(pair), theirs.get(pair)) for pair in own | theirs]
+
+
 def compare(graph: GraphLike, other: GraphLike) -> GraphDifference:
     """The edges in which two graphs differ, as they are drawn.
 
@@ -115,6 +121,5 @@ def compare(graph: GraphLike, other: GraphLike) -> GraphDifference:
             f"Only one of the graphs has {show_all(alone, most=8)}. Their edges count as "
             "differences."
         )
-    own, theirs = _marked(first), _marked(second)
-    found = [_difference(own.get(pair), theirs.get(pair)) for pair in own | theirs]
+    found = differences_between(first, second)
     return GraphDifference(tuple(filter(None, found)), found.count(None))
