@@ -26,10 +26,11 @@ def _claim(dags, nodes, metric, x, y):
 
 
 def _is_amenable(dags, x, y):
-    """No DAG starts a causal path with an arrow that another lacks."""
-    drawn = frozenset.intersection(*dags)
-    starts = ((dag, c) for dag in dags for p, c in dag if p == x and (p, c) not in drawn)
-    return not any(y in oracle.descendants(dag, [c]) for dag, c in starts)
+    """Whether all the DAGs give the same effect in a random linear model."""
+    nodes = sorted({x, y, *(v for arrow in dags[0] for v in arrow)})
+    cov = oracle.covariance(dags[0], nodes, random.Random(0))
+    effects = oracle.joint_effects(dags, nodes, cov, [x], y)
+    return effects.max() - effects.min() < 1e-9
 
 
 def _is_false(claim, dags, x, y):

@@ -6,6 +6,8 @@ UNDIRECTED = frozenset({"--", "---"})
 BIDIRECTED = frozenset({"<->", "<-->"})
 CIRCLED = frozenset({"o->", "<-o", "o-o", "o--", "--o", "@->", "<-@", "@-@", "@--", "--@"})
 MARKS = FORWARD | BACKWARD | UNDIRECTED | BIDIRECTED | CIRCLED
+# tigramite also has a mark for a conflict, and for an arrow beside a hidden common cause.
+MARKS_IN_A_MATRIX = MARKS | {"x-x", "+->", "<-+"}
 
 
 def mark_of_endpoints(at_first: float, at_second: float) -> str | None:

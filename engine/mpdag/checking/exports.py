@@ -1,5 +1,7 @@
 """A graph and its knowledge as input for a solver of the user's own."""
 
+from __future__ import annotations
+
 from pathlib import Path
 
 from mpdag.base.errors import warn

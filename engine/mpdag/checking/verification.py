@@ -1,5 +1,7 @@
 """Cross-checks the native answers against the solvers, on the user's own graph."""
 
+from __future__ import annotations
+
 import operator
 import warnings
 from collections.abc import Callable, Iterator

@@ -204,6 +204,11 @@ def app_for(arguments: Sequence[str]) -> typer.Typer:
 
 
 def main() -> None:
+    # A job runner may start a program with these closed.
+    sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115
+    if sys.stdout is None:
+        note("Cannot write the output: the standard output is closed.")
+        sys.exit(BAD_INPUT)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             # A pipe or a file would get Windows' code page, which cannot hold every name.

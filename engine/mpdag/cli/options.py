@@ -16,8 +16,7 @@ from mpdag.base.errors import InputError
 from mpdag.base.names import show
 from mpdag.base.types import Node
 from mpdag.graphs.classes.any_class import any_class_of, orient
-from mpdag.graphs.formats.files import decode
-from mpdag.graphs.formats.graph_files import FORMATS, GraphFormat, graph_in, parse, read_graph
+from mpdag.graphs.formats.graph_files import READERS, GraphFormat, graph_in_bytes, parse, read_graph
 from mpdag.graphs.formats.recognition import recognise
 from mpdag.graphs.formats.workbooks import read_text
 from mpdag.graphs.interop.incoming import as_graph, as_pdag
@@ -42,8 +41,8 @@ def graph_from(
     source: str, format: str | None, undecided: bool, kind: GraphKind | None = None
 ) -> AnyGraph:
     if source == "-":
-        text = decode(sys.stdin.buffer.read(), "standard input")
-        return graph_in(text, "standard input", format, undecided, kind)
+        raw = b"" if sys.stdin is None else sys.stdin.buffer.read()
+        return graph_in_bytes(raw, "standard input", format, undecided, kind)
     is_text = re.search(
         r"[\n{<\u2190\u2192]|^\[|^graph\s*\[|->|<-|\so-|--(?![^.]*\.[a-z]+$)", source
     )
@@ -88,7 +87,7 @@ class GraphOptions:
     format: Annotated[
         str | None,
         _graph_option(
-            "--from", metavar="FORMAT", help=f"Default: by content. One of {', '.join(FORMATS)}."
+            "--from", metavar="FORMAT", help=f"Default: by content. One of {', '.join(READERS)}."
         ),
     ] = None
     undecided: Annotated[

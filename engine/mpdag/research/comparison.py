@@ -1,5 +1,7 @@
 """The edges in which two graphs differ."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 

@@ -1,5 +1,7 @@
 """How far a guess is from the truth, in edges or in false causal claims."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property

@@ -1,5 +1,7 @@
 """Makes a counterexample small."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any, get_args
 

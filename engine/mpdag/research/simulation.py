@@ -1,5 +1,7 @@
 """Seeded random DAGs, linear models, data and true knowledge."""
 
+from __future__ import annotations
+
 import math
 import numbers
 from dataclasses import dataclass

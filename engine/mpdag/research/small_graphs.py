@@ -56,9 +56,10 @@ class _Lister:
         images = self._renamings[:, self._ends]
         # For each order of the nodes, the complete DAG, and where each pair goes.
         self._orders = (images[..., 0] < images[..., 1]) @ self._bits
-        bit_of = np.zeros((size, size), np.int64)
+        self._bit_of = bit_of = np.zeros((size, size), np.int64)
         bit_of[tuple(self._ends.T)] = bit_of[tuple(self._ends.T[::-1])] = self._bits
         self._images = bit_of[images[..., 0], images[..., 1]]
+        self._find_triples()
         self._dags_with_ancestry = cache(self._with_ancestry)
 
     def _dag_words(self, skeleton: int) -> Words:
@@ -75,19 +76,22 @@ class _Lister:
         assert first is not None
         return first.from_rows(range(len(bits)), words[:, None] & bits != 0)
 
+    def _find_triples(self) -> None:
+        """Each a - v - b, with the bits of its edges and its gap, and the orders with a collider."""
+        triples = [(a, v, b) for a, b in self._pairs for v in range(self._size) if v not in (a, b)]
+        a, v, b = np.array(triples, np.intp).reshape(-1, 3).T
+        self._gaps = self._bit_of[a, b]
+        self._legs = self._bit_of[a, v] | self._bit_of[b, v]
+        ranks = self._renamings
+        self._is_collider = (ranks[:, v] > np.maximum(ranks[:, a], ranks[:, b])).T.astype(float)
+
     def _classes(self, skeleton: int) -> list[_core.Closed]:
         """One DAG for each set of unshielded colliders, and then its class."""
-        edges, inwards = [], []
-        for (a, b), bit in self._bit.items():
-            for v in range(self._size) if not skeleton & bit else ():
-                first, second = (self._bit.get((min(w, v), max(w, v)), 0) for w in (a, b))
-                if skeleton & first and skeleton & second:
-                    edges.append(first | second)
-                    inwards.append(first * (a < v) | second * (b < v))
-        words = self._dag_words(skeleton)
-        has_collider = words[:, None] & np.array(edges, np.int64) == inwards
-        _, firsts = np.unique(has_collider @ (1 << np.arange(len(edges))), return_index=True)
-        return [dag.essential(())[1] for dag in self._as_dags(skeleton, words[firsts])]
+        unshielded = self._is_collider[(self._legs | self._gaps) & skeleton == self._legs]
+        # Seven nodes have at most 30 such triples, so these sums are exact.
+        keys = 2.0 ** np.arange(len(unshielded)) @ unshielded
+        words = self._orders[np.unique(keys, return_index=True)[1]] & skeleton
+        return [dag.essential(())[1] for dag in self._as_dags(skeleton, words)]
 
     def dags(self, skeleton: int) -> Iterator[AnyGraph]:
         return members_like(

@@ -1,5 +1,7 @@
 """Draws a graph with Graphviz."""
 
+from __future__ import annotations
+
 import os
 from functools import cache
 from typing import Any

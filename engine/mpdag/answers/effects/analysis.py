@@ -1,5 +1,7 @@
 """The whole job, from a table or from a graph: plan, estimate, warn and resample."""
 
+from __future__ import annotations
+
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Unpack

@@ -1,5 +1,7 @@
 """An effect as a result, with how it came about."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any, Self
 

@@ -1,5 +1,7 @@
 """The effect of x on y in a given graph."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from typing import Any
 

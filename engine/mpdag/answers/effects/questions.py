@@ -1,5 +1,7 @@
 """Which fact to find out next, to narrow one effect."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

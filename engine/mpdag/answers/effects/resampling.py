@@ -1,5 +1,7 @@
 """The bootstrap, over the estimates and, with a learner, over the graph too."""
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence

@@ -1,5 +1,7 @@
 """A total effect as a result: each value that it can take, and when it takes it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import Any, Self
 

@@ -1,5 +1,7 @@
 """The values of an effect. `wording.py` makes the sentences, and `total.py` the public class."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property, partial

@@ -1,5 +1,7 @@
 """The mean outcome at each value of a continuous cause."""
 
+from __future__ import annotations
+
 from typing import Any, cast
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The curve of each case, as a result."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,5 +1,7 @@
 """How much of an effect runs through some mediators."""
 
+from __future__ import annotations
+
 from typing import Any, Unpack, cast
 
 from mpdag.answers.effects.request import EffectRequest

@@ -1,5 +1,7 @@
 """How strong a hidden confounder would have to be to explain an effect away."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from math import inf, sqrt
 from typing import Any

@@ -1,5 +1,7 @@
 """The sensitivity of each case of an effect, as a result."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 from mpdag.answers.effects.phrases import subject_of

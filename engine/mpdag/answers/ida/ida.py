@@ -1,5 +1,7 @@
 """IDA: each value that an effect can take (Perković, Kalisch and Maathuis 2017, section 4.2)."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 
 from mpdag.base.types import Nodes

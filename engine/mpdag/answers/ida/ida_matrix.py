@@ -1,5 +1,7 @@
 """Bounds on the effect of every cause on every outcome, by local IDA."""
 
+from __future__ import annotations
+
 from concurrent.futures import Executor
 from dataclasses import dataclass
 

@@ -3,6 +3,8 @@
 The code for PAGs is imported only when a PAG comes, so that a user of DAGs never loads it.
 """
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, TypeAlias, Union, overload
 
 from mpdag.graphs.classes.dags.closure import class_of

@@ -1,5 +1,7 @@
 """Gets past a contradiction, in a graph of either kind."""
 
+from __future__ import annotations
+
 from mpdag.base.arguments import one_of
 from mpdag.base.types import Keep
 from mpdag.graphs.classes.dags.repairs import Repair, repair_pdag

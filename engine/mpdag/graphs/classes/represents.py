@@ -1,5 +1,7 @@
 """Whether one class holds another."""
 
+from __future__ import annotations
+
 from mpdag.base.errors import InputError, warn
 from mpdag.base.names import show_all
 from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike

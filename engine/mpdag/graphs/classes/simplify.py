@@ -1,5 +1,7 @@
 """Which statements are redundant, and why."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from mpdag.base.names import show_all

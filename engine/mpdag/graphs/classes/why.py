@@ -1,5 +1,7 @@
 """Why an edge has its marks."""
 
+from __future__ import annotations
+
 from mpdag.base.types import Node
 from mpdag.graphs.classes.dags.explanation import Explanation
 from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike

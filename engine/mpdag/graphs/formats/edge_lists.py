@@ -10,9 +10,9 @@ from mpdag.base.errors import InputError, warn
 from mpdag.base.marks import MARKS
 from mpdag.base.names import show, show_all
 from mpdag.graphs.knowledge.statements import place_prefix
-from mpdag.graphs.knowledge.tables import HEADS, TAILS, column_among
+from mpdag.graphs.knowledge.tables import HEADS, TAILS, column_among, warn_of_guessed_direction
 from mpdag.graphs.model.annotations import truth_of
-from mpdag.graphs.model.attributes import EDGE_KINDS, MARK_WORDS
+from mpdag.graphs.model.attributes import EDGE_KINDS, MARK_WORDS, states_a_mark
 from mpdag.graphs.model.builder import GraphBuilder
 from mpdag.graphs.model.graph import PDAG, view_of
 from mpdag.graphs.model.pag import AnyGraph
@@ -83,6 +83,7 @@ def read(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
         for i, name in enumerate(rows[position].cells)
         if i not in (tail, head) and (name or i)
     }
+    has_marks = False
     for number, cells in body:
         place = place_prefix(file, number)
         if len(cells) > width:
@@ -90,6 +91,9 @@ def read(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
         cells = [*map(from_cell, cells), *[""] * width]
         if cells[tail] and cells[head]:
             attributes = {name or f"column {i + 1}": cells[i] for i, name in others.items()}
+            if attributes.get("Dependency") == "-":  # Bayesys's undirected edge
+                attributes["Dependency"] = "--"
+            has_marks |= states_a_mark(attributes)
             builder.read_edge(cells[tail], _stated_mark(attributes), cells[head], attributes, place)
         elif cells[tail]:
             builder.add_node(cells[tail])
@@ -99,6 +103,9 @@ def read(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
             raise InputError(
                 f"{place}this row has no node under {show(rows[position].cells[tail])}."
             )
+    if builder.has_edges and not has_marks:
+        names = rows[position].cells
+        warn_of_guessed_direction(names[tail], names[head], place_prefix(file, rows[position].line))
     return builder.build(both_ways_is_undirected=True)
 
 

@@ -17,6 +17,8 @@ from mpdag.base.names import show
 from mpdag.base.types import FilePath
 from mpdag.graphs.knowledge.statements import place_prefix
 
+from .unread import refuse_known_bytes
+
 _UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}")
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -69,6 +71,7 @@ def _wide_encoding(raw: bytes) -> str | None:
 
 def decode(raw: bytes, source: str) -> str:
     """Text in which what looks the same is the same. Bytes that are not UTF-8 are Windows-1252."""
+    refuse_known_bytes(raw, source)
     for encoding in [wide] if (wide := _wide_encoding(raw)) else ["utf-8", "cp1252"]:
         try:
             text = raw.decode(encoding)

@@ -1,15 +1,18 @@
 """Reads a graph in any format, and refuses to write what would not read back."""
 
+from __future__ import annotations
+
+import re
 import warnings
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from mpdag.base.arguments import one_of
 from mpdag.base.errors import InputError, MpdagError, warn
 from mpdag.base.names import show, show_all
 from mpdag.base.types import FilePath, Node
-from mpdag.graphs.interop.incoming import as_graph, of_kind
+from mpdag.graphs.interop.incoming import as_graph, graph_of_cells, of_kind
 from mpdag.graphs.interop.outgoing import (
     refuse_opposite_arrows,
     warn_of_lost_constraints,
@@ -19,17 +22,33 @@ from mpdag.graphs.knowledge.statements import place_prefix
 from mpdag.graphs.model.builder import GraphBuilder, GraphKind
 from mpdag.graphs.model.graph import PDAG, graph_of, view_of
 from mpdag.graphs.model.inputs import GraphLike
+from mpdag.graphs.model.matrices import Convention
 from mpdag.graphs.model.pag import PAG, AnyGraph, with_constraints
 
-from . import arrow_text, bif, dagitty, dot, edge_lists, json_graph, markup, matrices, tetrad_graph
+from . import (
+    arrays,
+    arrow_text,
+    dagitty,
+    dot,
+    edge_lists,
+    json_graph,
+    markup,
+    matrices,
+    networks,
+    numbered_edges,
+    tetrad_graph,
+)
 from .cells import grid_of
-from .files import as_path, decode, tidy, write_file
+from .files import as_path, decode, read_bytes, tidy, write_file
 from .recognition import is_list_of_nodes, recognise
-from .workbooks import read_text
+from .unread import refuse_known_text
+from .workbooks import text_of
+
+Reader = Callable[[str, str | None, GraphBuilder], AnyGraph]
 
 
 class Format(NamedTuple):
-    read: Callable[[str, str | None, GraphBuilder], AnyGraph]
+    read: Reader
     write: Callable[[Any], str]
     suffixes: tuple[str, ...] = ()
 
@@ -50,10 +69,16 @@ GraphFormat = Literal[
     "adjacency",
     "causal-learn",
     "pywhy",
+    "gadjid",
+    "mtx",
+    "gr",
     "edges",
     "arcs",
     "modelstring",
     "bif",
+    "xmlbif",
+    "xdsl",
+    "hugin",
     "text",
 ]
 
@@ -64,7 +89,7 @@ FORMATS = {
     "dagitty": Format(dagitty.read, dagitty.write, (".dagitty.txt", ".dagitty")),
     "dot": Format(dot.read, dot.write, (".dot", ".gv")),
     "gml": Format(markup.read_gml, markup.write_gml, (".gml",)),
-    "graphml": Format(markup.read_graphml, markup.write_graphml, (".graphml",)),
+    "graphml": Format(markup.read_xml, markup.write_graphml, (".graphml",)),
     "pcalg": _matrix("pcalg", ".pcalg.csv"),
     "pcalg-pag": _matrix("pcalg-pag"),
     "adjacency": _matrix("adjacency"),
@@ -79,6 +104,33 @@ FORMATS = {
 FORMATS_FOR_PAGS = ("json", "tetrad", "dagitty", "pcalg", "pcalg-pag", "text")
 
 
+def _graph_of_array(
+    array: arrays.NamedArray, file: str | None, format: str | None, builder: GraphBuilder
+) -> AnyGraph:
+    if format is not None:
+        one_of(format, "For a matrix, format", get_args(Convention))
+    return graph_of_cells(array.cells, array.names, format, builder, place_prefix(file, None))
+
+
+def _read_market(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
+    found = arrays.read_market(text, file, builder)
+    if found is None:  # weights may run either way
+        return _graph_of_array(arrays.market_matrix(text, file), file, None, builder)
+    return found
+
+
+READERS: dict[str, Reader] = {name: entry.read for name, entry in FORMATS.items()} | {
+    "pywhy": partial(matrices.read, "pywhy"),
+    "gadjid": partial(matrices.read, "gadjid"),
+    "mtx": _read_market,
+    "gr": numbered_edges.read,
+    "bif": networks.read_bif,
+    "xmlbif": markup.read_xml,
+    "xdsl": markup.read_xml,
+    "hugin": networks.read_hugin,
+}
+
+
 def graph_in(
     text: str,
     file: str | None,
@@ -86,22 +138,36 @@ def graph_in(
     undecided: bool = False,
     kind: GraphKind | None = None,
 ) -> AnyGraph:
-    readers = {name: entry.read for name, entry in FORMATS.items()}
-    readers |= {"bif": bif.read, "pywhy": partial(matrices.read, "pywhy")}
-    readers["matrix"] = partial(matrices.read, None)  # which finds the convention
+    builder, place = GraphBuilder(undecided, file, kind), place_prefix(file, None)
     if format in (None, "text") and (unquoted := arrow_text.unquoted_edges(text)):
         text, format = unquoted, None
-    name = recognise(text, file) if format is None else one_of(format, "format", readers)
+    if format is None:
+        refuse_known_text(text, place)
+    elif format in get_args(Convention) and re.match(arrays.MARKET_OPENING, text):
+        array = arrays.market_matrix(text, file)
+        return of_kind(_graph_of_array(array, file, format, builder), kind)
+    name = format or recognise(text, file)
     if name is None:
-        raise _unrecognised(text, place_prefix(file, None))
-    return of_kind(readers[name](text, file, GraphBuilder(undecided, file, kind)), kind)
+        raise _unrecognised(text, place)
+    if name == "matrix":  # its reader finds the convention
+        return of_kind(matrices.read(None, text, file, builder), kind)
+    return of_kind(READERS[one_of(name, "format", READERS)](text, file, builder), kind)
+
+
+def graph_in_bytes(
+    raw: bytes, file: str, format: str | None, undecided: bool, kind: GraphKind | None
+) -> AnyGraph:
+    if not arrays.is_numpy_file(raw):
+        return graph_in(text_of(raw, file), file, format, undecided, kind)
+    array, builder = arrays.numpy_matrix(raw, file), GraphBuilder(undecided, file, kind)
+    return of_kind(_graph_of_array(array, file, format, builder), kind)
 
 
 def _unrecognised(text: str, place: str) -> InputError:
     rows = grid_of(text)
     problem = "this is no graph that mpdag recognises" if rows else "the file is empty"
     return InputError(
-        f"{place}{problem}. Write edges such as `A -> B`, or name the format: {', '.join(FORMATS)}."
+        f"{place}{problem}. Write edges such as `A -> B`, or name the format: {', '.join(READERS)}."
     )
 
 
@@ -142,6 +208,8 @@ def parse(
     text = tidy(text)
     if format is None and arrow_text.unquoted_edges(text) is not None:
         return graph_in(text, None, None, undecided, kind)
+    if format is None:
+        refuse_known_text(text, "")
     name = format or recognise(text, None)
     if format is None and name == "edges" and is_list_of_nodes(text):
         name = "text"
@@ -163,9 +231,10 @@ def read_graph(
 
     Args:
         path: The file.
-        format: One of json, text, tetrad, dagitty, dot, gml, graphml, edges, arcs, modelstring,
-            bif, adjacency, pcalg, pcalg-pag, causal-learn and pywhy. By default the content
-            decides. A matrix that can be read in two ways needs it.
+        format: One of json, text, tetrad, dagitty, dot, gml, graphml, edges, arcs, modelstring, gr,
+            mtx, bif, xmlbif, xdsl, hugin, adjacency, pcalg, pcalg-pag, causal-learn, pywhy and
+            gadjid. By default the content decides. A matrix that can be read in two ways needs it,
+            also in a file of numpy.
         undecided: Read a learner's bidirected edges as undirected.
         kind: What the graph is, where it could be either. In a "dag", a bidirected edge is a
             hidden common cause. A "pag" may lack circles.
@@ -181,7 +250,7 @@ def read_graph(
         >>> print(read_graph("graph.txt"))
         A -> B
     """
-    return graph_in(read_text(path), str(path), format, undecided, kind)
+    return graph_in_bytes(read_bytes(path), str(path), format, undecided, kind)
 
 
 def format_for(path: FilePath) -> str:

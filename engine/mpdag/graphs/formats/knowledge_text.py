@@ -19,16 +19,22 @@ from mpdag.graphs.knowledge.tables import (
 )
 from mpdag.graphs.knowledge.tier_chains import warn_of_unchained_tiers
 
-from . import tetrad_knowledge
+from . import arrays, tetrad_knowledge
 from .cells import as_lines, beyond_titles, from_cell, grid_of
-from .files import tidy
+from .files import read_bytes, tidy
 from .matrices import find_matrix
-from .workbooks import read_text
+from .workbooks import text_of
 
 # A rule runs to the end of its line, and may follow other statements after a semicolon.
 _RULE = re.compile(
     r"""((?:[^"#]|"(?:[^"\\]|\\.)*+")*?;)??\s*+(?:rules?\s*:(?!-)|(?=:-))(.*)""", re.I
 )
+
+
+def _of_array(array: arrays.NamedArray, file: str | None, format: str | None) -> Knowledge:
+    if array.cells.dtype.kind not in "biuf":
+        raise InputError(f"{place_prefix(file, None)}a matrix of knowledge must hold numbers.")
+    return knowledge_of_matrix(array.cells.astype(float), array.names, file, format)
 
 
 def read_knowledge(path: FilePath, format: KnowledgeFormat | None = None) -> Knowledge:
@@ -52,7 +58,11 @@ def read_knowledge(path: FilePath, format: KnowledgeFormat | None = None) -> Kno
         >>> read_knowledge("known.txt").required
         (('A', 'B'),)
     """
-    knowledge = knowledge_in(read_text(path), str(path), format=format)
+    raw, file = read_bytes(path), str(path)
+    if arrays.is_numpy_file(raw):
+        knowledge = _of_array(arrays.numpy_matrix(raw, file), file, format)
+    else:
+        knowledge = knowledge_in(text_of(raw, file), file, format=format)
     if not knowledge:
         warn(f"{show(path)} holds no statement, so it adds no knowledge.")
     return knowledge
@@ -110,6 +120,8 @@ def parse_knowledge(text: str) -> Knowledge:
 def knowledge_in(
     text: str, file: str | None, numbered: bool = True, format: str | None = None
 ) -> Knowledge:
+    if re.match(arrays.MARKET_OPENING, text):
+        return _of_array(arrays.market_matrix(text, file), file, format)
     if (table := _as_table(text, file, format)) is not None:
         return table
     warn_unused("format", [format] if format else [], place_prefix(file, None))
@@ -133,7 +145,12 @@ def knowledge_in(
 
 
 def _as_table(text: str, file: str | None, format: str | None) -> Knowledge | None:
-    if SURE_SIGNS.search(text[:2000]) or not (rows := grid_of(text)):
+    if sign := SURE_SIGNS.search(text[:2000]):
+        # Under the header of a table, such a sign is only a part of a name.
+        above = grid_of(text[: sign.start()]) if re.search("[,;\t|]", text[: sign.start()]) else []
+        if not any(is_knowledge_table(row.cells) for row in above[:5]):
+            return None
+    if not (rows := grid_of(text)):
         return None
     for position, (line, header) in enumerate(rows[:5]):
         if is_knowledge_table(header):

@@ -1,4 +1,4 @@
-"""GML and GraphML. An undirected edge is written as two opposite arrows, as in networkx."""
+"""GML and XML. An undirected edge is written as two opposite arrows, as in networkx."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -13,7 +13,8 @@ from mpdag.graphs.model.builder import GraphBuilder
 from mpdag.graphs.model.graph import PDAG
 from mpdag.graphs.model.pag import AnyGraph
 
-from . import tetrad_graph
+from . import networks, tetrad_graph
+from .unread import XML_ROOTS, unread_error
 
 
 def _declare(
@@ -52,22 +53,38 @@ def read_gml(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
     return edges_from_networkx(nx.relabel_nodes(graph, names), builder, place)
 
 
-def read_graphml(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
-    """Not by networkx, which refuses a graph that has both kinds of edge."""
+def read_xml(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
+    """The outermost element tells the format."""
     from xml.etree import ElementTree
 
     place = place_prefix(file, None)
     if "<!ENTITY" in text:
-        raise InputError(f"{place}GraphML that declares entities is not read.")
+        raise InputError(f"{place}XML that declares entities is not read.")
     try:
         root = ElementTree.fromstring(text.strip())
     except (ElementTree.ParseError, ValueError) as error:
         raise InputError(f"{place}this is not valid XML: {show(error)}.") from None
     if root.find("variables") is not None:
         return tetrad_graph.read_xml(root, file, builder)
-    graphs = root.findall(".//{*}graph")
-    if len(graphs) != 1 or root.find(".//{*}hyperedge") is not None:
-        raise InputError(f"{place}expected one graph, with no nested graph and no hyperedge.")
+    tag = root.tag.rpartition("}")[2]
+    if tag in XML_ROOTS:
+        raise unread_error(place, f"the format {XML_ROOTS[tag][0]}", XML_ROOTS[tag][1])
+    readers = {"graphml": _read_graphml, "bif": networks.read_xmlbif, "smile": networks.read_xdsl}
+    if tag.lower() not in readers:
+        raise InputError(
+            f"{place}this XML starts with the element {show(tag)}, so it is not GraphML, XMLBIF, "
+            "XDSL or a graph of Tetrad. Export the graph as one of those."
+        )
+    return readers[tag.lower()](root, file, builder)
+
+
+def _read_graphml(root: Any, file: str | None, builder: GraphBuilder) -> AnyGraph:
+    """Not by networkx, which refuses a graph that has both kinds of edge."""
+    place, graphs = place_prefix(file, None), root.findall(".//{*}graph")
+    if len(graphs) != 1:
+        raise InputError(f"{place}expected one graph and no nested graph, and found {len(graphs)}.")
+    if root.find(".//{*}hyperedge") is not None:
+        raise InputError(f"{place}the graph has a hyperedge. An edge joins two nodes.")
     keys = {key.get("id"): key for key in root.findall("{*}key")}
     nodes: dict[Any, dict[str, Any]] = {}
     for node in graphs[0].findall("{*}node"):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpdag.base.errors import InputError
-from mpdag.base.marks import MARKS
+from mpdag.base.marks import MARKS_IN_A_MATRIX
 from mpdag.base.names import LooseNames, show, show_all
 from mpdag.graphs.arcs import arc_ends
 from mpdag.graphs.knowledge.statements import place_prefix
@@ -16,6 +16,7 @@ from mpdag.graphs.model.graph import PDAG
 from mpdag.graphs.model.matrices import convention_of, graph_of_marks, graph_of_matrix
 from mpdag.graphs.model.pag import PAG, AnyGraph, inside_of
 
+from .arrays import numbered_names
 from .cells import CellRow, as_lines, beyond_titles, csv_text, from_cell, grid_of
 
 # What our own files carry in their corner, so that they need no question.
@@ -66,7 +67,7 @@ def find_matrix(
         names = [from_cell(cell) for cell in above[-size:]] if len(above) in (size, width) else []
         corner = above[0].lower() if len(above) > size else ""
         matrix = Matrix(
-            names or [f"X{i + 1}" for i in range(size)],
+            names or numbered_names(size),
             np.array(values),
             [r.line for r in body],
             corner,
@@ -112,7 +113,7 @@ def holds_marks(rows: list[CellRow]) -> bool:
     """Whether it is a square table of edge marks, with the same names above and beside it."""
     names = [row.cells[0] for row in rows[1:]]
     cells = {cell for row in rows[1:] for cell in row.cells[1:]} - {""}
-    return bool(cells) and rows[0].cells[-len(names) :] == names and cells <= MARKS | {"x-x"}
+    return bool(cells) and rows[0].cells[-len(names) :] == names and cells <= MARKS_IN_A_MATRIX
 
 
 def resembles_one(rows: list[CellRow]) -> bool:

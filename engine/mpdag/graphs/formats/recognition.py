@@ -2,14 +2,16 @@
 
 import re
 
-from . import dagitty, edge_lists, matrices, tetrad_graph
+from . import arrays, dagitty, edge_lists, matrices, numbered_edges, tetrad_graph
 from .cells import CellRow
 from .numerals import looks_numeric
 
 _COMMENTS = r"(?:\s+|//[^\n]*|#[^\n]*|/\*(?s:.*?)\*/)*+"
 _OPENINGS = {
     "json": r"\s*\{",
-    "graphml": r"\s*<(?:\?xml|!--|!DOCTYPE|graphml|graph>)",
+    "graphml": r"\s*<(?:\?xml|!--|!DOCTYPE|[A-Za-z]\w*(?:>|\s+[\w:]+=))",
+    "mtx": arrays.MARKET_OPENING,
+    "hugin": r"(?:\s+|%[^\n]*)*+(?:net|class\s+\w+)\s*\{",
     "dot": _COMMENTS + r'(?i:(?:strict\s+)?(?:di)?graph)\b\s*(?:"(?:[^"\\]|\\.)*+"|\w+)?\s*\{',
     "dagitty": _COMMENTS + r"(?i:dag|c?pdag|mag|pag)\b\s*\w*\s*\{",
     "gml": _COMMENTS + r"(?:(?:Creator|Version)[^\n]*\s+)*+graph\s*\[",
@@ -26,6 +28,8 @@ def recognise(text: str, file: str | None) -> str | None:
             name == "json" and re.match(r"\s*\{[^:]*\}\s*[-<]", text)
         ):
             return name
+    if numbered_edges.recognises(text, file):
+        return "gr"
     if tetrad_graph.recognises(text) or tetrad_graph.is_numbered_list(text):
         return "tetrad"
     if edge_lists.model_string_in(text) is not None:
@@ -42,6 +46,8 @@ def _recognise_cells(text: str, file: str | None, has_arrows: bool) -> str | Non
     rows = edge_lists.edge_rows(text)
     if matrices.holds_marks(rows):
         return "adjacency"
+    if _are_numbered_edges(rows):
+        return "edges"
     if (matrix := matrices.find_matrix(rows, file)) and not matrix.values.diagonal().any():
         return "matrix"
     if edge_lists.has_header(rows):
@@ -56,6 +62,20 @@ def _recognise_cells(text: str, file: str | None, has_arrows: bool) -> str | Non
     if matrix or (matrices.resembles_one(rows) and not is_table(rows)):
         return "adjacency"  # whose reader names the self-loop, or what else is wrong
     return None
+
+
+def _are_numbered_edges(rows: list[CellRow]) -> bool:
+    """The last two or three rows of such a list are a square of numbers, and yet no matrix."""
+    ends = [row.cells[:2] for row in rows]
+    if not edge_lists.is_bare_list(rows) or not all(a.isdigit() and b.isdigit() for a, b in ends):
+        return False
+    width = len(rows[-1].cells)
+    if len(rows) > width + 1:
+        return True
+    diagonal = [row.cells[at : at + 1] for at, row in enumerate(rows[-width:])]
+    could_be_a_matrix = len(rows) >= width and all(cell == ["0"] for cell in diagonal)
+    has_third_node = not {end for pair in ends for end in pair} <= {"0", "1"}
+    return has_third_node and not could_be_a_matrix and all(a != b for a, b in ends)
 
 
 def is_table(rows: list[CellRow]) -> bool:

@@ -33,7 +33,9 @@ def survey_module(name: str, file: str, format_name: str) -> Any:
 
 
 def is_workbook(raw: bytes) -> bool:
-    return raw.startswith((b"PK\x03\x04", _OLD_EXCEL))
+    if raw.startswith(b"PK\x03\x04"):
+        return re.search(rb"xl/|\[Content_Types\]", raw) is not None
+    return raw.startswith(_OLD_EXCEL)
 
 
 def _sheets_of_xlsx(raw: bytes, with_formulas: bool = False) -> dict[str, Sheet]:
@@ -58,6 +60,8 @@ def _sheets_of_xls(raw: bytes, xlrd: Any) -> dict[str, Sheet]:
                 return bool(cell.value)
             case xlrd.XL_CELL_NUMBER if cell.value.is_integer():
                 return int(cell.value)
+            case xlrd.XL_CELL_TEXT if not cell.value:
+                return ""  # as it shows a formula without a stored value
         return None if cell.value == "" else cell.value
 
     return {
@@ -94,19 +98,23 @@ def _blank_errors(rows: Sheet, place: str) -> None:
         warn(f"{place}cells that hold an error are read as empty: {show_all(found, most=4)}.")
 
 
-def _name_formulas_without_values(raw: bytes, name: str, rows: Sheet, place: str) -> None:
+def _formulas_without_values(raw: bytes, name: str, rows: Sheet) -> list[str]:
     if raw.startswith(_OLD_EXCEL):
-        return
+        return [_address(i, j) for i, row in enumerate(rows) for j, v in enumerate(row) if v == ""]
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         parts = (part for part in archive.namelist() if "worksheets/" in part)
         if not any(_FORMULA_WITHOUT_VALUE.search(archive.read(part)) for part in parts):
-            return
-    found = [
+            return []
+    return [
         _address(i, j)
         for i, (values, formulas) in enumerate(zip(rows, _sheets_of_xlsx(raw, True)[name]))
         for j, (value, formula) in enumerate(zip(values, formulas))
         if value is None and formula is not None
     ]
+
+
+def _name_formulas_without_values(raw: bytes, name: str, rows: Sheet, place: str) -> None:
+    found = _formulas_without_values(raw, name, rows)
     if found:
         warn(
             f"{place}cells that hold a formula without a stored value are read as empty: "
@@ -151,5 +159,8 @@ def workbook_text(
 
 def read_text(path: FilePath) -> str:
     """The text of a file, or of its largest sheet."""
-    raw, file = read_bytes(path), str(path)
+    return text_of(read_bytes(path), str(path))
+
+
+def text_of(raw: bytes, file: str) -> str:
     return workbook_text(raw, file) if is_workbook(raw) else decode(raw, file)

@@ -1,5 +1,7 @@
 """The formula for P(y | do(x)), or the reason that there is none."""
 
+from __future__ import annotations
+
 from mpdag.base.types import Nodes
 from mpdag.graphs.classes.any_class import any_class_of
 from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike

@@ -1,5 +1,7 @@
 """Instruments that hold in every DAG of a class (Henckel, Buttenschön and Maathuis 2024)."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations

@@ -1,5 +1,7 @@
 """What `identify` returns."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -90,7 +92,7 @@ class Identification(Result):
     district: tuple[Node, ...] = field(default=(), compare=False)
     dag: MPDAG | None = field(default=None, compare=False)
     recanting_witness: Node | None = None
-    cases: tuple["Identification", ...] = ()
+    cases: tuple[Identification, ...] = ()
     outcome: tuple[Pair, ...] = ()
     _nodes: tuple[Node, ...] = field(default=(), compare=False, kw_only=True)
     _unmeasured: Sequence[int] = field(default=(), compare=False, kw_only=True)

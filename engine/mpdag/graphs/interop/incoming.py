@@ -1,15 +1,18 @@
 """Other libraries' graphs, and matrices, as ours."""
 
+from __future__ import annotations
+
 import numbers
 import os
 from collections.abc import Mapping, Sequence
 from typing import Any, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mpdag.base.arguments import one_of
 from mpdag.base.errors import InputError, warn
-from mpdag.base.marks import MARKS, mark_of_endpoints
+from mpdag.base.marks import MARKS_IN_A_MATRIX, mark_of_endpoints
 from mpdag.base.names import show, show_all
 from mpdag.base.types import Node
 from mpdag.graphs.model.attributes import MARK_WORDS
@@ -139,27 +142,45 @@ def _from_matrix(graph: Any, convention: str | None, builder: GraphBuilder) -> A
             "Expected a graph. Give a list of edges to PDAG(), or a matrix its format."
         )
     cells, labels = square_matrix(graph, "a graph's matrix")
-    names = range(len(cells)) if labels is None else labels
-    places = [f"row {show(name)}: " for name in names]
+    return graph_of_cells(
+        cells, range(len(cells)) if labels is None else labels, convention, builder
+    )
+
+
+def graph_of_cells(
+    cells: NDArray[Any],
+    names: Sequence[Node],
+    convention: str | None,
+    builder: GraphBuilder,
+    place: str = "",
+) -> AnyGraph:
+    """A square array of numbers, or of the marks of edges."""
+    places = [f"{place}row {show(name)}: " for name in names]
     if any(
-        isinstance(cell, str) and cell in MARKS
+        isinstance(cell, str) and cell in MARKS_IN_A_MATRIX
         for cell in (cells.flat if cells.dtype.kind in "UO" else ())
     ):
         marks = [[cell if isinstance(cell, str) else "" for cell in row] for row in cells.tolist()]
         return graph_of_marks(marks, names, builder, places)
     try:
-        values = cells.astype(float)
+        values = np.where(cells == "", "0", cells) if cells.dtype.kind == "U" else cells
+        values = values.astype(
+            float, casting="same_kind" if cells.dtype.kind in "cmM" else "unsafe"
+        )
     except (TypeError, ValueError):
-        raise InputError("A graph's matrix must hold numbers.") from None
+        raise InputError(
+            f"{place}A graph's matrix must hold numbers, or marks such as -->."
+        ) from None
     if len(gaps := np.argwhere(~np.isfinite(values))):
         a, b = (show(names[i]) for i in gaps[0])
         raise InputError(
-            f"The matrix has no number for {a} and {b}. In LiNGAM, that marks a hidden cause."
+            f"{place}The matrix has no number for {a} and {b}. In LiNGAM, that marks a hidden "
+            "cause."
         )
     return graph_of_matrix(
         values,
         names,
-        convention or convention_of(values, names, "", builder.kind == "pag"),
+        convention or convention_of(values, names, place, builder.kind == "pag"),
         builder,
         places,
     )

@@ -1,5 +1,7 @@
 """Other libraries' knowledge, and tables of it, as ours."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from itertools import permutations
 from typing import Any, cast

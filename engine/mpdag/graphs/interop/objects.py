@@ -40,6 +40,12 @@ def square_matrix(value: Any, what: str) -> tuple[NDArray[Any], list[Node] | Non
     except ValueError:
         raise InputError(f"The rows of {what} differ in length.") from None
     cells = cells[:, :, 0] if cells.shape[2:] == (1,) else cells  # tigramite's, without lags
+    if cells.ndim == 3 and cells.shape[1] in (cells.shape[0], cells.shape[2]):
+        raise InputError(
+            f"The shape {cells.shape} of {what} is that of a graph with lags, or of several "
+            "graphs. "
+            "mpdag's graphs have no lags. Make a node of each variable at each time."
+        )
     if cells.ndim != 2 or cells.shape[0] != cells.shape[1]:
         raise InputError(f"Expected {what} to be square, but it has the shape {cells.shape}.")
     return cells, names

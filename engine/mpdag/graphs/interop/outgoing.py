@@ -1,5 +1,7 @@
 """Our graphs as other libraries' objects."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from mpdag.base.arguments import optional_module

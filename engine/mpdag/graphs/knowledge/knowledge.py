@@ -1,5 +1,7 @@
 """Background knowledge, apart from any graph."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
@@ -201,7 +203,7 @@ class Knowledge(Result):
         own = (statement for statement in self._rich if statement.kind == kind)
         return tuple(single.args for statement in own for single in without_groups(statement))
 
-    def __add__(self, other: "Knowledge") -> "Knowledge":
+    def __add__(self, other: Knowledge) -> Knowledge:
         if not isinstance(other, Knowledge):
             return NotImplemented
         return knowledge_of(

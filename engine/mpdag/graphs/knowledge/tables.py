@@ -28,8 +28,11 @@ from .statements import (
 
 KnowledgeFormat = Literal["required", "forbidden", "gcastle", "lingam", "chances"]
 
-TAILS = ("from", "source", "tail", "parent", "cause", "node1", "src")
-HEADS = ("to", "target", "head", "child", "effect", "node2", "dst")
+# These name no direction.
+_FIRSTS = ("node1", "node 1", "variable 1", "variable1")
+_SECONDS = ("node2", "node 2", "variable 2", "variable2")
+TAILS = ("from", "source", "tail", "parent", "cause", "src", *_FIRSTS)
+HEADS = ("to", "target", "head", "child", "effect", "dst", *_SECONDS)
 _VARIABLES = ("variable", "node", "name", "var", "column", "feature")
 _TIERS = ("tier", "order", "time", "wave", "rank", "layer", "level", "stage")
 _KINDS = ("kind", "type", "constraint", "status", "statement", "list")
@@ -52,7 +55,25 @@ def _columns(header: Sequence[str], *kinds: Iterable[str]) -> list[int]:
     return [] if None in found else cast(list[int], found)
 
 
+def warn_of_guessed_direction(tail: str, head: str, place: str) -> None:
+    if tail.strip().lower() in _FIRSTS:
+        warn(
+            f"{place}the header names no direction, and each row is read as {show(tail)} -> "
+            f"{show(head)}. To confirm that, call the columns from and to. For undirected edges, "
+            "write each as `A -- B`."
+        )
+
+
+def _tier_columns(header: Sequence[str]) -> dict[int, int]:
+    """Bayesys has a column for each tier. This gives each one's number."""
+    found = (re.fullmatch(r"tier ?_?(\d{1,9})", cell.strip().lower()) for cell in header)
+    columns = {position: int(match[1]) for position, match in enumerate(found) if match}
+    return columns if len(columns) > 1 or column_among(header, ["end"]) else {}
+
+
 def is_knowledge_table(header: Sequence[str]) -> bool:
+    if _tier_columns(header) or _columns(header, ["var1"], ["var2"]):
+        return True
     return bool(_columns(header, TAILS, HEADS) or _columns(header, _VARIABLES, _TIERS))
 
 
@@ -60,16 +81,28 @@ def knowledge_of_rows(
     header: Sequence[str], rows: NumberedRows, file: str | None, format: str | None
 ) -> Knowledge:
     if used := _columns(header, TAILS, HEADS):
+        warn_of_guessed_direction(header[used[0]], header[used[1]], place_prefix(file, None))
         used += _columns(header, _KINDS)
         if with_chances := _columns(header, _CHANCES):
             statements = _chances(used, with_chances[0], rows, file, format)
         else:
             statements = _arrows(used, rows, file, format)
         found, used = knowledge_of(statements, loose_names=True), used + with_chances
+    elif used := _columns(header, ["var1"], ["var2"]):
+        found = knowledge_of(_edges(used, rows, file, format), loose_names=True)
     else:
-        used = _columns(header, _VARIABLES, _TIERS)
-        found = knowledge_of((), [_tiers(used, rows, file)], loose_names=True)
+        if ranks := _tier_columns(header):
+            used = [*ranks, *_columns(header, ["end"])]
+            placed = [
+                (n, [cells[i], ranks[i]]) for n, cells in rows for i in ranks if cells[i] != ""
+            ]
+            tiers = _tiers([0, 1], placed, file)
+        else:
+            used = _columns(header, _VARIABLES, _TIERS)
+            tiers = _tiers(used, rows, file)
+        found = knowledge_of((), [tiers], loose_names=True)
         warn_unused("format", [format] if format else [], place_prefix(file, None))
+    used += _columns(header, ["id"])
     others = [name for i, name in enumerate(header) if name and i not in used]
     warn_unused("column", others, place_prefix(file, None))
     return found
@@ -101,6 +134,27 @@ def _arrows(
                 "kind."
             )
         yield from pair_statements(kind, [as_pattern(a)], [as_pattern(b)], file, line)
+
+
+def _edges(
+    columns: list[int], rows: NumberedRows, file: str | None, format: str | None
+) -> Iterator[Statement]:
+    """Bayesys's pairs without a direction."""
+    if format not in ("required", "forbidden"):
+        raise InputError(
+            f"{place_prefix(file, None)}these pairs have no direction. Say whether their edges are "
+            f"required or forbidden, {_SAY_WHICH}."
+        )
+    for line, cells in rows:
+        a, b = (cells[i] for i in columns)
+        if "" in (a, b):
+            raise InputError(f"{place_prefix(file, line)}expected two nodes.")
+        if format == "required":
+            yield adjacency(a, b, file, line)
+        else:
+            yield from (
+                Statement("forbidden", pair, file, line, is_gap=True) for pair in ((a, b), (b, a))
+            )
 
 
 def _chances(

@@ -1,5 +1,7 @@
 """How many of the DAGs have each path."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 from typing import Any
 

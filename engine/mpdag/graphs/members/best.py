@@ -1,5 +1,7 @@
 """The heaviest DAGs of a class with chances."""
 
+from __future__ import annotations
+
 import heapq
 import math
 from collections.abc import Iterator

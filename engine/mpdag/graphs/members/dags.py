@@ -1,5 +1,7 @@
 """Counts and lists the DAGs of a class, on any backend."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from itertools import chain, repeat
 

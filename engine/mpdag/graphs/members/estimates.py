@@ -1,5 +1,7 @@
 """The number of DAGs where an exact count is out of reach."""
 
+from __future__ import annotations
+
 import math
 import random
 from collections.abc import Iterator

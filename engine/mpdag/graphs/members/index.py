@@ -1,5 +1,7 @@
 """The DAGs of a class, each under its number."""
 
+from __future__ import annotations
+
 import numbers
 import operator
 from collections.abc import Callable, Iterator

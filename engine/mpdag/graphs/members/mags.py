@@ -1,5 +1,7 @@
 """Lists and counts the MAGs of a PAG."""
 
+from __future__ import annotations
+
 import random
 from collections.abc import Iterator
 

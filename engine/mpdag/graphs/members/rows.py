@@ -1,5 +1,7 @@
 """A DAG as a row: True where an undirected edge points from its first node to its second."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from itertools import chain
 from typing import Any

@@ -1,5 +1,7 @@
 """Exactly uniform DAGs."""
 
+from __future__ import annotations
+
 import random
 from collections.abc import Iterator, Sequence
 from functools import partial

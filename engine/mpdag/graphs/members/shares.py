@@ -1,5 +1,7 @@
 """How many of the DAGs have each arrow."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from mpdag.base import limits

@@ -1,5 +1,7 @@
 """Splits a class into parts of near equal size."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from mpdag.base import limits

@@ -18,7 +18,18 @@ _ROLE_WORDS |= {"selection": "selected", "observed": "!latent", "measured": "!la
 _NODE_KINDS = ("role", "roles", "type", "nodetype", "node_type", "status")
 
 MARK_WORDS = {"directed": "->", "undirected": "--", "bidirected": "<->"}
-EDGE_KINDS = ("edge", "type", "mark", "interaction", "edge_type", "edgetype", "e", "kind", "link")
+EDGE_KINDS = (
+    "edge",
+    "type",
+    "mark",
+    "interaction",
+    "edge_type",
+    "edgetype",
+    "e",
+    "kind",
+    "link",
+    "dependency",
+)
 _IS_DIRECTED = ("directed", "oriented")
 _IS_PRESENT = ("present", "exists", "included", "adjacent", "edge", "arc", "is_edge", "has_edge")
 WEIGHTS = ("weight", "value", "coef", "coefficient", "beta", "estimate", "strength")
@@ -42,6 +53,16 @@ def _filled(attributes: Attributes) -> Iterator[tuple[str, Any]]:
         for item in attributes.items()
         if item[1] is not None and str(item[1]) not in ("nan", "NA")
     )
+
+
+def is_lag(key: object) -> bool:
+    return re.fullmatch(r"(time.?)?(lags?|delay)|tau", str(key).lower()) is not None
+
+
+def lag_in(attributes: Attributes) -> Any:
+    """None unless an edge has a lag other than 0."""
+    lags = (value for key, value in _filled(attributes) if is_lag(key))
+    return next((lag for lag in lags if str(lag).strip() and as_number(str(lag)) != 0), None)
 
 
 def read_node(attributes: Attributes) -> tuple[dict[str, str], list[str]]:
@@ -81,6 +102,10 @@ def _drawn_mark(mark: str, given: Attributes) -> str | None:
         return "-" if shape == "none" else "o" if shape.endswith("dot") else arrowhead
 
     return f"{end('arrowtail', 'back', '<')}-{end('arrowhead', 'forward', '>')}"
+
+
+def states_a_mark(attributes: Attributes) -> bool:
+    return read_edge("->", attributes)[0] == read_edge("--", attributes)[0] is not None
 
 
 def read_edge(mark: str, attributes: Attributes) -> tuple[str | None, list[str]]:

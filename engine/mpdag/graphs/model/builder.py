@@ -12,11 +12,13 @@ from mpdag.base.types import Node, Pair
 from mpdag.graphs.knowledge.statements import place_prefix
 
 from .annotations import Annotations
-from .attributes import Attributes, read_edge, read_node
+from .attributes import Attributes, is_lag, lag_in, read_edge, read_node
 from .graph import PDAG
 from .pag import PAG, AnyGraph, MarkedEdge, usual_edge
 
 GraphKind = Literal["dag", "pag"]
+
+_NO_LAGS = "mpdag's graphs have no lags. Make a node of each variable at each time."
 
 EDGE_IN_A_NAME = re.compile(r"\S\s*(?:-+>|<-+|[\u2190\u2192\u2194])\s*\S|\S\s(?:---?|o-o)\s+\S")
 
@@ -42,6 +44,7 @@ class GraphBuilder:
         self.nodes: dict[Node, dict[str, str]] = {}
         self.attributes: dict[str, str] = {}
         self._undecided = undecided
+        self._lagged: list[str] = []
         self._directed: dict[Pair, None] = {}
         self._undirected: dict[Pair, str] = {}
         self._edge_attributes: dict[Pair, Mapping[str, str]] = {}
@@ -68,7 +71,13 @@ class GraphBuilder:
     ) -> bool:
         """False if the attributes say that there is no such edge."""
         found, unused = read_edge(mark, attributes) if attributes else (mark, [])
-        self.skip("edge attribute", *unused)
+        self.skip("edge attribute", *(key for key in unused if not is_lag(key)))
+        if found is not None and (lag := lag_in(attributes)) is not None:
+            if a == b:
+                raise InputError(
+                    f"{place}{show(a)} acts on itself at a lag of {show(lag)}. {_NO_LAGS}"
+                )
+            self._lagged.append(f"{show(a)} {found} {show(b)} (lag {show(lag)})")
         if found is None:
             self.add_node(a)
             self.add_node(b)
@@ -160,6 +169,12 @@ class GraphBuilder:
     def build(self, both_ways_is_undirected: bool = False) -> AnyGraph:
         for kind, names in self._unused.items():
             warn_unused(kind, names, place_prefix(self._file, None))
+        if self._lagged:
+            warn(
+                f"{place_prefix(self._file, None)}the lags are lost, and these edges are read as "
+                "if "
+                f"they acted at once: {show_all(self._lagged, most=4)}. {_NO_LAGS}"
+            )
         if suspects := [v for v in self.nodes if isinstance(v, str) and EDGE_IN_A_NAME.search(v)]:
             warn(
                 f"{place_prefix(self._file, None)}a name holds the mark of an edge, and is read as "

@@ -1,5 +1,7 @@
 """Partially directed graphs, as users see them. `view.py` has their inside."""
 
+from __future__ import annotations
+
 import copyreg
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -178,7 +180,7 @@ class PDAG(Drawable):
         matrix[higher, lower] = is_open | downward_flags(native)
         return matrix
 
-    def subgraph(self, nodes: Nodes) -> "PDAG":
+    def subgraph(self, nodes: Nodes) -> PDAG:
         """These nodes, with the edges among them. That of an `MPDAG` is one too."""
         names = self._view.nodes_of_subgraph(nodes)
         kept = set(names)

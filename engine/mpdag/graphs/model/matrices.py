@@ -16,7 +16,7 @@ from mpdag.base.types import Floats, Node
 from .builder import GraphBuilder
 from .pag import PAG, AnyGraph, edge_text
 
-Convention = Literal["adjacency", "pcalg", "pcalg-pag", "causal-learn", "pywhy"]
+Convention = Literal["adjacency", "pcalg", "pcalg-pag", "causal-learn", "pywhy", "gadjid"]
 
 _SAY_WHICH = 'with --from on the command line, or with format="..." in Python'
 
@@ -54,6 +54,12 @@ def _mark_of_entries(there: float, back: float) -> str | None:
 def _mark_of_pcalg(there: float, back: float) -> str | None:
     """Its PC marks a conflict with 2 at both ends."""
     return "<->" if there == back == 2 else _mark_of_entries(there, back)
+
+
+def _mark_of_gadjid(there: float, back: float) -> str | None:
+    """One 2 is enough for an undirected edge."""
+    marks = {(1, 0): "->", (0, 1): "<-", (2, 0): "--", (0, 2): "--", (2, 2): "--"}
+    return marks.get((int(there), int(back))) if there % 1 == back % 1 == 0 else None
 
 
 # The released reading comes first.
@@ -126,12 +132,15 @@ def convention_of(
             )
         return "causal-learn" if (values == -1).any() else "adjacency"
     row, column = (show(names[i]) for i in one_way[0])
+    of_gadjid = "In the format gadjid, each 2 is an undirected edge.\n"
+    if 2 not in values or not np.isin(values, (0, 1, 2)).all():
+        of_gadjid = ""
     raise InputError(
         f"{place}this matrix can be read in two ways. Its entry in row {row} "
         f"and column {column} means\n"
         f"  {row} -> {column} in the format adjacency, as in networkx and bnlearn, but\n"
         f"  {column} -> {row} in the format pcalg.\n"
-        f"Say which, {_SAY_WHICH}."
+        f"{of_gadjid}Say which, {_SAY_WHICH}."
     )
 
 
@@ -155,9 +164,19 @@ def graph_of_matrix(
                 "--read-as dag."
             )
         builder.declare_kind("pag")
+    if convention == "pywhy" and not (values >= 10).any():
+        warn(
+            "pywhy-graphs' graph_to_numpy leaves out the <-> of a PAG and the -- of a CPDAG, so "
+            "this "
+            "matrix may lack edges. Give mpdag the graph itself."
+        )
     values = values.T if convention == "pcalg" else values
     builder.declare(names, places[0] if places else "")
-    readers = {"pcalg": _mark_of_pcalg, **{str(k): v for k, v in _MARKS_OF_PAGS.items()}}
+    readers = {
+        "pcalg": _mark_of_pcalg,
+        "gadjid": _mark_of_gadjid,
+        **{str(k): v for k, v in _MARKS_OF_PAGS.items()},
+    }
     mark_of = readers.get(convention, _mark_of_entries)
     for i, j in np.argwhere(np.triu((values != 0) | (values.T != 0))).tolist():
         a, b, there, back = names[i], names[j], values[i, j], values[j, i]
@@ -193,11 +212,22 @@ def graph_of_marks(
     builder.declare(names, places[0] if places else "")
     builder.author = "learner"
     marks = {cell for row in cells for cell in row}
+    if marks & {"+->", "<-+"}:
+        builder.declare_kind("dag")
     # Its PC methods write o-o for an undirected edge, and x-x for a conflict.
     is_pag = builder.kind == "pag" or marks & {"o->", "<-o", "<->"}
-    spelling = {"x-x": "<->"} | ({} if is_pag else {"o-o": "--"})
+    spelling = {"x-x": ["<->"], "+->": ["->", "<->"], "<-+": ["<-", "<->"]}
+    if "o-o" in marks and not is_pag:
+        spelling["o-o"] = ["--"]
+        if builder.kind is None and "x-x" not in marks:
+            warn(
+                "Each o-o is read as an undirected edge without a hidden cause, as PCMCI+ means "
+                "it. "
+                'For LPCMCI or FCI, pass kind="pag", or --read-as pag. To confirm this reading, '
+                'pass kind="dag".'
+            )
     for i, row in enumerate(cells):
         for j, cell in enumerate(row):
-            if cell:
-                builder.add_edge(names[i], spelling.get(cell, cell), names[j], places[i])
+            for mark in spelling.get(cell, [cell]) if cell else ():
+                builder.add_edge(names[i], mark, names[j], places[i])
     return builder.build()

@@ -13,23 +13,37 @@ from mpdag.graphs.knowledge.bound import rules_among
 from mpdag.graphs.knowledge.statements import renamed
 
 from .annotations import Annotations
+from .confounders import confounder_name
 from .graph import PDAG, graph_of, view_of
 from .pag import AnyGraph, PagView, any_view_of, pag_of
 from .view import GraphView
 
 
-def renamed_graph(graph: AnyGraph, nodes: Sequence[Node] | Mapping[Any, Node]) -> AnyGraph:
-    view = any_view_of(graph)
+def _new_names(view: GraphView, nodes: Sequence[Node] | Mapping[Any, Node]) -> tuple[Node, ...]:
+    """The latent node of a bidirected edge follows its ends, unless it gets a name of its own."""
+    old = view.nodes.names
     if isinstance(nodes, Mapping):
-        for old in nodes:
-            view.nodes.number(old, "nodes: ")
-        names = tuple(nodes.get(node, node) for node in graph.nodes)
+        given = {view.nodes.number(name, "nodes: "): new for name, new in nodes.items()}
     elif isinstance(nodes, set | frozenset):
         raise InputError("nodes must be a list in the order of the graph's nodes, not a set.")
-    elif len(names := in_stable_order(nodes, "nodes")) != len(graph.nodes):
+    elif len(listed := in_stable_order(nodes, "nodes")) == len(old):
+        return listed
+    elif len(listed) == len(view.drawn_nodes):
+        given = dict(zip(map(view.nodes.number, view.drawn_nodes), listed))
+    else:
         raise InputError(
-            f"nodes has {len(names)} names, and the graph has {len(graph.nodes)} nodes."
+            f"nodes has {len(listed)} names, and the graph has {len(view.drawn_nodes)} nodes."
         )
+    names = [given.get(v, name) for v, name in enumerate(old)]
+    for v, (a, b) in view.confounders.items():
+        if v not in given and (a in given or b in given):
+            names[v] = confounder_name(names[a], names[b], names[:v] + names[v + 1 :])
+    return tuple(names)
+
+
+def renamed_graph(graph: AnyGraph, nodes: Sequence[Node] | Mapping[Any, Node]) -> AnyGraph:
+    view = any_view_of(graph)
+    names = _new_names(view, nodes)
     table = view_of(PDAG(nodes=names)).nodes
     if len(table.names) < len(names):
         raise InputError(f"Two nodes would be called {show(Counter(names).most_common(1)[0][0])}.")

@@ -1,5 +1,7 @@
 """The fewest or cheapest experiments that settle a question."""
 
+from __future__ import annotations
+
 import numbers
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -90,7 +92,7 @@ class ExperimentPlan(Result):
             options = ([*arcs, way(edges[len(arcs)])] for way in (downward, upward))
             stack += filter(whole.allows, options)
 
-    def after(self, found: str | Iterable[Pair] | KnowledgeLike) -> "ExperimentPlan":
+    def after(self, found: str | Iterable[Pair] | KnowledgeLike) -> ExperimentPlan:
         """The next plan, once these arrows were found. Its `graph` has them as knowledge."""
         known: Any = parse_knowledge(found) if isinstance(found, str) else found
         if isinstance(known, list | tuple | set) and all(type(a) in (tuple, list) for a in known):

@@ -1,5 +1,7 @@
 """Finds and lists adjustment sets."""
 
+from __future__ import annotations
+
 import math
 import numbers
 from collections.abc import Collection, Iterator, Mapping

@@ -4,6 +4,8 @@ Constraints do not change what is possible here. One arrow out of x decides whet
 and the graph draws every arrow that the constraints rule out the reverse of.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from itertools import pairwise
 

@@ -1,5 +1,7 @@
 """Checks an adjustment set, in a class of either kind."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Protocol

@@ -1,5 +1,7 @@
 """Whether a statement holds in all, some or none of the members of a class."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property

@@ -1,5 +1,7 @@
 """The nodes next to a node."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 from mpdag import _core

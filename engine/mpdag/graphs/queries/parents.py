@@ -1,5 +1,7 @@
 """The parent sets that nodes can have (Perković, Kalisch and Maathuis 2017, Algorithm 2)."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 
 from mpdag.base.listing import Listing

@@ -1,5 +1,7 @@
 """The paths between nodes, each with what it carries."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise

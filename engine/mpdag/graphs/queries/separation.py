@@ -1,5 +1,7 @@
 """d-separation. All the DAGs of a class agree on it, so one answers."""
 
+from __future__ import annotations
+
 from collections.abc import Collection
 
 from mpdag import _core

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date, time, timedelta
 from typing import Any, Literal
 
 import numpy as np
@@ -123,6 +124,8 @@ def holds_levels(series: Any) -> bool:
     if series.dtype.name == "category" or series.dtype.kind == "b":
         return True
     if series.dtype.kind in "fiumMc":
+        return False
+    if any(isinstance(cell, date | time | timedelta) for cell in series.dropna().iloc[:100]):
         return False
     counts = series.dropna().astype(str).value_counts()
     counts = counts[counts.index.str.strip() != ""]

@@ -1,5 +1,7 @@
 """Learns a graph from a table, with causal-learn."""
 
+from __future__ import annotations
+
 import io
 from contextlib import redirect_stdout
 from dataclasses import dataclass, replace

@@ -1,5 +1,7 @@
 """Learns a graph that obeys the knowledge."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 

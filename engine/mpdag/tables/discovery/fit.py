@@ -1,5 +1,7 @@
 """Whether a table has the independencies that a graph implies."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate, combinations

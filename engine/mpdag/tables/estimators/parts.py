@@ -1,5 +1,7 @@
 """What a fit keeps of its rows."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

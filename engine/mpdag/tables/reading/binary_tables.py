@@ -1,8 +1,12 @@
 """Tables in the files of statistical programs, and in Arrow's."""
 
 import io
+import math
 import re
+import struct
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
+from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -14,6 +18,9 @@ from mpdag.graphs.knowledge.statements import place_prefix
 from .levels import LabelledCode, with_sorted_levels
 
 ValueLabels = Mapping[str, Mapping[Any, str]]  # for each column, the label of each code
+
+_SPSS_HEADER_BYTES = 176
+_SPSS_RECORD_BYTES = 32
 
 
 def _frame_of_arrow(table: Any) -> Any:
@@ -36,6 +43,15 @@ def _read_feather(raw: bytes, file: str) -> tuple[Any, ValueLabels]:
     return _frame_of_arrow(import_module("pyarrow.feather").read_table(io.BytesIO(raw))), {}
 
 
+def _as_typed(text: Any) -> Any:
+    """Before Stata 14 a file names no encoding, and pandas takes each byte as Latin-1."""
+    if isinstance(text, str) and not text.isascii():
+        for encoding in ("utf-8", "cp1252"):
+            with suppress(UnicodeError):
+                return text.encode("latin-1").decode(encoding)
+    return text
+
+
 def _read_stata(raw: bytes, file: str) -> tuple[Any, ValueLabels]:
     import pandas as pd
 
@@ -44,13 +60,52 @@ def _read_stata(raw: bytes, file: str) -> tuple[Any, ValueLabels]:
         # pandas has no public way from a column to its set of labels.
         set_names = getattr(reader, "_lbllist", frame.columns)
     named = zip(frame.columns, set_names)
-    return frame, {column: label_sets[name] for column, name in named if name in label_sets}
+    labels = {column: label_sets[name] for column, name in named if name in label_sets}
+    if re.match(rb"<stata_dta><header><release>11[89]", raw):
+        return frame, labels
+    for name in frame.columns:
+        if frame[name].dtype.kind == "O":
+            frame[name] = frame[name].map(_as_typed)
+    return frame, {name: {k: _as_typed(v) for k, v in own.items()} for name, own in labels.items()}
+
+
+def _weight_among_numbers(raw: bytes) -> int | None:
+    """The position of SPSS's weight among the columns of numbers. pyreadstat leaves it out."""
+    order = "<" if raw[64] else ">"
+    (wanted,) = struct.unpack_from(order + "i", raw, 76)
+    offset, numbers = _SPSS_HEADER_BYTES, 0
+    # The header counts the records of the dictionary, of which a long text has several.
+    for _ in range(wanted - 1):
+        _, width, has_label, missing = struct.unpack_from(order + "4i", raw, offset)
+        offset += _SPSS_RECORD_BYTES
+        if has_label:
+            (length,) = struct.unpack_from(order + "i", raw, offset)
+            offset += 4 + 4 * math.ceil(length / 4)
+        offset += 8 * abs(missing)
+        numbers += width == 0
+    return numbers if wanted > 0 else None
 
 
 def _by_readstat(function: str, format_name: str) -> Callable[[bytes, str], Any]:
     def read(raw: bytes, file: str) -> tuple[Any, ValueLabels]:
         reader = getattr(survey_module("pyreadstat", file, format_name), function)
-        frame, about = reader(io.BytesIO(raw))  # it blanks the declared missing values
+        read_as = partial(
+            reader, dates_as_pandas_datetime=True
+        )  # it blanks the declared missing values
+        try:
+            frame, about = read_as(io.BytesIO(raw))
+        except Exception as error:  # its own kind of error, where iconv fails
+            if not isinstance(error, UnicodeError) and "encoding" not in str(error):
+                raise
+            frame, about = read_as(io.BytesIO(raw), encoding="cp1252")
+        if format_name == "SPSS" and (position := _weight_among_numbers(raw)) is not None:
+            kinds = about.readstat_variable_types
+            weight = [name for name in frame.columns if kinds[name] != "string"][position]
+            warn(
+                f"{show(file)}: SPSS weights this table by {show(weight)}. mpdag does so only if "
+                "you "
+                "name that column with --weights or weights=."
+            )
         return frame, about.variable_value_labels
 
     return read

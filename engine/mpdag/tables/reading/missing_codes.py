@@ -10,6 +10,8 @@ from mpdag.base.errors import InputError
 from mpdag.base.names import show, suggestion
 from mpdag.base.types import Floats, Node
 
+from .levels import LabelledCode
+
 Code = float | str
 MissingCodes = Code | Iterable[Code] | Mapping[Any, Code | Iterable[Code]]
 
@@ -56,11 +58,15 @@ def blanked(series: Any, codes: list[Any]) -> Any:
             numbers |= {float(np.float32(number)) for number in numbers}
         return series.mask(series.isin(numbers))
     words = {str(code).strip() for code in codes}
-    found = [
-        value
-        for value in series.dropna().unique()
-        if str(value).strip() in words or _as_number(getattr(value, "code", value)) in numbers
-    ]
+
+    def is_missing(value: Any) -> bool:
+        if not isinstance(value, LabelledCode):
+            return str(value).strip() in words or _as_number(value) in numbers
+        # A number is a code, also where the labels are numerals.
+        is_named = str(value) in words and np.isnan(_as_number(value))
+        return is_named or str(value.code) in words or _as_number(value.code) in numbers
+
+    found = list(filter(is_missing, series.dropna().unique()))
     if series.dtype.name == "category":
         return series.cat.remove_categories(found)
     return series.mask(series.isin(found))

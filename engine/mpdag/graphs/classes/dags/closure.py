@@ -1,5 +1,7 @@
 """From a graph and knowledge to the MPDAG: Algorithm 1 of Perković, Kalisch and Maathuis (2017)."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import cast
 

@@ -1,5 +1,7 @@
 """From a PAG, a MAG or a DAG with latent nodes to a class of MAGs."""
 
+from __future__ import annotations
+
 from typing import cast
 
 from mpdag import _core
