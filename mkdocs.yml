@@ -24,36 +24,37 @@ plugins:
               warn_missing_types: false
 nav:
   - Which function?: index.md
-  - Manual:
+  - Graphs and knowledge:
       - tutorial.md
-      - nhefs.md
-      - tables.md
+      - dags.md
       - knowledge.md
-      - chances.md
       - contradictions.md
-      - learning.md
-      - experiments.md
+      - chances.md
+      - numbering.md
+      - pags.md
+      - pictures.md
+      - formats.md
+  - Identification:
+      - identification.md
+      - other_data.md
+      - research.md
+      - solvers.md
+  - From data:
+      - tables.md
+      - rand.md
+      - nhefs.md
       - effects.md
       - estimates.md
       - followups.md
-      - unmeasured.md
-      - other_data.md
-      - pags.md
-      - dags.md
-      - numbering.md
-      - pictures.md
-      - formats.md
-      - solvers.md
-      - command.md
-      - migrating.md
-      - limits.md
-  - Look up:
-      - glossary.md
-      - subcommands.md
+      - learning.md
+      - experiments.md
+  - Reference:
       - reference.md
-      - bibliography.md
-  - Evidence:
+      - subcommands.md
+      - migrating.md
+      - glossary.md
+      - limits.md
       - exactness.md
       - benchmarks.md
-      - study.md
-  - architecture.md
+      - bibliography.md
+      - architecture.md

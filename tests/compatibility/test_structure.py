@@ -31,7 +31,7 @@ def test_a_public_docstring_is_whole(name):
     assert "Examples:" in text
     assert "Raises:" in text or name in CANNOT_FAIL
     assert all(re.search(rf"[ *]{parameter}: ", text) for parameter in signature.parameters)
-    assert re.search("Returns:|Yields:", text) or signature.return_annotation is None
+    assert re.search("Returns:|Yields:", text) or signature.return_annotation in (None, "None")
 
 
 def test_no_test_imports_another():

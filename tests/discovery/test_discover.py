@@ -42,7 +42,7 @@ def agrees_with_exhaustive_search(seed, size):
     try:
         found = discover(table, knowledge_with_rules(statements, seed), seed=seed, score="linear")
     except mpdag.InconsistentKnowledge:
-        return size > 4 or exhaustive(table, statements) == math.inf
+        return exhaustive(table, statements) == math.inf
     for dag in itertools.islice(mpdag.dags(found.graph), 20):
         assert all(oracle.satisfies(frozenset(dag.directed), *s) for s in statements)
     return found.score == pytest.approx(exhaustive(table, statements), abs=0.02)

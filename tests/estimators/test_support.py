@@ -1,5 +1,6 @@
 """No interval is narrower than the rows behind it allow."""
 
+import re
 import warnings
 
 import numpy as np
@@ -27,8 +28,8 @@ def lone_rows(seed):
 
 def no_events(seed):
     table, rng = healthy(seed)
-    scale = rng.choice(["difference", "ratio", "odds_ratio"])
-    return table.assign(y=(1 - table.x) * (rng.random(len(table)) < 0.1)), {"scale": str(scale)}
+    scale = ("difference", "ratio", "odds_ratio")[seed % 3]
+    return table.assign(y=(1 - table.x) * (rng.random(len(table)) < 0.1)), {"scale": scale}
 
 
 def no_overlap(seed):
@@ -50,6 +51,18 @@ def one_cluster_in_an_arm(seed):
     }
 
 
+def expected_refusal(thinned, estimator, options):
+    if thinned is no_events and options["scale"] != "difference":
+        is_linear = estimator in ("adjustment", "efficient")
+        return "gives differences only" if is_linear else "There is no (odds )?ratio"
+    return {
+        (lone_rows, "formula"): "needs an empty cell",
+        (no_overlap, "formula"): "needs discrete columns",
+        (no_overlap, "ipw"): "do not overlap",
+        (no_overlap, "aipw"): "do not overlap",
+    }.get((thinned, estimator))
+
+
 @pytest.mark.filterwarnings("ignore::mpdag.MpdagWarning")
 @pytest.mark.parametrize("estimator", ESTIMATORS)
 @pytest.mark.parametrize(
@@ -62,7 +75,9 @@ def test_thin_support_is_refused_or_wide_and_said(thinned, estimator):
             found = mpdag.analyze(
                 table, "x", "y", GRAPH, estimator=estimator, resamples=10 * (seed == 0), **options
             )
-        except mpdag.InputError:
+        except mpdag.InputError as error:
+            expected = expected_refusal(thinned, estimator, options)
+            assert expected is not None and re.search(expected, str(error))
             continue
         first_lines = str(found).split("\n\n")[0]
         assert any(why in first_lines for why in ("no interval", "widened", "support is thin"))

@@ -101,7 +101,7 @@ def test_files_of_numpy():
     sparse.save_npz("sparse.npz", sparse.csr_array(matrix))
     for name in ("g.npy", "sparse.npz"):
         assert read_graph(name, "gadjid") == parse("X1 -> X2 -- X3")
-        with pytest.raises(InputError, match="two ways(?s:.*)gadjid"):
+        with pytest.raises(InputError, match=r"two ways(?s:.*)gadjid"):
             read_graph(name)
     np.savez("named.npz", x=np.ones((9, 3)), y=matrix, names=np.array(list("abc")))
     with pytest.warns(MpdagWarning, match="array x"):

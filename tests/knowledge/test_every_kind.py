@@ -28,7 +28,9 @@ def test_the_generator_draws_every_kind_and_each_can_rule_out_a_dag():
         ruling.update(s.kind for s in one.said if not all(map(s.holds_in, one.members)))
     assert ruling == set(mixtures.KINDS)
     # The oracle calls the last two "types", and reads a rule as what it stands for.
-    assert kinds.KINDS.keys() - ruling == {"tier", "unconfounded", "rules", "type", "one_way"}
+    # A chance rules out no DAG, and has a generator of its own.
+    others = {"chance", "tier", "unconfounded", "rules", "type", "one_way"}
+    assert kinds.KINDS.keys() - ruling == others
 
 
 def test_the_tables_follow_bundles(monkeypatch):
@@ -77,7 +79,7 @@ def test_why_names_statements_that_force_the_arrow():
             assert all(arrow in dag for dag in left)
             explained.update(statement.kind for statement in used)
     assert explained.keys() >= kinds.KINDS.keys() - {
-        *("tier", "before", "type", "rules", "unconfounded", "randomized")
+        *("tier", "before", "chance", "type", "rules", "unconfounded", "randomized")
     }
 
 

@@ -21,6 +21,22 @@ CNF = "solvers/mpdag_solvers/cnf.py"
 PRECEDENCE = "engine/mpdag/graphs/identification/precedence.py"
 PLANNERS = "engine/mpdag/answers/effects/planners.py"
 ESTIMATORS = "engine/mpdag/tables/estimators/"
+COUNTING = "engine/native/members/counting.cpp"
+TALLIES = "engine/native/members/tallies.hpp"
+DESCENT = "engine/native/numbering/descent.hpp"
+WEIGHTS = "engine/native/members/weights.cpp"
+CASES = "engine/mpdag/graphs/identification/cases.py"
+EXPERIMENTS = "engine/mpdag/graphs/identification/experiment_cases.py"
+KINDS = "engine/mpdag/graphs/knowledge/kinds.py"
+TESTS_BY_FILE = {
+    COUNTING: ["members/test_members"],
+    TALLIES: ["knowledge/test_every_kind"],
+    DESCENT: ["members/test_index"],
+    WEIGHTS: ["knowledge/test_chances"],
+    CASES: ["identification/test_latent_and_conditional", "identification/test_other_data"],
+    EXPERIMENTS: ["identification/test_other_data"],
+    KINDS: ["knowledge/test_every_kind"],
+}
 TESTS_OF_ANSWERS = [
     "effects/test_knowledge_alone",
     "estimators/test_auto",
@@ -118,7 +134,25 @@ MUTATIONS = [
     (ESTIMATORS + "support.py", "size < _ROWS[0], size - 1", "False, size + 99"),
     (ESTIMATORS + "imputation.py", "between = (1 + 1 / count) *", "between = 0 *"),
     (ESTIMATORS + "imputation.py", "            chain.sweep()", "            pass"),
+    (COUNTING, "arithmetic_.subtract(orders_without(base_), excluded)", "orders_without(base_)"),
+    (TALLIES, "(counter.member_count - counter.needed)};", "(counter.member_count - 1)};"),
+    (DESCENT, "before + each * Integer(turn->copy)", "before"),
+    (DESCENT, "window.offset = number.size();", ""),
+    (WEIGHTS, "reaching[term.right] += mass;", ""),
+    (WEIGHTS, "(lot -= chances_[at]) >= 0", "lot >= chances_[at]"),
+    (WEIGHTS, "latest.loss + (most[gate]", "0 * latest.loss + (most[gate]"),
+    (CASES, "stack += reversed(part.halves(arc))", "stack += part.halves(arc)[:1]"),
+    (CASES, "shortest_offending_path(x, [*y, *given])", "shortest_offending_path(x, y)"),
+    (EXPERIMENTS, "return self._arc_under(self.latest.formula, part)", "return None"),
+    (KINDS, "Clause(len(literals) - number,", "Clause(len(literals) - number - 1,"),
+    (KINDS, "following = (*literals[1:], literals[0])", "following = literals[1:]"),
 ]
+
+
+def tests_of(file):
+    if file.startswith((ESTIMATORS, PLANNERS, PRECEDENCE)):
+        return TESTS_OF_ANSWERS
+    return TESTS_BY_FILE.get(file, TESTS)
 
 
 def install(copy):
@@ -151,14 +185,15 @@ def main(part=""):
             )
         )
         install(copy)
-        if failure := first_failure(copy, TESTS + TESTS_OF_ANSWERS):
+        needed = dict.fromkeys(test for file, _, _ in chosen for test in tests_of(file))
+        if failure := first_failure(copy, needed):
             raise SystemExit(f"{failure} fails before anything is broken")
         for file, old, new in chosen:
             original = (copy / file).read_text("utf-8")
+            assert old in original, f"{file} no longer has {old}"
             (copy / file).write_text(original.replace(old, new, 1), "utf-8")
             install(copy)
-            is_of_answers = file.startswith((ESTIMATORS, PLANNERS, PRECEDENCE))
-            failure = first_failure(copy, TESTS_OF_ANSWERS if is_of_answers else TESTS)
+            failure = first_failure(copy, tests_of(file))
             survivors += not failure
             print(
                 f"{file}: {old}\n    {f'caught by {failure}' if failure else 'SURVIVED'}",

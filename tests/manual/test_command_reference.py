@@ -1,5 +1,7 @@
-"""docs/subcommands.md is made from the command. To write it again, run this file."""
+"""Most of docs/subcommands.md is made from the command. To write it again, run this file."""
 
+import re
+from collections import Counter
 from pathlib import Path
 
 import typer
@@ -7,10 +9,8 @@ import typer
 from mpdag.cli.app import app
 
 PAGE = Path(__file__).parents[2] / "docs" / "subcommands.md"
-OPENING = """# Command reference
-
-This page is generated from the command's help. Every subcommand takes `--json`, and
-[The command](command.md) has the conventions."""
+MARKER = "<!-- The rest is generated from the command's help. -->"
+SOME_ONLY = "A subcommand may take only some flags of a group. Its `--help` lists them."
 
 
 def row(parameter):
@@ -41,22 +41,27 @@ def reference():
     shared = {}
     for parameter in (p for command in commands for p in command.params if panel_of(p)):
         shared.setdefault(panel_of(parameter), {}).setdefault(parameter.opts[0], row(parameter))
-    parts, tasks = [OPENING], set()
+    # A row that several subcommands share stands once.
+    uses = Counter(row(p) for command in commands for p in command.params if not panel_of(p))
+    common = [text for text, count in uses.items() if count > 1]
+    parts, tasks = [PAGE.read_text("utf-8").split(MARKER)[0] + MARKER], set()
     for command in commands:
         if command.rich_help_panel not in tasks:
             tasks.add(command.rich_help_panel)
             parts.append(f"## {command.rich_help_panel}")
         example = command.epilog.removeprefix("Example: ").strip()
         parts += [f"### {command.name}", " ".join(command.help.split()), f"`{example}`"]
-        if own := [row(p) for p in command.params if not panel_of(p) and p.name != "as_json"]:
+        rows = [row(p) for p in command.params if not panel_of(p) and p.name != "as_json"]
+        if own := [text for text in rows if text not in common]:
             parts.append(table(own))
-        links = []
-        for panel, rows in shared.items():
-            if flags := [f"`{p.opts[0]}`" for p in command.params if panel_of(p) == panel]:
-                link = f"[{panel}](#flags-{panel.lower().replace(' ', '-')})"
-                links.append(link if len(flags) == len(rows) else f"{link} ({', '.join(flags)})")
-        parts += [f"Shared flags: {', '.join(links)}."] * bool(links)
-    parts.append("## Shared flags")
+        flags = (re.match(r"\| `(--[-\w]+)", text) for text in rows if text in common)
+        links = [f"`{flag[1]}`" for flag in flags if flag]
+        for panel in shared:
+            if any(panel_of(p) == panel for p in command.params):
+                links.append(f"[{panel}](#flags-{panel.lower().replace(' ', '-')})")
+        if links:
+            parts.append(f"Also: {', '.join(links)}.")
+    parts += ["## Shared flags", SOME_ONLY, table(common)]
     for panel, rows in shared.items():
         parts += [f"### Flags: {panel}", table(rows.values())]
     return "\n\n".join(parts) + "\n"

@@ -132,3 +132,31 @@ def test_random_arguments_to_scores():
                     made.costs([0], lists(1, size))
                 answered += 1
     assert answered > 1000
+
+
+def test_random_arguments_to_weights_and_distances():
+    source, answered = random.Random(3), 0
+    graphs = [mpdag.PDAG(*generators.arbitrary_pdag(seed)[1:])._view.native for seed in range(200)]
+    graphs = list(filter(None, (graph.closed() for graph in graphs)))
+
+    def some(top):
+        return source.choices(range(-(source.random() < 0.05), top + 1), k=source.randrange(3))
+
+    for _ in range(3000):
+        graph, other = source.choices(graphs, k=2)
+        arcs = 2 * graph.edge_count
+        demands, wish = ([(some(arcs), source.randrange(3), [])] for _ in range(2))
+        size = arcs + 2 - (source.random() < 0.05)
+        weights = source.choices([0.0, -1.0, -800.0, np.nan], [20, 20, 2, 0.1], k=size)
+        with suppress(*REFUSALS, _core.TablesTooLarge):
+            judge = _core.ClaimJudge(graph, other)
+            judge.false_claims(source.randrange(4), some(graph.node_count))
+            answered += 1
+        with suppress(*REFUSALS, _core.TablesTooLarge):
+            tables = _core.WeightedTables(graph, demands, [wish], weights, 10_000)
+            tables.shares()
+            tables.best(source.randrange(4))
+            tables.draw(np.empty((2, len(graph.open_edges())), bool), 1)
+            tables.share_with(some(arcs))
+            answered += 1
+    assert answered > 500

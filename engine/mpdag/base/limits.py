@@ -91,7 +91,7 @@ STRATA = 200
 # Columns for `discover`, with each indicator and each curve.
 LEARNED_COLUMNS = 5_000
 
-# Statements that `discover` prices.
+# Statements that `discover` tests against the data.
 PRICED_STATEMENTS = 40
 
 # Tests in `check_fit`.

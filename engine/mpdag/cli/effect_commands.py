@@ -12,11 +12,12 @@ from mpdag.answers.followups.summary import summary
 from mpdag.answers.ida.ida import ida
 from mpdag.answers.ida.ida_matrix import EffectBounds, ida_matrix
 from mpdag.answers.ida.ida_result import IdaMethod
-from mpdag.base.results import Report, text_table
+from mpdag.base.results import Report, text_table, wrapped
 from mpdag.graphs.formats.cells import csv_text
 from mpdag.graphs.formats.files import replacing
 from mpdag.graphs.formats.graph_files import parse
 from mpdag.graphs.formats.knowledge_text import parse_knowledge
+from mpdag.graphs.members.dags import count_dags, dags
 from mpdag.views.charts import forest_plot
 
 from .app import Output, command, unused
@@ -34,7 +35,7 @@ _DEMO_TIERS = "disease < {limitation, poor_health} < visits"
 
 @command("demo", _PANEL, "")
 def _demo(output: Output) -> None:
-    """Run the main job on the RAND Health Insurance Experiment."""
+    """List the DAGs that knowledge leaves, and then estimate an effect on real data."""
     from statsmodels.datasets import randhie
 
     raw = randhie.load_pandas().data
@@ -42,17 +43,22 @@ def _demo(output: Output) -> None:
     data["poor_health"] = raw.hlthg + 2 * raw.hlthf + 3 * raw.hlthp
     graph = parse(_DEMO_GRAPH)
     before = effect(graph, "limitation", "visits", data)
-    after = effect(graph, "limitation", "visits", data, knowledge=parse_knowledge(_DEMO_TIERS))
+    known = parse_knowledge(_DEMO_TIERS)
+    after = effect(graph, "limitation", "visits", data, knowledge=known)
+    left = list(dags(graph, knowledge=known))
     paragraphs = [
-        "Does a physical limitation lead to more visits to a doctor?\n"
-        f"Data: the RAND Health Insurance Experiment, {len(raw):,} rows, as statsmodels ships it.\n"
-        f"GES learns this graph, and cannot direct any edge:\n  {graph}",
-        str(before),
+        f"GES learns this graph from the RAND Health Insurance Experiment. It directs no edge,\n"
+        f"and so stands for {count_dags(graph)} DAGs:\n  {graph}",
         f"Now add an assumption, which the data cannot test. The order is:\n  {_DEMO_TIERS}",
+        f"That leaves {len(left)} DAGs:\n" + "\n".join(wrapped([f"{dag}"]) for dag in left),
+        "Does a physical limitation lead to more visits to a doctor? The table has "
+        f"{len(raw):,} rows,\nas statsmodels ships it. Without the assumption:",
+        str(before),
+        "With the assumption:",
         str(after),
     ]
     fields = {"without_knowledge": before, "assumption": _DEMO_TIERS, "with_knowledge": after}
-    output.show(fields, "\n\n".join(paragraphs))
+    output.show(fields | {"dags": left}, "\n\n".join(paragraphs))
 
 
 @command("effect", _PANEL, "graph.txt data.csv -x smoking -y cancer -k knowledge.txt")

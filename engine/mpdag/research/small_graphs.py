@@ -77,7 +77,7 @@ class _Lister:
         return first.from_rows(range(len(bits)), words[:, None] & bits != 0)
 
     def _find_triples(self) -> None:
-        """Each a - v - b, with the bits of its edges and its gap, and the orders with a collider."""
+        """For each a - v - b, the bits of its edges and its gap, and where it is a collider."""
         triples = [(a, v, b) for a, b in self._pairs for v in range(self._size) if v not in (a, b)]
         a, v, b = np.array(triples, np.intp).reshape(-1, 3).T
         self._gaps = self._bit_of[a, b]
@@ -203,8 +203,8 @@ def all_graphs(n: int, kind: GraphKind = "dag", *, labelled: bool = True) -> Ite
         LimitExceeded: There are too many graphs of this size.
 
     Examples:
-        >>> sum(1 for _ in all_graphs(4, "cpdag")), len(list(all_graphs(4, "cpdag",
-        labelled=False))) (185, 20)
+        >>> len(list(all_graphs(4, "cpdag")))
+        185
     """
     size, most = whole_number(n, "n", 1), _MOST_NODES[one_of(kind, "kind", get_args(GraphKind))]
     if size > most:

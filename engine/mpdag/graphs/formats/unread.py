@@ -37,11 +37,6 @@ _TEXTS = (
     (r"\s*(?:BAYES|MARKOV)\s+\d+\s", "UAI", _BY_PGMPY.format("UAIReader")),
     (r"\s*>>graph6<<", "graph6", _BY_NETWORKX.format("read_graph6")),
     (
-        r"\s*(?:flowchart|graph) (?:TD|TB|LR|RL|BT)\b(?!\s*\{)",
-        "Mermaid",
-        "Keep only its edges, as `A -> B`.",
-    ),
-    (
         r"\W*Variable i\W+Variable j\W+Time lag",
         "tigramite's table of lagged links",
         "mpdag's graphs have no lags. Make a node of each variable at each time.",

@@ -171,9 +171,9 @@ class GraphBuilder:
             warn_unused(kind, names, place_prefix(self._file, None))
         if self._lagged:
             warn(
-                f"{place_prefix(self._file, None)}the lags are lost, and these edges are read as "
-                "if "
-                f"they acted at once: {show_all(self._lagged, most=4)}. {_NO_LAGS}"
+                f"{place_prefix(self._file, None)}the edge attribute lag is lost, so these edges "
+                "are "
+                f"read as if they acted at once: {show_all(self._lagged, most=4)}. {_NO_LAGS}"
             )
         if suspects := [v for v in self.nodes if isinstance(v, str) and EDGE_IN_A_NAME.search(v)]:
             warn(

@@ -234,7 +234,7 @@ class PDAG(Drawable):
         if self._view.constraints:
             parts.append(plural(len(self._view.constraints), "constraint"))
         if self.chances:
-            parts.append(plural(len(self.chances), "chance"))
+            parts.append(plural(len(self.chances), "unsure statement"))
         return ", ".join(parts)
 
     def _rows(self) -> list[Row]:

@@ -219,7 +219,8 @@ def graph_of_marks(
     spelling = {"x-x": ["<->"], "+->": ["->", "<->"], "<-+": ["<-", "<->"]}
     if "o-o" in marks and not is_pag:
         spelling["o-o"] = ["--"]
-        if builder.kind is None and "x-x" not in marks:
+        # A PAG with a tail also has an arrowhead beside a circle or another arrowhead.
+        if builder.kind is None and marks <= {"", "o-o"}:
             warn(
                 "Each o-o is read as an undirected edge without a hidden cause, as PCMCI+ means "
                 "it. "
