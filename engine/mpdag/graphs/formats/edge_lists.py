@@ -91,8 +91,9 @@ def read(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
         cells = [*map(from_cell, cells), *[""] * width]
         if cells[tail] and cells[head]:
             attributes = {name or f"column {i + 1}": cells[i] for i, name in others.items()}
-            if attributes.get("Dependency") == "-":  # Bayesys's undirected edge
-                attributes["Dependency"] = "--"
+            for name, cell in attributes.items():
+                if (name.lower(), cell) == ("dependency", "-"):  # Bayesys's undirected edge
+                    attributes[name] = "--"
             has_marks |= states_a_mark(attributes)
             builder.read_edge(cells[tail], _stated_mark(attributes), cells[head], attributes, place)
         elif cells[tail]:
