@@ -30,7 +30,7 @@ EXPERIMENTS = "engine/mpdag/graphs/identification/experiment_cases.py"
 KINDS = "engine/mpdag/graphs/knowledge/kinds.py"
 TESTS_BY_FILE = {
     COUNTING: ["members/test_members"],
-    TALLIES: ["knowledge/test_every_kind"],
+    TALLIES: ["knowledge/test_chances"],
     DESCENT: ["members/test_index"],
     WEIGHTS: ["knowledge/test_chances"],
     CASES: ["identification/test_latent_and_conditional", "identification/test_other_data"],

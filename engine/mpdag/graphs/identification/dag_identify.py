@@ -1,7 +1,7 @@
 """`identify` for a class of DAGs."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from typing import Any
 
 from mpdag.base.errors import InputError
 from mpdag.base.names import show_all
@@ -17,7 +17,7 @@ from .findings import Finding, Refused, Solved
 from .formulas import plain_finding, smallest_set
 from .hedges import hedge_in
 from .question import Asked
-from .result import Identification, unanswered
+from .result import Identification, answered
 from .selection import under_selection
 
 
@@ -45,49 +45,48 @@ def finding_in(graph: DagClass, asked: Asked) -> Finding:
     return plain_finding(graph, x, y, given)
 
 
-def _with_factors(found: Identification, graph: DagClass, asked: Asked) -> Identification:
+def _factors(graph: DagClass, asked: Asked) -> dict[str, Any]:
+    if not asked.is_plain or asked.given or graph.selected:
+        return {}
     buckets, named = measured_buckets(graph, asked.x, asked.y), graph.nodes.named
     factors = tuple((named(members), named(parents)) for members, parents in buckets)
     summed = named(v for members, _ in buckets for v in members if v not in asked.y)
-    return replace(found, factors=factors, summed_over=summed)
+    return {"factors": factors, "summed_over": summed}
 
 
-def _with_formula(found: Identification, graph: DagClass, solved: Solved) -> Identification:
+def _formula(graph: DagClass, asked: Asked, solved: Solved) -> dict[str, Any]:
     names = graph.nodes.names
 
-    def named(nodes: Sequence[int]) -> tuple[Node, ...]:
+    def with_stars(nodes: Sequence[int]) -> tuple[Node, ...]:
         return tuple(names[v] if v >= 0 else OtherValue(names[~v]) for v in nodes)
 
-    return replace(found, formula=renamed_formula(solved.formula, named), kind=solved.kind)
+    named = with_stars if asked.is_counterfactual else graph.nodes.named
+    return {"formula": renamed_formula(solved.formula, named), "kind": solved.kind}
 
 
-def _with_refusal(found: Identification, refused: Refused) -> Identification:
-    graph, found = refused.graph, replace(found, kind=refused.kind, reason=refused.reason)
+def _refusal(refused: Refused) -> dict[str, Any]:
+    graph = refused.graph
+    fields: dict[str, Any] = {"kind": refused.kind, "reason": refused.reason}
     if refused.rival is not None:
-        dags = (graph.as_member(half.member) for half in (graph, refused.rival))
-        return replace(found, witnesses=tuple(dags))
-    if not refused.district:
-        return found
-    hedge = hedge_in(graph, [*refused.district], [*refused.hedge]) if refused.hedge else None
-    return replace(
-        found,
-        district=graph.nodes.named(refused.district),
-        hedge=hedge,
-        dag=graph.as_member(graph.member),
-        recanting_witness=None if refused.witness is None else graph.nodes.names[refused.witness],
-    )
+        fields["witnesses"] = tuple(graph.as_member(own.member) for own in (graph, refused.rival))
+    if refused.district:
+        fields["district"] = graph.nodes.named(refused.district)
+        fields["dag"] = graph.as_member(graph.member)
+    if refused.hedge:
+        fields["hedge"] = hedge_in(graph, [*refused.district], [*refused.hedge])
+    if refused.witness is not None:
+        fields["recanting_witness"] = graph.nodes.names[refused.witness]
+    return fields
 
 
 def identify_in_dags(graph: DagClass, asked: Asked) -> Identification:
-    found, finding = unanswered(graph, asked), finding_in(graph, asked)
+    finding = finding_in(graph, asked)
     if isinstance(finding, Refused):
-        return _with_refusal(found, finding)
+        return answered(graph, asked, **_refusal(finding))
     if isinstance(finding, Solved):
-        found = _with_formula(found, graph, finding)
-        has_factors = asked.is_plain and not asked.given and not graph.selected
-        return _with_factors(found, graph, asked) if has_factors else found
+        return answered(graph, asked, **_formula(graph, asked, finding), **_factors(graph, asked))
     cases = (
-        _with_formula(replace(found, outcome=graph.named_arcs(arcs)), graph, solved)
+        answered(graph, asked, outcome=graph.named_arcs(arcs), **_formula(graph, asked, solved))
         for arcs, solved in finding
     )
-    return replace(found, kind="by outcome", cases=tuple(cases))
+    return answered(graph, asked, kind="by outcome", cases=tuple(cases))

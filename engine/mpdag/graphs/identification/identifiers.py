@@ -1,7 +1,7 @@
 """Identification in either kind of class: formulas, the plans of the cases, and what to ask."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
 from mpdag.base.arguments import whole_number
@@ -18,7 +18,7 @@ from .dag_plans import plans_in_dags
 from .dag_questions import Leads, leads_in_dags
 from .plans import Plan
 from .question import Asked
-from .result import Identification, unanswered
+from .result import Identification, answered
 
 if TYPE_CHECKING:
     from mpdag.graphs.classes.mags.mag_class import MagClass
@@ -59,8 +59,9 @@ class _MagIdentifier:
 
         found = identify_in_pag(self.graph, asked.x, asked.y, list(asked.given))
         named = self.graph.nodes.named
-        return replace(
-            unanswered(self.graph, asked),
+        return answered(
+            self.graph,
+            asked,
             kind=found.kind,
             formula=found.formula and renamed_formula(found.formula, named),
             reason=found.reason,

@@ -47,6 +47,11 @@ def _experiments_in(nodes: NodeTable, experiments: Experiments) -> list[tuple[in
     return sorted(targets, key=lambda own: (len(own), own))
 
 
+def _some_nodes(nodes: NodeTable, given: Nodes, role: str) -> list[int]:
+    is_default = given is None or (type(given) is tuple and not given)
+    return [] if is_default else nodes.numbers(given, role, allow_empty=True)
+
+
 def _refuse_combinations(graph: AnyClass, asked: Asked) -> None:
     options = {
         "experiments": asked.has_other_data and asked.differs is None,
@@ -114,8 +119,8 @@ def asked_of(
         given=nodes.conditions(conditional_on, xs, ys),
         experiments=None if experiments is None else _experiments_in(nodes, experiments),
         differs=None if differs is None else nodes.numbers(differs, "differs", True),
-        unbiased=sorted(nodes.numbers(() if unbiased is None else unbiased, "unbiased", True)),
-        through=nodes.numbers(() if through is None else through, "through", True),
+        unbiased=sorted(_some_nodes(nodes, unbiased, "unbiased")),
+        through=_some_nodes(nodes, through, "through"),
         among_treated=among_treated,
     )
     if asked.is_plain:

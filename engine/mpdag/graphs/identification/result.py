@@ -95,7 +95,7 @@ class Identification(Result):
     cases: tuple[Identification, ...] = ()
     outcome: tuple[Pair, ...] = ()
     _nodes: tuple[Node, ...] = field(default=(), compare=False, kw_only=True)
-    _unmeasured: Sequence[int] = field(default=(), compare=False, kw_only=True)
+    _unmeasured: tuple[Sequence[int], ...] = field(default=(), compare=False, kw_only=True)
 
     @property
     def identified(self) -> bool:
@@ -177,7 +177,7 @@ class Identification(Result):
             raise InputError(
                 "This stored result lacks the order of the nodes. Call identify again."
             )
-        unmeasured = set(self._unmeasured)
+        unmeasured = {v for own in self._unmeasured for v in own}
         at_hand = Distributions(
             [node for v, node in enumerate(self._nodes) if v not in unmeasured],
             self.unbiased,
@@ -266,8 +266,8 @@ class Identification(Result):
         return html_lines([latex, *self._lead()[1:]]) if latex else super()._repr_html_()
 
 
-def unanswered(graph: AnyClass, asked: Asked) -> Identification:
-    """The question in names, for an answer to be filled in."""
+def answered(graph: AnyClass, asked: Asked, **answer: Any) -> Identification:
+    """The question in names, with the fields of its answer."""
     named = graph.nodes.named
     return Identification(
         named(asked.x),
@@ -279,5 +279,6 @@ def unanswered(graph: AnyClass, asked: Asked) -> Identification:
         through=named(asked.through),
         among_treated=asked.among_treated,
         _nodes=graph.nodes.names,
-        _unmeasured=(*graph.latent, *graph.selected),
+        _unmeasured=(graph.latent, graph.selected),
+        **answer,
     )
