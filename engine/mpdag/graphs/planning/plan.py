@@ -146,6 +146,8 @@ class ExperimentPlan(Result):
         return [{"targets": t, "directs": d} for t, d in zip(self.experiments, self.directs)]
 
     def _shown_rows(self) -> list[Row]:
+        if not any(self.directs):
+            return [{"Set": cell_text(targets)} for targets in self.experiments]
         rows = []
         for position, (targets, edges) in enumerate(zip(self.experiments, self.directs)):
             row = {"Set": cell_text(targets), "It directs": _edges_text(edges)}

@@ -66,6 +66,8 @@ def stated_clauses(plain: PagView, knowledge: BoundKnowledge) -> dict[Numbered, 
     def of_form(form: Form, statement: Statement) -> list[Clause]:
         assert not isinstance(form, Cap), "bind refuses a cap"
         if not isinstance(form, Shield):
+            if form.needed == len(form.literals) == 1:
+                return of_literal(form.literals[0])
             return _plain_clauses(form.needed, list(map(of_literal, form.literals)), statement)
         if form.allows_parents:
             return [[arrow(arc), arrow(reverse(arc))] for arc in native.arcs_from(form.node)]
