@@ -1,3 +1,4 @@
+import gc
 import json
 import signal
 import subprocess
@@ -10,6 +11,8 @@ from typer.testing import CliRunner
 from mpdag.cli.app import app_for
 
 SHARED = Path(__file__).parents[2] / "shared"
+# The peers leave millions of objects, which each full collection would walk again.
+gc.set_threshold(50_000, 20, 100)
 
 
 @pytest.fixture(scope="session")

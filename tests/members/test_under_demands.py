@@ -134,7 +134,8 @@ def test_many_bounds_are_counted_and_sampled():
     assert all(parents[s.args[1]] <= s.args[0] for s in graph.constraints)
 
 
-def test_tables_past_their_limit_are_refused_with_the_way_on():
+def test_tables_past_their_limit_are_refused_with_the_way_on(monkeypatch):
+    monkeypatch.setattr(mpdag.base.limits, "PIECES", 2000)
     with pytest.raises(mpdag.LimitExceeded, match="estimate_count"):
         mpdag.count_dags(under("near", chordal(1000, 4), 200), budget=100)
 
