@@ -115,6 +115,19 @@ def test_distances_equal_gadjids_past_one_word_of_causes(metric):
         assert distance(*graphs, metric).value == peer(*matrices, "from row to column")[1]
 
 
+def test_a_guess_without_a_dag_has_a_distance_and_no_range():
+    found = distance(parse("a -> b -> c; a -> c"), parse("a -> b -> c -> a"))
+    assert (found.value, found.range, found.to_dict()["range"]) == (1, None, None)
+
+
+def test_a_range_out_of_reach_leaves_the_other_fields():
+    pairs = list(itertools.combinations(range(40), 2))
+    found = distance(mpdag.PDAG(pairs), mpdag.PDAG([(39, 0)], pairs[:38] + pairs[39:]))
+    with pytest.raises(mpdag.LimitExceeded, match="wide clique"):
+        found.range  # noqa: B018
+    assert (found.to_dict()["value"], found.to_dict()["range"]) == (780, None)
+
+
 def test_the_range_in_a_wide_clique_lists_nothing():
     pairs = list(itertools.combinations(range(40), 2))
     found = distance(mpdag.PDAG(pairs), mpdag.PDAG(undirected=pairs))

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from mpdag import _core
 from mpdag.base.arguments import one_of
-from mpdag.base.errors import InputError
+from mpdag.base.bounded import if_countable
+from mpdag.base.errors import InputError, NotExtendable
 from mpdag.base.names import show_all
 from mpdag.base.progress import track
 from mpdag.base.results import Result, Row, fields_of, plural
@@ -70,13 +71,20 @@ class Distance(Result):
 
     @cached_property
     def range(self) -> tuple[int, int] | None:
-        """For "shd" against one DAG, the least and the greatest value among the guess's DAGs."""
+        """For "shd" against one DAG, the least and the greatest value among the guess's DAGs.
+
+        It is None where either graph represents no DAG.
+        """
         truth, guess = self._truth, self._guess
         if self.metric != "shd" or isinstance(truth, PAG) or isinstance(guess, PAG):
             return None
-        if class_of(truth).native.open_edges():
+        try:
+            true_class, guessed_class = class_of(truth), class_of(guess)
+        except NotExtendable:
             return None
-        return hamming_range(class_of(truth), class_of(guess), self._pairs)
+        if true_class.native.open_edges():
+            return None
+        return hamming_range(true_class, guessed_class, self._pairs)
 
     def _headline(self) -> str:
         pairs = plural(self.pair_count, "pair" if self.metric == "shd" else "ordered pair")
@@ -90,7 +98,8 @@ class Distance(Result):
         return self._rows() if self.value <= _MOST_PAIRS_SHOWN else []
 
     def _fields(self) -> Row:
-        return fields_of(self, "metric", "value", "pair_count", "wrong_pairs", "range")
+        fields = fields_of(self, "metric", "value", "pair_count", "wrong_pairs")
+        return fields | {"range": if_countable(lambda: self.range)}
 
 
 def _differing_pairs(
