@@ -130,6 +130,15 @@ def test_a_name_may_still_hold_those_words():
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*taken as required")
+@pytest.mark.parametrize(("column", "format"), [("p", None), ("confidence", "required")])
+def test_a_column_is_no_chance_if_it_may_be_a_p_value_or_the_arrows_are_required(column, format):
+    table = pd.DataFrame({"from": ["a"], "to": ["b"], column: [0.01]})
+    with pytest.warns(mpdag.MpdagWarning, match=f"column {column} is not used"):
+        assert mpdag.as_knowledge(table, format=format).required == (("a", "b"),)
+    assert mpdag.as_knowledge(table, format="chances").chances == {("a", "b"): 0.01}
+
+
 def test_tables_and_matrices(tmp_path):
     (tmp_path / "k.csv").write_text("from,to,probability\na,b,80%\nb,c,0\n")
     expected = {("a", "b"): 0.8, ("b", "c"): 0}

@@ -36,7 +36,7 @@ HEADS = ("to", "target", "head", "child", "effect", "dst", *_SECONDS)
 _VARIABLES = ("variable", "node", "name", "var", "column", "feature")
 _TIERS = ("tier", "order", "time", "wave", "rank", "layer", "level", "stage")
 _KINDS = ("kind", "type", "constraint", "status", "statement", "list")
-_CHANCES = ("chance", "chances", "probability", "prob", "p", "confidence", "reliability")
+_CHANCES = ("chance", "chances", "probability", "prob", "confidence", "reliability")
 _KIND_WORDS = dict.fromkeys(("required", "require", "whitelist", "white"), "required")
 _KIND_WORDS |= dict.fromkeys(("forbidden", "forbid", "blacklist", "black", "banned"), "forbidden")
 _KIND_WORDS |= {"causes": "causes", "non_causes": "non_causes", "does not cause": "non_causes"}
@@ -77,14 +77,21 @@ def is_knowledge_table(header: Sequence[str]) -> bool:
     return bool(_columns(header, TAILS, HEADS) or _columns(header, _VARIABLES, _TIERS))
 
 
+def _column_of_chances(header: Sequence[str], format: str | None) -> list[int]:
+    """A column p may hold p-values, so it counts only where the format says that it has chances."""
+    if format is None:
+        return _columns(header, _CHANCES)
+    return _columns(header, [*_CHANCES, "p"]) if format == "chances" else []
+
+
 def knowledge_of_rows(
     header: Sequence[str], rows: NumberedRows, file: str | None, format: str | None
 ) -> Knowledge:
     if used := _columns(header, TAILS, HEADS):
         warn_of_guessed_direction(header[used[0]], header[used[1]], place_prefix(file, None))
         used += _columns(header, _KINDS)
-        if with_chances := _columns(header, _CHANCES):
-            statements = _chances(used, with_chances[0], rows, file, format)
+        if with_chances := _column_of_chances(header, format):
+            statements = _chances(used, with_chances[0], rows, file)
         else:
             statements = _arrows(used, rows, file, format)
         found, used = knowledge_of(statements, loose_names=True), used + with_chances
@@ -158,12 +165,11 @@ def _edges(
 
 
 def _chances(
-    columns: list[int], chance_at: int, rows: NumberedRows, file: str | None, format: str | None
+    columns: list[int], chance_at: int, rows: NumberedRows, file: str | None
 ) -> Iterator[Statement]:
-    kind = "required" if format in (None, "chances") else format
     for line, cells in rows:
         place = place_prefix(file, line)
-        statements = list(_arrows(columns, [(line, cells)], file, kind))
+        statements = list(_arrows(columns, [(line, cells)], file, "required"))
         yield with_chance(statements, chance_in(cells[chance_at], place), place)
 
 
