@@ -3,10 +3,15 @@
 import random
 from collections.abc import Iterator
 from functools import partial
+from timeit import timeit
+
+import numpy as np
 
 import mpdag
+from bench_members import PUBLIC_GRAPHS
 from harness import Row, compare, duration, timed
 from support.latent_checks import y0_graph, y0_identifies
+from support.other_data import outside_cases
 from support.workloads import sparse
 
 
@@ -43,6 +48,23 @@ def identification() -> Iterator[Row]:
             f"`identify`, `sparse(100000, 4)`, mean of five outcomes with {mean} ancestors",
             duration(sum(seconds) / 5),
         )
+
+
+def other_data() -> Iterator[Row]:
+    """Plain `identify` gets the same graph without its mark of selection."""
+    if not (folder := PUBLIC_GRAPHS.parent / "hidden").is_dir():
+        return
+    for name in ("experiments", "transport", "natural", "selection"):
+        ratios = []
+        for line, graph, options in outside_cases(folder, name):
+            plain = mpdag.PDAG(graph.directed, nodes=graph.nodes, latent=graph.latent)
+            ours = partial(mpdag.identify, graph, line["x"], line["y"], **options)
+            theirs = partial(mpdag.identify, plain, line["x"], line["y"])
+            turns = [[timeit(side, number=1) for side in (ours, theirs)] for _ in range(30)]
+            ratios.append(np.divide(*np.min(turns, axis=0)))
+        work = f"`identify`, {len(ratios)} cases of {name}, over plain `identify`"
+        times = f"median {np.median(ratios):.2f}, at most {max(ratios):.2f}"
+        yield Row(work, times, target="at most 5", is_met=max(ratios) <= 5)
 
 
 def experiments() -> Iterator[Row]:

@@ -50,6 +50,7 @@ GROUPS = (
     "followups.coverage",
     "followups.speed",
     "latent.identification",
+    "latent.other_data",
     "latent.experiments",
     "pags.construction",
     "pags.knowledge",

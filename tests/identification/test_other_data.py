@@ -24,6 +24,20 @@ def test_formulas_give_the_true_effect_in_every_dag():
     assert kinds >= {"disagreement", "district", "recanting", "lost", "unknown"}
 
 
+@pytest.mark.parametrize("name", ["experiments", "transport", "natural", "selection"])
+def test_outside_verdicts_agree_and_their_formulas_are_true(shared, name):
+    solved = []
+    for line, graph, options in other_data.outside_cases(shared / "hidden", name):
+        found = identify(graph, line["x"], line["y"], **options)
+        is_open = name == "selection" and found.kind == "unknown"
+        assert is_open or found.identified == line["identified"], line
+        solved += [found.identified] if line["identified"] else []
+        if found:
+            model = graph.nodes, frozenset(graph.directed), graph.latent, list(graph.selected)
+            other_data.check_formula(found, *model, line["x"], line["y"], options, seed=1)
+    assert np.mean(solved) >= 0.95
+
+
 def test_plans_beside_latent_nodes_are_the_cheapest():
     costs = {other_data.check_plan(seed) for seed in range(120)}
     assert costs >= {None, 0, 1, 2}

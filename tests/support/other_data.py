@@ -1,6 +1,7 @@
 """Seeded questions with other data, and their checks in every DAG of a class."""
 
 import itertools
+import json
 import random
 
 import numpy as np
@@ -56,6 +57,16 @@ def random_question(source, kind, measured, latent, dag):
         options["differs"] = _some(source, measured + latent, 1, 2)
         options["experiments"] += [x] if source.random() < 0.6 else []
     return x, y, options
+
+
+def outside_cases(folder, name):
+    """Each line of a file of reference data, with its graph and the options of its question."""
+    for line in map(json.loads, (folder / f"{name}.jsonl").read_text().splitlines()):
+        edges = {key: list(map(tuple, line[key])) for key in ("directed", "bidirected")}
+        selected = [line["selected"]] if "selected" in line else []
+        graph = mpdag.PDAG(**edges, nodes=line["nodes"], selected=selected)
+        keys = ("experiments", "differs", "unbiased", "through", "among_treated")
+        yield line, graph, {key: line[key] for key in keys if key in line}
 
 
 def check_formula(found, nodes, dag, hidden, selected, x, y, options, seed):

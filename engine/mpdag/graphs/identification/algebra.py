@@ -108,6 +108,8 @@ class Algebra:
 
     def summed(self, over: Collection[int], factors: Sequence[Kernel]) -> list[Kernel]:
         """Each node of `over` must be a head."""
+        if not over:
+            return list(factors)
         left, factors = self._without_barren(set(over), factors)
         while len(factors) <= _MOST_FACTORS_TO_TIDY and (step := self._merged(left, factors)):
             left, factors = self._without_barren(left - {step[0]}, step[1])
@@ -147,22 +149,23 @@ class Algebra:
         self, over: set[int], factors: Sequence[Kernel]
     ) -> tuple[set[int], list[Kernel]]:
         """A head that only one factor mentions is summed inside that factor."""
-        uses = Counter(v for factor in factors for v in factor.free)
         left, pending = set(over), list(factors)
-        while True:
+        while left:
+            uses = Counter([v for factor in pending for v in factor.free & left])
             done, before = list[Kernel](), len(left)
             for factor in reversed(pending):
-                own = {v for v in factor.heads if v in left and uses[v] == 1}
+                own = {v for v in factor.heads & left if uses[v] == 1}
                 if not own or (parts := self._margin(factor, own)) is None:
                     done.append(factor)
                     continue
                 left -= own
-                uses.subtract(factor.free)
-                uses.update(v for part in parts for v in part.free)
+                for v in factor.free & left:
+                    uses[v] += sum(v in part.free for part in parts) - 1
                 done += reversed(parts)
             pending = done[::-1]
             if len(left) == before:
-                return left, pending
+                break
+        return left, pending
 
     def _margin(self, factor: Kernel, over: set[int]) -> list[Kernel] | None:
         if over == factor.heads:

@@ -17,11 +17,12 @@ from .districts import (
     Tian,
     check_for_hedges,
     districts_of_effect,
+    effect_from,
     has_formula,
     margin_of,
 )
 from .findings import Refused, Solved
-from .formulas import hedge_reason, smallest_set
+from .formulas import hedge_refusal, smallest_set
 from .mediation_cases import parts_by_effects
 from .question import Asked
 
@@ -72,8 +73,8 @@ class NaturalEffect:
         try:
             check_for_hedges(observed, self._districts)
         except HedgeFound as found:
-            reason = "The total effect is not identified. " + hedge_reason(graph, [self._x], found)
-            return Refused("hedge", reason, graph, district=found.inner, hedge=found.outer)
+            refusal = hedge_refusal(graph, [self._x], found)
+            return refusal._replace(reason=f"The total effect is not identified. {refusal.reason}")
         factors = [
             factor if district.isdisjoint(self._indirect) else starred(factor, self._x)
             for district in self._districts
@@ -134,5 +135,4 @@ def effect_on_treated(graph: DagClass, asked: Asked) -> Solved | Refused:
         for district in projection.districts(projection.position)
         for factor in observed.q_of(district)
     ]
-    joint = margin_of(factors, [*y, ~x], projection, algebra)
-    return Solved(expression_of(algebra.conditional(y, joint)[0]), "treated")
+    return Solved(expression_of(effect_from(factors, y, [~x], projection, algebra)), "treated")

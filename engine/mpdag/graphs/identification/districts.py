@@ -60,7 +60,8 @@ class Tian:
     def _whole_district(self, v: int) -> tuple[set[int], list[Kernel]]:
         """Tian's lemma 1: each node given its district so far, and that district's parents."""
         if v not in self._known:
-            graph, earlier, factors = self.graph, set[int](), []
+            graph, factors = self.graph, []
+            earlier: set[int] = set()
             district = self._district({v}, self._present)
             for w in graph.in_order(district):
                 earlier.add(w)
@@ -81,7 +82,7 @@ class Tian:
     def hedge_around(self, inner: set[int]) -> set[int] | None:
         """`q_of` without the formulas, which can be long."""
         outer = self._district(inner, self._present)
-        while (above := self._above(inner, outer)) != inner:
+        while outer != inner and (above := self._above(inner, outer)) != inner:
             if above == outer == self._district(inner, above):
                 return outer
             outer = self._district(inner, above)
@@ -124,6 +125,14 @@ def margin_of(
     return algebra.summed({v for f in factors for v in f.heads}.difference(kept), in_order)
 
 
+def effect_from(
+    factors: list[Kernel], y: list[int], seeing: list[int], graph: Projection, algebra: Algebra
+) -> list[Kernel]:
+    """From the Q of all the districts of an effect to P(y | do(x), seeing)."""
+    joint = margin_of(factors, [*y, *seeing], graph, algebra)
+    return algebra.conditional(y, joint)[0] if seeing else joint
+
+
 def doing_and_seeing(
     dag: _core.Closed, x: list[int], y: list[int], given: list[int]
 ) -> tuple[list[int], list[int]]:
@@ -155,9 +164,7 @@ def complete_formula(
     observed, districts = Tian(graph, algebra), districts_of_effect(graph, doing, [*y, *seeing])
     check_for_hedges(observed, districts)
     factors = [f for d in track(districts, "Identifying", len(districts)) for f in observed.q_of(d)]
-    factors = margin_of(factors, [*y, *seeing], graph, algebra)
-    if seeing:
-        factors = algebra.conditional(y, factors)[0]
+    factors = effect_from(factors, y, seeing, graph, algebra)
     acting = {v for v, acts in zip(x, acting_causes(dag, x, y, given)) if acts}
     idle = free_nodes(factors).difference(acting, y, given)
     return expression_of(algebra.averaged(idle, factors))

@@ -47,6 +47,11 @@ def hedge_reason(graph: DagClass, x: list[int], hedge: HedgeFound) -> str:
     return f"Latent nodes confound {causes} with {graph.nodes.listed(hedge.inner)}."
 
 
+def hedge_refusal(graph: DagClass, x: list[int], hedge: HedgeFound) -> Refused:
+    reason = hedge_reason(graph, x, hedge)
+    return Refused("hedge", reason, graph, district=hedge.inner, hedge=hedge.outer)
+
+
 def formula_without_set(
     graph: DagClass, x: list[int], y: list[int], given: list[int]
 ) -> Formula | NotIdentified:

@@ -14,7 +14,7 @@ from mpdag.graphs.model.formulas import Population, leaves
 from mpdag.graphs.model.projection import Projection
 
 from .algebra import OBSERVED, Algebra, Source, expression_of
-from .districts import Tian, districts_of_effect, doing_and_seeing, margin_of
+from .districts import Tian, districts_of_effect, doing_and_seeing, effect_from
 from .findings import Refused, Solved
 from .question import Asked
 
@@ -44,9 +44,9 @@ class DataAtHand:
         dag, latent = graph.member, set(graph.latent)
         self._graph, self._asked, self._algebra = graph, asked, Algebra(dag)
         doing, self._seeing = doing_and_seeing(dag, asked.x, asked.y, list(asked.given))
-        self._kept = [*asked.y, *self._seeing]
-        self._projection = Projection(dag, latent, self._kept)
-        self._districts = districts_of_effect(self._projection, doing, self._kept)
+        kept = [*asked.y, *self._seeing]
+        self._projection = Projection(dag, latent, kept)
+        self._districts = districts_of_effect(self._projection, doing, kept)
         self._sources = _sources(asked)
         self._differing = _differing(dag, latent, asked.differs or ())
         self.search_in = cache(lambda source: Tian(self._projection, self._algebra, source))
@@ -74,9 +74,7 @@ class DataAtHand:
                 return self._refusal(district)
             givers.append(giver)
         factors = [f for tian, own in zip(givers, self._districts) for f in tian.q_of(own)]
-        factors = margin_of(factors, self._kept, self._projection, self._algebra)
-        if self._seeing:
-            factors = self._algebra.conditional(self._asked.y, factors)[0]
+        factors = effect_from(factors, self._asked.y, self._seeing, self._projection, self._algebra)
         formula = expression_of(factors)
         is_transported = any(leaf.population == "other" for leaf in leaves(formula))
         return Solved(formula, "transport" if is_transported else "experiments")

@@ -25,17 +25,17 @@ from mpdag.graphs.model.projection import Projection
 from mpdag.graphs.queries.criterion import amenable_forbidden
 from mpdag.graphs.queries.separation import are_connected
 
-from .algebra import OBSERVED, Algebra, Kernel, Source, expression_of
+from .algebra import Algebra, Kernel, Source, expression_of
 from .districts import (
     HedgeFound,
     Tian,
     check_for_hedges,
     districts_of_effect,
     doing_and_seeing,
-    margin_of,
+    effect_from,
 )
 from .findings import Refused, Solved
-from .formulas import hedge_reason
+from .formulas import hedge_refusal
 from .question import Asked
 
 _SELECTED, _UNBIASED = Source(population="selected"), Source(population="unbiased")
@@ -46,6 +46,7 @@ class _Recovery:
         self._dag, self._asked = graph.member, asked
         self._latent, self._selected = set(graph.latent), list(graph.selected)
         self._algebra = Algebra(self._dag, self._selected)
+        self._projections: dict[tuple[frozenset[int], bool], Projection] = {}
         self._doing, self._seeing = doing_and_seeing(self._dag, asked.x, asked.y, [*asked.given])
         self._kept = [*asked.y, *self._seeing]
         self._behind_selection = set(self._dag.ancestors(self._selected))
@@ -53,8 +54,12 @@ class _Recovery:
         # The nodes of the effect whose mechanisms the selection distorts.
         self.distorted = self._behind_selection & set(self._dag.ancestors(self._kept, self._doing))
 
+    @property
+    def needs_unbiased_data(self) -> bool:
+        return bool(self.distorted) and not self._asked.given
+
     def check_without_selection(self) -> None:
-        graph = Projection(self._dag, self._latent, self._kept)
+        graph = self._projection(self._latent, True)
         districts = districts_of_effect(graph, self._doing, self._kept)
         check_for_hedges(Tian(graph, self._algebra), districts)
 
@@ -66,6 +71,8 @@ class _Recovery:
         unbiased = self._near.intersection(self._asked.unbiased)
         others = self._near.difference(self._latent, self._selected)
         for base in dict.fromkeys(map(frozenset, (unbiased, unbiased & self._behind_selection))):
+            if not base and self.needs_unbiased_data:
+                return
             yield set(base), {v for v in others if v in base or self._is_unaffected([v], base)}
 
     def _from_both(self, leaf: Probability, base: set[int]) -> Expression:
@@ -91,9 +98,14 @@ class _Recovery:
         product = Product((known, seen)) if given else seen
         return Sum(tuple(sorted(given - nodes)), product) if given - nodes else product
 
-    def _is_recoverable(self, leaf: Probability, known: set[int]) -> bool:
-        is_known = known.issuperset((*leaf.nodes, *leaf.given))
-        return is_known or self._is_unaffected(leaf.nodes, leaf.given)
+    def _are_recoverable(self, factors: list[Kernel], known: set[int]) -> bool:
+        """Whether the two distributions at hand give all their terms of the whole population."""
+        return all(
+            known.issuperset((*leaf.nodes, *leaf.given))
+            or self._is_unaffected(leaf.nodes, leaf.given)
+            for leaf in leaves(expression_of(factors))
+            if leaf.population == "observed"
+        )
 
     def _by_adjustment(self, known: set[int]) -> Expression | None:
         x, y = self._asked.x, self._asked.y
@@ -109,38 +121,53 @@ class _Recovery:
                 z = rest
         return adjustment_formula(x, y, z)
 
-    def _q_of(
-        self, district: set[int], graph: Projection, sources: list[Tian], known: set[int]
-    ) -> list[Kernel] | None:
-        for tian in sources:
+    def _projection(self, hidden: set[int], with_selection: bool = False) -> Projection:
+        """The tries share most of their graphs."""
+        key = frozenset(hidden), with_selection
+        if key not in self._projections:
+            dag, kept, selected = self._dag, self._kept, self._selected
+            if with_selection:
+                self._projections[key] = Projection(dag, hidden, kept, first=selected)
+            else:
+                self._projections[key] = Projection(dag, hidden, kept)
+        return self._projections[key]
+
+    def _givers(
+        self, district: set[int], hidden: set[int], known: set[int], graph: Projection
+    ) -> Iterator[Tian]:
+        """The distributions that give its Q, the plainest first."""
+
+        def gives(tian: Tian) -> bool:
             # A source that lacks a parent of the district gives another Q.
             has_parents = all(tian.graph.parents.get(v) == graph.parents[v] for v in district)
-            if has_parents and tian.gives(district):
-                factors = tian.q_of(district)
-                terms = leaves(expression_of(factors)) if tian.source == OBSERVED else ()
-                if all(self._is_recoverable(leaf, known) for leaf in terms):
-                    return factors
-        return None
+            return has_parents and tian.gives(district)
+
+        algebra = self._algebra
+        if district.isdisjoint(self._behind_selection):
+            rows = Tian(self._projection(hidden, True), algebra, _SELECTED, self._selected)
+            if gives(rows):
+                yield rows
+        if district <= known:
+            margin = Tian(self._projection(hidden | (self._near - known)), algebra, _UNBIASED)
+            if gives(margin):
+                yield margin
+        # The whole population will do where each of its terms can be recovered.
+        whole = Tian(graph, algebra)
+        if known and whole.gives(district) and self._are_recoverable(whole.q_of(district), known):
+            yield whole
 
     def _by_districts(self, hidden: set[int], known: set[int]) -> Expression | None:
-        dag, algebra, kept, selected = self._dag, self._algebra, self._kept, self._selected
-        graph = Projection(dag, hidden.union(selected), kept, first=selected)
-        sources = [Tian(Projection(dag, hidden, kept, selected), algebra, _SELECTED, selected)]
-        if known:
-            margin = Projection(dag, hidden | (self._near - known), kept)
-            # The last is the whole population, where each of its terms can be recovered.
-            sources += [Tian(margin, algebra, _UNBIASED), Tian(graph, algebra)]
-        factors = []
-        for district in districts_of_effect(graph, self._doing, kept):
-            if (own := self._q_of(district, graph, sources, known)) is None:
+        graph = self._projection(hidden.union(self._selected), True)
+        districts = districts_of_effect(graph, self._doing, self._kept)
+        # No formula is written before each district has a source. The distorted ones fail first.
+        givers = {}
+        for district in sorted(districts, key=self._behind_selection.isdisjoint):
+            if (giver := next(self._givers(district, hidden, known, graph), None)) is None:
                 return None
-            factors += own
-        factors = margin_of(factors, kept, graph, algebra)
-        if self._seeing:
-            factors = algebra.conditional(self._asked.y, factors)[0]
-        formula = expression_of(factors)
-        own_terms = (leaf for leaf in leaves(formula) if leaf.population == "observed")
-        return formula if all(self._is_recoverable(leaf, known) for leaf in own_terms) else None
+            givers[min(district)] = giver
+        factors = [factor for own in districts for factor in givers[min(own)].q_of(own)]
+        factors = effect_from(factors, self._asked.y, self._seeing, graph, self._algebra)
+        return expression_of(factors) if self._are_recoverable(factors, known) else None
 
     def _tries(self, known: set[int]) -> Iterator[Expression | None]:
         yield self._by_adjustment(known)
@@ -159,16 +186,15 @@ class _Recovery:
 
 def under_selection(graph: DagClass, asked: Asked, adjusted: Expression | None) -> Solved | Refused:
     """All the DAGs must agree on the effect. `adjusted` is a formula by adjustment, if any."""
-    recovery, listed = _Recovery(graph, asked), graph.nodes.listed
     if adjusted is not None:
         return Solved(_from_selected_rows(adjusted, asked), "adjustment")
+    recovery, listed = _Recovery(graph, asked), graph.nodes.listed
     try:
         recovery.check_without_selection()
     except HedgeFound as found:
-        reason = hedge_reason(graph, asked.x, found)
-        return Refused("hedge", reason, graph, district=found.inner, hedge=found.outer)
-    distorted = sorted(recovery.distorted)
-    if distorted and not asked.unbiased and not asked.given:
+        return hedge_refusal(graph, asked.x, found)
+    if recovery.needs_unbiased_data and not asked.unbiased:
+        distorted = sorted(recovery.distorted)
         reason = (
             f"The selection by {listed(graph.selected)} depends on {listed(distorted)}, whose "
             "distribution the effect needs. Unbiased data on some nodes may recover the effect."

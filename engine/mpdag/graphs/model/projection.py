@@ -24,7 +24,7 @@ class Projection:
         behind: dict[int, tuple[set[int], set[int]]] = {}
         for v, own in _in_causal_order(dag, [*first, *sorted(around)]):
             parents, causes = set(own), set()
-            for p in [p for p in own if p in behind]:
+            for p in filter(behind.__contains__, own):
                 parents.remove(p)
                 parents |= behind[p][0]
                 causes |= behind[p][1]
@@ -46,20 +46,23 @@ class Projection:
     def ancestors(self, nodes: Iterable[int], within: Collection[int]) -> set[int]:
         found = set(stack := list(nodes))
         while stack:
-            fresh = [p for p in self.parents[stack.pop()] if p in within and p not in found]
-            found.update(fresh)
-            stack += fresh
+            for parent in self.parents[stack.pop()]:
+                if parent in within and parent not in found:
+                    found.add(parent)
+                    stack.append(parent)
         return found
 
     def district(self, nodes: Iterable[int], within: Collection[int]) -> set[int]:
         """All that a chain of spouses ties to these nodes."""
-        found, used = set(stack := list(nodes)), set[int]()
+        found = set(stack := list(nodes))
+        used: set[int] = set()
         while stack:
             for cause in self.causes[stack.pop()] - used:
                 used.add(cause)
-                fresh = [w for w in self.reached[cause] if w in within and w not in found]
-                found.update(fresh)
-                stack += fresh
+                for spouse in self.reached[cause]:
+                    if spouse in within and spouse not in found:
+                        found.add(spouse)
+                        stack.append(spouse)
         return found
 
     def districts(self, within: Collection[int]) -> Iterator[set[int]]:
@@ -81,4 +84,6 @@ def _in_causal_order(dag: _core.Graph, around: list[int]) -> Iterator[tuple[int,
         elif v not in parents:
             parents[v] = dag.parents(v)
             stack.append((v, True))
-            stack += [(p, False) for p in reversed(parents[v]) if p not in parents]
+            for parent in reversed(parents[v]):
+                if parent not in parents:
+                    stack.append((parent, False))
