@@ -182,7 +182,7 @@ def _adjust(
             if few < len(list(islice(search.all_sets(), _MANY_SETS + 1))) > _MANY_SETS:
                 note(
                     f"Most of these have nodes to spare. --minimal lists the {few:,} that have "
-                    f"none."
+                    "none."
                 )
         return
     forbidden = forbidden_set(graph, x, y) if amenable else None

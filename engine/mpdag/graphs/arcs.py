@@ -56,6 +56,13 @@ def arcs_between(native: _core.Graph, pairs: Iterable[Sequence[int]]) -> list[in
     return native.find_arcs(np.array(list(pairs), dtype=np.int32).ravel())
 
 
+def cut_arcs(native: _core.Graph, targets: Iterable[int]) -> list[int]:
+    """The open arcs that lead out of the targets. An experiment on them directs those edges."""
+    inside = set(targets)
+    pairs = ((v, w) for v in sorted(inside) for w in native.siblings(v) if w not in inside)
+    return [native.find_arc(*pair) for pair in pairs]
+
+
 def degrees(native: _core.Graph) -> NDArray[np.intp]:
     return np.bincount(native.ends(), minlength=native.node_count)
 

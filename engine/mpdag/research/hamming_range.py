@@ -8,7 +8,7 @@ from mpdag.graphs.arcs import edge_of, reverse, upward
 from mpdag.graphs.classes.dags.closure import class_of
 from mpdag.graphs.classes.dags.dag_class import DagClass
 from mpdag.graphs.knowledge.knowledge import Knowledge
-from mpdag.graphs.members.weighing import open_edges_of, weighing_of
+from mpdag.graphs.members.weighing import weighing_of
 
 _EVEN_CHANCE = 0.75  # any chance above a half does, as long as all arrows have the same
 
@@ -35,7 +35,7 @@ def _fewest_reversed(graph: DagClass, wanted: list[int]) -> int:
         ) from None
     is_upward: dict[int, bool] = {}
     for own in blocks:
-        is_upward |= dict(zip(open_edges_of(own.block), own.best(1)[0][0].tolist()))
+        is_upward |= dict(zip(own.block.open_edges, own.best(1)[0][0].tolist()))
     return sum(is_upward[edge_of(arc)] != (arc == upward(edge_of(arc))) for arc in wanted)
 
 

@@ -19,7 +19,7 @@ from mpdag.base.types import Pair
 from mpdag.graphs.arcs import dag_of
 from mpdag.graphs.classes.dags.closure import class_of
 from mpdag.graphs.classes.dags.dag_class import DagClass
-from mpdag.graphs.identification.cases import Part
+from mpdag.graphs.identification.cases import Part, split_until
 from mpdag.graphs.identification.counterfactuals import NaturalEffect
 from mpdag.graphs.identification.full_orders import full_order
 from mpdag.graphs.identification.mediation_cases import parts_by_effects, ways_into
@@ -114,14 +114,14 @@ class FromTable:
         x, *through, y = (graph.nodes.index[name] for name in self._study.names_of(self._asked))
         ends = [(x, y), *((x, m) for m in through), *((m, y) for m in through)]
         arcs = [graph.native.find_arc(a, b) for a, b in ends if b in graph.native.neighbours(a)]
-        waiting = [
-            part for group in parts_by_effects(graph, x, [y], through, most) for part in group
-        ]
-        for part in waiting:
-            if (arc := next(filter(part.graph.native.is_open, arcs), None)) is None:
-                yield part
-            else:
-                waiting += part.halves(arc)
+
+        def open_arc(part: DagClass) -> int | None:
+            return next(filter(part.native.is_open, arcs), None)
+
+        for group in parts_by_effects(graph, x, [y], through, most):
+            for part in group:
+                for inner in split_until(part.graph, open_arc):
+                    yield Part(inner.graph, [*part.arcs, *inner.arcs])
 
     def _on_columns(self, graph: DagClass) -> _core.Graph:
         index, member = self._study.table.nodes.index, graph.member

@@ -111,21 +111,25 @@ def _market(text: str, place: str) -> Any:
         ) from None
 
 
-def market_matrix(text: str, file: str | None) -> NamedArray:
-    place = place_prefix(file, None)
-    matrix = _market(text, place)
+def _numbered(matrix: Any, place: str) -> NamedArray:
     cells = matrix if isinstance(matrix, np.ndarray) else _dense(matrix, place)
     return NamedArray(cells, numbered_names(len(cells)))
 
 
-def read_market(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph | None:
-    """In gadjid's codes: 1 for row -> column, and 2 for an undirected edge. Or else None."""
+def market_matrix(text: str, file: str | None) -> NamedArray:
+    place = place_prefix(file, None)
+    return _numbered(_market(text, place), place)
+
+
+def read_market(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph | NamedArray:
+    """A graph if it has gadjid's codes: 1 for row -> column, and 2 for an undirected edge."""
     from scipy.sparse import coo_array
 
     place = place_prefix(file, None)
-    matrix = coo_array(_market(text, place))
+    stored = _market(text, place)
+    matrix = coo_array(stored)
     if not np.isin(matrix.data, (0, 1, 2)).all():
-        return None
+        return _numbered(stored, place)
     names = numbered_names(matrix.shape[0])
     builder.declare(names, place)
     for row, column, code in zip(matrix.row.tolist(), matrix.col.tolist(), matrix.data.tolist()):

@@ -114,8 +114,8 @@ def _graph_of_array(
 
 def _read_market(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
     found = arrays.read_market(text, file, builder)
-    if found is None:  # weights may run either way
-        return _graph_of_array(arrays.market_matrix(text, file), file, None, builder)
+    if isinstance(found, arrays.NamedArray):  # weights may run either way
+        return _graph_of_array(found, file, None, builder)
     return found
 
 

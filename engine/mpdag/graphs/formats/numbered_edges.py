@@ -50,7 +50,6 @@ def read(text: str, file: str | None, builder: GraphBuilder) -> AnyGraph:
     if len(lines) != edge_count:
         raise InputError(
             f"{place_prefix(file, first)}this line announces {edge_count:,} edges, and the file "
-            "has "
-            f"{len(lines):,}. If it is no line of sizes, name the format edges."
+            f"has {len(lines):,}. If it is no line of sizes, name the format edges."
         )
     return builder.build()

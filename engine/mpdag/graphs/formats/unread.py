@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from mpdag.base.errors import InputError
 from mpdag.base.names import show
+from mpdag.graphs.model.attributes import NO_LAGS
 
 _IN_R = "In R, save a table, or the arcs or the matrix of a graph, with write.csv."
 _BY_NETWORKX = "Read it with networkx.{}, and give that graph to mpdag."
@@ -36,11 +37,7 @@ _TEXTS = (
     (_COMMENTS + r'belief network\s+"', "DSC", "In bnlearn, use read.dsc and then write.bif."),
     (r"\s*(?:BAYES|MARKOV)\s+\d+\s", "UAI", _BY_PGMPY.format("UAIReader")),
     (r"\s*>>graph6<<", "graph6", _BY_NETWORKX.format("read_graph6")),
-    (
-        r"\W*Variable i\W+Variable j\W+Time lag",
-        "tigramite's table of lagged links",
-        "mpdag's graphs have no lags. Make a node of each variable at each time.",
-    ),
+    (r"\W*Variable i\W+Variable j\W+Time lag", "tigramite's table of lagged links", NO_LAGS),
 )
 # By the name of the outermost element.
 XML_ROOTS = {

@@ -6,14 +6,13 @@ data show the direction of a cut edge z -- w between measured nodes: w responds 
 not.
 """
 
-from collections.abc import Iterable
 from itertools import combinations, islice
 
 from mpdag.base import limits
 from mpdag.base.errors import LimitExceeded
 from mpdag.base.names import show_all
 from mpdag.base.progress import track
-from mpdag.graphs.arcs import edge_of, reverse
+from mpdag.graphs.arcs import cut_arcs, edge_of, reverse
 from mpdag.graphs.classes.dags.dag_class import DagClass
 from mpdag.graphs.model.formulas import Expression, Probability, leaves, mentioned
 
@@ -25,24 +24,17 @@ from .other_data import DataAtHand
 from .question import Asked
 
 
-def cut_arcs(graph: DagClass, targets: Iterable[int]) -> list[int]:
-    """The open arcs that lead out of the targets."""
-    native, inside = graph.native, set(targets)
-    pairs = ((v, w) for v in sorted(inside) for w in native.siblings(v) if w not in inside)
-    return [native.find_arc(*pair) for pair in pairs]
-
-
 class _Splitting:
     """It splits only on edges that the effect, or a term of its formula, depends on."""
 
     def __init__(self, graph: DagClass, asked: Asked) -> None:
-        self._asked, latent = asked, set(graph.latent)
-        cut = [arc for targets in asked.experiments or () for arc in cut_arcs(graph, targets)]
-        shown = [arc for arc in cut if graph.native.arc_ends(arc)[1] not in latent]
+        self._asked, native, latent = asked, graph.native, set(graph.latent)
+        cut = [arc for targets in asked.experiments or () for arc in cut_arcs(native, targets)]
+        shown = [arc for arc in cut if native.arc_ends(arc)[1] not in latent]
         self._cut = list(dict.fromkeys([*shown, *cut]))
         self.shown_edges = set(map(edge_of, shown))
         # Other populations may be just like ours, so their differences tell no DAGs apart.
-        self._cut_by_differences = cut_arcs(graph, asked.differs or ())
+        self._cut_by_differences = cut_arcs(native, asked.differs or ())
         self.latest: Solved | Refused
 
     def arc_to_split(self, part: DagClass) -> int | None:

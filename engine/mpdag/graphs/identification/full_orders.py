@@ -14,8 +14,7 @@ def full_order(
 ) -> list[int]:
     """These nodes in an order of the DAG."""
     # Where the DAG leaves the choice, the knowledge decides: `reach` says how many nodes may
-    # descend
-    # from each. After that, the nodes of `late` come as late as they can, in their own order.
+    # descend from each. After that, the nodes of `late` come as late as they can, in their order.
     lateness = {v: at for at, v in enumerate(late, 1)}
     waiting = {v: len(dag.parents(v)) for v in dag.ancestors(sorted(nodes))}
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from mpdag.base.errors import InputError
 from mpdag.base.types import Node
+from mpdag.graphs.model.attributes import NO_LAGS
 
 
 def is_a(value: object, library: str, *names: str) -> bool:
@@ -43,8 +44,7 @@ def square_matrix(value: Any, what: str) -> tuple[NDArray[Any], list[Node] | Non
     if cells.ndim == 3 and cells.shape[1] in (cells.shape[0], cells.shape[2]):
         raise InputError(
             f"The shape {cells.shape} of {what} is that of a graph with lags, or of several "
-            "graphs. "
-            "mpdag's graphs have no lags. Make a node of each variable at each time."
+            f"graphs. {NO_LAGS}"
         )
     if cells.ndim != 2 or cells.shape[0] != cells.shape[1]:
         raise InputError(f"Expected {what} to be square, but it has the shape {cells.shape}.")

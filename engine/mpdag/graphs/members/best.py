@@ -27,7 +27,7 @@ from .budget import checked_budget
 from .counting import count_class
 from .dags import dags
 from .rows import empty_rows, graphs_of
-from .weighing import Weighing, open_edges_of, weighing_of
+from .weighing import Weighing, weighing_of
 
 _OVERRULED_SHOWN = 10
 _Picks = tuple[float, tuple[int, ...]]  # the logarithm of a share, and a row of each block
@@ -78,7 +78,7 @@ def _heaviest(weighing: Weighing, count: int, budget: int) -> Iterator[tuple[MPD
         best = _best_sums(best, log_shares, count)
     log_size = math.log(count_class(weighing.rest, clock_for(), budget))
     plain = [upward_flags(view_of(dag).native) for dag in islice(dags(weighing.rest.graph), count)]
-    edges = [open_edges_of(own.block) for own in weighing.blocks]
+    edges = [own.block.open_edges for own in weighing.blocks]
     for (log_share, picks), upwards in islice(product(best, plain), count):
         for own_edges, (rows, _), pick in zip(edges, each, picks):
             upwards[own_edges] = rows[pick]

@@ -104,7 +104,7 @@ class Rejection:
                 raise LimitExceeded(
                     f"None of {misses:,} random DAGs meets the constraints around "
                     f"{self._block.names.listed(self._block.nodes)}. Even an estimate is out of "
-                    f"reach."
+                    "reach."
                 )
         return np.concatenate(found)
 

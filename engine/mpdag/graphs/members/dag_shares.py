@@ -17,7 +17,7 @@ from .parts_of_a_class import Share
 from .piece_shares import shares_by_picking
 from .tempering import TemperedSampler
 from .twins import kinds_of_edges
-from .weighing import open_edges_of, weighing_of
+from .weighing import weighing_of
 from .weighted_draws import (
     WeightedSampler,
     draws_for,
@@ -62,7 +62,7 @@ def _weighted(
         else:
             by_arc, edges = own.shares().clip(0, 1), np.array(own.block.native.open_edges())
             upwards, downwards = by_arc[upward(edges)], by_arc[downward(edges)]
-        shares.update(zip(open_edges_of(own.block), zip(upwards.tolist(), downwards.tolist())))
+        shares.update(zip(own.block.open_edges, zip(upwards.tolist(), downwards.tolist())))
     if tolerance is not None and has_estimates:
         warn_of_estimates("the shares are estimates", tolerance)
     return shares

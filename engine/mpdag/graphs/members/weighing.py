@@ -11,7 +11,7 @@ import numpy as np
 from mpdag.base import limits
 from mpdag.base.bounded import if_countable
 from mpdag.graphs.arcs import edge_of, open_flags
-from mpdag.graphs.classes.dags.blocks import Block, make_blocks
+from mpdag.graphs.classes.dags.blocks import make_blocks
 from mpdag.graphs.classes.dags.dag_class import DagClass
 from mpdag.graphs.knowledge.demands import Demand
 from mpdag.graphs.solving.clock import clock_for
@@ -110,7 +110,7 @@ class Weighing:
 
     @cached_property
     def _block_of_edge(self) -> dict[int, Weighted]:
-        return {edge: own for own in self.blocks for edge in open_edges_of(own.block)}
+        return {edge: own for own in self.blocks for edge in own.block.open_edges}
 
     def split_arcs(self, arcs: Iterable[int]) -> tuple[float, list[int]]:
         """The share that has those of these open arcs that have weights, and the other arcs."""
@@ -119,10 +119,6 @@ class Weighing:
             by_block.setdefault(self._block_of_edge.get(edge_of(arc)), []).append(arc)
         shares = (own.share_with(own.block.inner(some)) for own, some in by_block.items() if own)
         return math.prod(shares, start=1.0), by_block[None]
-
-
-def open_edges_of(block: Block) -> list[int]:
-    return [block.edges[edge] for edge in block.native.open_edges()]
 
 
 def weighing_of(graph: DagClass, budget: int = limits.COUNT_STEPS) -> Weighing:

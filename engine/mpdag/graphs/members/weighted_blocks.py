@@ -82,7 +82,7 @@ class _Tables:
     def __init__(self, preferences: Preferences, products: int) -> None:
         self.block = preferences.block
         self._tables = _core.WeightedTables(*preferences.for_the_core, products)
-        self.edges = [self.block.edges[edge] for edge in self.block.native.open_edges()]
+        self.edges = self.block.open_edges
 
     def log_total(self) -> float:
         return self._tables.log_total()

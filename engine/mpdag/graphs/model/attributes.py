@@ -9,6 +9,8 @@ from mpdag.base.marks import MARKS
 
 from .annotations import ROLES, truth_of
 
+NO_LAGS = "mpdag's graphs have no lags. Make a node of each variable at each time."
+
 Attributes = Mapping[str, Any]
 
 # Other tools' words for a role. After "!", the attribute says the opposite.

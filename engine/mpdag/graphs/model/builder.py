@@ -12,13 +12,12 @@ from mpdag.base.types import Node, Pair
 from mpdag.graphs.knowledge.statements import place_prefix
 
 from .annotations import Annotations
-from .attributes import Attributes, is_lag, lag_in, read_edge, read_node
+from .attributes import NO_LAGS, Attributes, is_lag, lag_in, read_edge, read_node
 from .graph import PDAG
 from .pag import PAG, AnyGraph, MarkedEdge, usual_edge
 
 GraphKind = Literal["dag", "pag"]
 
-_NO_LAGS = "mpdag's graphs have no lags. Make a node of each variable at each time."
 
 EDGE_IN_A_NAME = re.compile(r"\S\s*(?:-+>|<-+|[\u2190\u2192\u2194])\s*\S|\S\s(?:---?|o-o)\s+\S")
 
@@ -75,7 +74,7 @@ class GraphBuilder:
         if found is not None and (lag := lag_in(attributes)) is not None:
             if a == b:
                 raise InputError(
-                    f"{place}{show(a)} acts on itself at a lag of {show(lag)}. {_NO_LAGS}"
+                    f"{place}{show(a)} acts on itself at a lag of {show(lag)}. {NO_LAGS}"
                 )
             self._lagged.append(f"{show(a)} {found} {show(b)} (lag {show(lag)})")
         if found is None:
@@ -172,8 +171,7 @@ class GraphBuilder:
         if self._lagged:
             warn(
                 f"{place_prefix(self._file, None)}the edge attribute lag is lost, so these edges "
-                "are "
-                f"read as if they acted at once: {show_all(self._lagged, most=4)}. {_NO_LAGS}"
+                f"are read as if they acted at once: {show_all(self._lagged, most=4)}. {NO_LAGS}"
             )
         if suspects := [v for v in self.nodes if isinstance(v, str) and EDGE_IN_A_NAME.search(v)]:
             warn(

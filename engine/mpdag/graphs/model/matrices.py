@@ -167,8 +167,7 @@ def graph_of_matrix(
     if convention == "pywhy" and not (values >= 10).any():
         warn(
             "pywhy-graphs' graph_to_numpy leaves out the <-> of a PAG and the -- of a CPDAG, so "
-            "this "
-            "matrix may lack edges. Give mpdag the graph itself."
+            "this matrix may lack edges. Give mpdag the graph itself."
         )
     values = values.T if convention == "pcalg" else values
     builder.declare(names, places[0] if places else "")
@@ -223,9 +222,8 @@ def graph_of_marks(
         if builder.kind is None and marks <= {"", "o-o"}:
             warn(
                 "Each o-o is read as an undirected edge without a hidden cause, as PCMCI+ means "
-                "it. "
-                'For LPCMCI or FCI, pass kind="pag", or --read-as pag. To confirm this reading, '
-                'pass kind="dag".'
+                'it. For LPCMCI or FCI, pass kind="pag", or --read-as pag. To confirm this '
+                'reading, pass kind="dag".'
             )
     for i, row in enumerate(cells):
         for j, cell in enumerate(row):

@@ -108,10 +108,7 @@ class Cover:
         if self.size == 1:
             return [[v] for v in sorted(targets)]
         around: dict[int, set[int]] = {v: set() for v in sorted(targets)}
-        for a, b in (edge for need in needs for edge in need):
-            if a in around and b in around:
-                around[a].add(b)
-                around[b].add(a)
+        around |= _neighbours((a, b) for need in needs for a, b in need if {a, b} <= around.keys())
         groups: Experiments = [[] for _ in range(ceil(len(targets) / self.size))]
         for v in sorted(around, key=lambda v: -len(around[v])):
             fitting = (g for g in groups if len(g) < self.size and around[v].isdisjoint(g))

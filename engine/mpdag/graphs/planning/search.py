@@ -6,7 +6,7 @@ from time import monotonic
 
 from mpdag import _core
 from mpdag.base.errors import TimeLimitExceeded
-from mpdag.graphs.arcs import edge_of, upward
+from mpdag.graphs.arcs import cut_arcs, edge_of, upward
 from mpdag.graphs.solving.clock import Clock
 
 from .covers import Cover, Experiments, Need
@@ -15,9 +15,7 @@ from .needs import Needs
 
 def directed_by(native: _core.Graph, targets: Iterable[int]) -> list[int]:
     """The undirected edges with just one end among the targets."""
-    inside = set(targets)
-    pairs = ((v, w) for v in inside for w in native.siblings(v) if w not in inside)
-    return sorted(edge_of(native.find_arc(*pair)) for pair in pairs)
+    return sorted(map(edge_of, cut_arcs(native, targets)))
 
 
 class PlanSearch:

@@ -103,8 +103,7 @@ def _by_readstat(function: str, format_name: str) -> Callable[[bytes, str], Any]
             weight = [name for name in frame.columns if kinds[name] != "string"][position]
             warn(
                 f"{show(file)}: SPSS weights this table by {show(weight)}. mpdag does so only if "
-                "you "
-                "name that column with --weights or weights=."
+                "you name that column with --weights or weights=."
             )
         return frame, about.variable_value_labels
 

@@ -69,6 +69,10 @@ class Block:
     def is_constrained(self) -> bool:
         return bool(self.demands or self.rules)
 
+    @property
+    def open_edges(self) -> list[int]:
+        return [self.edges[edge] for edge in self.native.open_edges()]
+
     def inner(self, arcs: Iterable[int]) -> list[int]:
         if self._is_whole:
             return list(arcs)
