@@ -323,6 +323,9 @@ def propagated(graph: Closed, demands: _Demands, /) -> Closed | None:
 def meeting_arcs(graph: Closed, demands: _Demands, patience: int, /) -> list[int] | None:
     """Arcs with which every DAG meets the demands, or None if none does. It raises GaveUp."""
 
+def few_pieces(graph: Closed, demands: _Demands, most: int, /) -> list[list[int]] | None:
+    """The new arrows of each piece, if a short search shows that there are at most so many."""
+
 def shared_arcs(graph: Closed, demands: _Demands, patience: int, /) -> list[int] | None:
     """The open arcs of every DAG that meets the demands, or None. It raises GaveUp."""
 

@@ -156,6 +156,10 @@ void bind_satisfier(nb::module_& m) {
     Demands demands = checked_demands(g, given);
     return unlocked([&] { return propagated(g, std::move(demands)); });
   });
+  m.def("few_pieces", [](const Closed& g, const GivenDemands& given, std::size_t most) {
+    Demands demands = checked_demands(g, given);
+    return unlocked([&] { return few_pieces(g, std::move(demands), most); });
+  });
   m.def("meeting_arcs", [](const Closed& g, const GivenDemands& given, std::size_t patience) {
     Demands demands = checked_demands(g, given);
     return unlocked([&] { return meeting_arcs(g, std::move(demands), patience); });

@@ -64,6 +64,16 @@ void Splitter::abandon(std::size_t depth) {
   state_ = State::kDone;
 }
 
-Closed Splitter::piece() const { return *graph_.assuming(knowledge_.new_arrows()); }
+std::optional<std::vector<Arcs>> few_pieces(const Closed& graph, Demands demands,
+                                            std::size_t most) {
+  Splitter splitter(graph, std::move(demands));
+  std::vector<Arcs> pieces;
+  while (splitter.next()) {
+    // Each decision that is still to be flipped nearly always hides several more pieces.
+    if (pieces.size() == most || 2 * splitter.decisions().size() > most) return std::nullopt;
+    pieces.push_back(splitter.new_arrows());
+  }
+  return splitter.is_stuck() ? std::nullopt : std::optional(std::move(pieces));
+}
 
 }  // namespace mpdag

@@ -21,7 +21,8 @@ class Splitter {
 
   // At the piece. Further assumptions are taken back by `next`.
   Propagator& propagator() { return knowledge_.arrows(); }
-  Closed piece() const;
+  Arcs new_arrows() const { return knowledge_.new_arrows(); }
+  Closed piece() const { return *graph_.assuming(new_arrows()); }
 
  private:
   enum class State { kFresh, kStuck, kDone, kEnd };
@@ -40,5 +41,8 @@ class Splitter {
   std::vector<Decision> decisions_;
   State state_ = State::kFresh;
 };
+
+// The new arrows of each piece, if a short search shows that there are at most so many pieces.
+std::optional<std::vector<Arcs>> few_pieces(const Closed& graph, Demands demands, std::size_t most);
 
 }  // namespace mpdag

@@ -150,6 +150,10 @@ class BoundKnowledge:
             return closed
         return closed.assuming(self._time.arcs_on(closed))
 
+    @property
+    def has_constraints(self) -> bool:
+        return bool(self.rich) or self._types is not None
+
     def constraints_on(self, native: _core.Graph) -> list[Numbered]:
         """The statements that `closure_of` leaves."""
         if self._types is None:

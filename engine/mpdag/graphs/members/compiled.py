@@ -31,6 +31,7 @@ _FEW_PIECES = 4
 # Before tables of more products than this, it pays to see whether the pieces are just some more.
 _QUICK_PRODUCTS = 100_000
 _SOME_PIECES = 200
+_QUICK_STEPS = 10_000
 # Tables that are kept take far more memory than a count. Each is tried before those that follow.
 _PRODUCTS_AND_PIECES = (_QUICK_PRODUCTS, _SOME_PIECES), (2_000_000, 5_000)
 
@@ -161,6 +162,19 @@ class CompiledBlock:
         if self._count is None:
             self._count = self._counted(clock, ())
         return self._count
+
+    def quick_count(self) -> int | None:
+        """From a few pieces or from small tables, with no solver. None if neither will do."""
+        block, budget = self.block, min(self._budget, _QUICK_STEPS)
+        try:
+            if (pieces := block.few_pieces()) is not None:
+                parts = filter(None, map(block.native.assuming, pieces))
+                return sum(_core.count(part, budget) for part in parts)
+            products = min(max(_QUICK_PRODUCTS, block.small_tables), products_for(self._budget))
+            demands = native_demands(block.demands)
+            return _core.count_by_elimination(block.native, demands, products, budget)
+        except (_core.TablesTooLarge, _core.OverBudget):
+            return None
 
     def piece_sampler(self, source: random.Random, clock: Clock) -> PieceSampler:
         pieces = self._all_pieces(clock)

@@ -10,6 +10,7 @@ from mpdag.base.arguments import whole_number
 from mpdag.base.errors import InputError
 from mpdag.base.listing import Listing
 from mpdag.base.types import Backend
+from mpdag.graphs.classes.dags.binding import bind
 from mpdag.graphs.classes.dags.closure import class_of
 from mpdag.graphs.model.graph import MPDAG
 from mpdag.graphs.model.inputs import GraphLike, KnowledgeLike
@@ -17,6 +18,7 @@ from mpdag.graphs.solving.clock import clock_for
 
 from .backends import backend_for, chosen_backend
 from .budget import checked_budget
+from .counting import count_under
 from .listing import native_batches
 from .rows import Rows, checked_buffer, class_and_columns, graphs_of, handy_batch_size
 
@@ -55,6 +57,10 @@ def count_dags(
         Clique-Picking is from Wienöbst, Bannach and Liśkiewicz (2023), and with arrows from Sharma
         (2023).
     """
+    if knowledge is not None and chosen_backend(backend) == "native":
+        base = class_of(graph)
+        bound = bind(knowledge, base)
+        return count_under(base, bound, clock_for(time_limit), checked_budget(budget))
     mpdag = class_of(graph, knowledge, time_limit)
     return backend_for(mpdag, backend, time_limit, checked_budget(budget)).count()
 

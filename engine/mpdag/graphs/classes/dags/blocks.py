@@ -32,6 +32,7 @@ from .crowding import overfills_a_clique
 _QUICK_PRODUCTS = 2_000_000  # past this, a solver is quicker than an elimination
 # Past so many demands, small tables are quicker than a search for each arrow.
 _FEW_DEMANDS, _PRODUCTS_FOR_A_NODE = 8, 500
+_FEW_PIECES = 16  # the search goes through so many before it tries any arrow
 _DEAD_ENDS_BEFORE_A_SOLVER = 300
 
 _Search = Callable[[_core.Closed, NativeDemands, int], list[int] | None]
@@ -54,7 +55,10 @@ class Block:
     ) -> None:
         self.nodes = sorted(nodes)
         self.names = names
-        self.native, self.edges = whole.induced(self.nodes)
+        if len(self.nodes) == whole.node_count:
+            self.native, self.edges = whole, list(range(whole.edge_count))
+        else:
+            self.native, self.edges = whole.induced(self.nodes)
         self._is_whole = len(self.edges) == whole.edge_count
         self.outer_demands = demands
         self.demands = list(map(self.inner_demand, demands))
@@ -62,6 +66,8 @@ class Block:
         self.compilations: dict[object, object] = {}  # `compile_block` keeps its answers here
 
     def inner_demand(self, demand: Demand) -> Demand:
+        if self._is_whole:
+            return demand
         bundles = (Bundle(tuple(self.inner(arcs)), is_wanted) for arcs, is_wanted in demand.bundles)
         return demand._replace(arcs=tuple(self.inner(demand.arcs)), bundles=tuple(bundles))
 
@@ -118,14 +124,23 @@ class Block:
     def shared_arcs(self, clock: Clock) -> list[int] | None:
         """The open arcs that all DAGs have, in its own numbers. None if there is no DAG."""
         if not self.rules:
-            if len(self.demands) > _FEW_DEMANDS:
+            if len(self.demands) > _FEW_DEMANDS and self.few_pieces() is None:
                 with suppress(_core.TablesTooLarge):
-                    return self._shared_by_tables(_PRODUCTS_FOR_A_NODE * len(self.nodes))
+                    return self._shared_by_tables(self.small_tables)
             with suppress(_core.GaveUp):
                 return self._search(_core.shared_arcs, clock)
             with suppress(_core.TablesTooLarge):
                 return self._shared_by_tables(_QUICK_PRODUCTS)
         return self.solver(clock).shared_arcs()
+
+    def few_pieces(self) -> list[list[int]] | None:
+        """The arcs that each piece adds, if its demands plainly leave only a few pieces."""
+        return _core.few_pieces(self.native, native_demands(self.demands), _FEW_PIECES)
+
+    @property
+    def small_tables(self) -> int:
+        """The products of tables that are cheaper than any other way to go on."""
+        return _PRODUCTS_FOR_A_NODE * len(self.nodes)
 
     def _shared_by_tables(self, products: int) -> list[int] | None:
         demands = native_demands(self.demands)
@@ -228,6 +243,8 @@ def make_blocks(
     if not demands:
         return []
     buckets = Buckets(native)
+    if not buckets.label.any():
+        return [Block(names, native, range(native.node_count), demands)]
     label_of_arc = buckets.label[native.ends()]
     touched = [list(set(label_of_arc[list(demand.all_arcs)].tolist())) for demand in demands]
     leader: dict[int, int] = {}

@@ -182,11 +182,27 @@ class DagClass(GraphClass):
         if (native := knowledge.closure_of(self.native)) is None:
             return None
         history, chances = self._history_with(knowledge), joined(self.chances, knowledge.chances)
-        rich = list(dict.fromkeys([*self.bound_constraints, *knowledge.constraints_on(native)]))
-        if not rich:
+        if not (rich := self._constraints_with(knowledge, native)):
             return DagClass.on(self, native, history=history, chances=chances)
         settled = _settle(self.nodes, native, rich, self.reducer.all(rich, native, clock), clock)
         return settled and DagClass.on(self, *settled, history, chances)
+
+    def _constraints_with(self, knowledge: BoundKnowledge, native: _core.Closed) -> list[Numbered]:
+        return list(dict.fromkeys([*self.bound_constraints, *knowledge.constraints_on(native)]))
+
+    def unsettled_blocks(self, knowledge: BoundKnowledge, clock: Clock) -> list[Block] | None:
+        """The blocks under the knowledge, and last the free one, without a search for arrows.
+
+        Their counts multiply to that of `imposing`, but one may be 0. The result is None if
+        propagation alone finds a contradiction, or if a rule needs a solver.
+        """
+        if (native := knowledge.closure_of(self.native)) is None:
+            return None
+        demands, rules = self.reducer.all(self._constraints_with(knowledge, native), native, clock)
+        if rules or (settled := propagate(native, demands)) is None:
+            return None
+        blocks = make_blocks(self.nodes, settled[0], _active(settled[1]), [])
+        return [*blocks, DagClass.on(self, settled[0]).block_beside(blocks)]
 
     def _history_with(self, knowledge: BoundKnowledge) -> History:
         return replace(self.past, knowledge=(*self.past.knowledge, knowledge))
