@@ -16,6 +16,20 @@ bool is_pair(nb::handle item) {
   return PyTuple_CheckExact(item.ptr()) && PyTuple_GET_SIZE(item.ptr()) == 2;
 }
 
+// The value of an int of one digit, read in place, since a call would be most of the work on a pair.
+// It is negative for any other object.
+long small_value(PyObject* object) {
+  if (!PyLong_CheckExact(object)) return -1;
+  auto* const integer = reinterpret_cast<PyLongObject*>(object);
+#if PY_VERSION_HEX >= 0x030C0000
+  if (!PyUnstable_Long_IsCompact(integer)) return -1;
+  return static_cast<long>(PyUnstable_Long_CompactValue(integer));
+#else
+  if (Py_SIZE(object) == 0) return 0;
+  return Py_SIZE(object) == 1 ? static_cast<long>(integer->ob_digit[0]) : -1;
+#endif
+}
+
 }  // namespace
 
 nb::object apply(Arithmetic::Operator op, nb::handle a, nb::handle b) {
@@ -38,10 +52,8 @@ Nodes number_pairs(const nb::tuple& pairs, const nb::dict& index, std::span<Node
     return number;
   };
   const auto slot_of = [&](PyObject* name) -> Node* {
-    int overflow = 0;
-    const long value = PyLong_CheckExact(name) ? PyLong_AsLongAndOverflow(name, &overflow) : -1;
-    return value >= 0 && static_cast<std::size_t>(value) < by_value.size() ? &by_value[value]
-                                                                           : nullptr;
+    const auto value = static_cast<std::size_t>(small_value(name));
+    return value < by_value.size() ? &by_value[value] : nullptr;
   };
   const auto pair_at = [&](std::size_t i) { return PyTuple_GET_ITEM(pairs.ptr(), i); };
 
@@ -61,7 +73,11 @@ Nodes number_pairs(const nb::tuple& pairs, const nb::dict& index, std::span<Node
     for (const int side : {0, 1}) {
       PyObject* name = PyTuple_GET_ITEM(pair_at(i), side);
       Node* slot = slot_of(name);
-      numbers[2 * i + side] = slot != nullptr && *slot > 0 ? *slot - 1 : look_up(name);
+      if (slot != nullptr && *slot > 0) {
+        numbers[2 * i + side] = *slot - 1;
+        continue;
+      }
+      numbers[2 * i + side] = look_up(name);
       if (slot != nullptr) *slot = static_cast<Node>(numbers[2 * i + side] + 1LL);
     }
   }
