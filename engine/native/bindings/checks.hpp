@@ -32,9 +32,9 @@ inline std::span<const std::int32_t> view(const Ints& array) {
 }
 
 inline void check_below(std::span<const std::int32_t> indices, std::int32_t bound) {
-  for (auto index : indices) {
-    if (index < 0 || index >= bound) throw nb::index_error("no such node or edge");
-  }
+  std::int32_t outside = 0;  // without an early exit, the loop becomes vector code
+  for (auto index : indices) outside |= (index < 0) | (index >= bound);
+  if (outside != 0) throw nb::index_error("no such node or edge");
 }
 
 template <class... Lists>

@@ -16,8 +16,8 @@ bool is_pair(nb::handle item) {
   return PyTuple_CheckExact(item.ptr()) && PyTuple_GET_SIZE(item.ptr()) == 2;
 }
 
-// The value of an int of one digit, read in place, since a call would be most of the work on a pair.
-// It is negative for any other object.
+// The value of an int of one digit, read in place, since a call would be most of the work on a
+// pair. It is negative for any other object.
 long small_value(PyObject* object) {
   if (!PyLong_CheckExact(object)) return -1;
   auto* const integer = reinterpret_cast<PyLongObject*>(object);

@@ -10,10 +10,7 @@ void bind_graph(nb::module_& m, nb::class_<Graph>& graph, nb::class_<Closed, Gra
       .def_prop_ro("edge_count", &Graph::edge_count)
       .def("ends", [](const Graph& g) { return to_array(g.ends()); })
       .def("marks", [](const Graph& g) { return to_array(g.marks()); })
-      .def("shares_edges_with",
-           [](const Graph& g, const Graph& other) {
-             return &g.ends() == &other.ends() || g.ends() == other.ends();
-           })
+      .def("shares_edges_with", &Graph::shares_edges_with)
       .def("arrows", &Graph::arrows)
       .def("open_edges", &Graph::open_edges)
       .def("find_arc",

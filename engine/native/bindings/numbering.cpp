@@ -20,9 +20,7 @@ class Numbering {
             std::size_t budget, std::size_t most_bytes)
       : graph_(graph), edges_(given.open_edges()), evaluator_(ledger_.arithmetic) {
     if (given.edge_count() != graph.edge_count()) throw nb::value_error("expected one skeleton");
-    if (!std::ranges::includes(edges_, graph.open_edges())) {
-      throw nb::value_error("every open edge needs a column");
-    }
+    if (!graph.has_arrows_of(given)) throw nb::value_error("every open edge needs a column");
     ledger_.budget = budget;
     ledger_.size_of_deferred = [this](Number number) { return evaluator_.value_of(number).size(); };
     root_ = unlocked([&] { return part_of_product(ledger_, factors_of(blocks)); });
@@ -44,10 +42,20 @@ class Numbering {
 
   nb::object number_of(const Cells& row) {
     if (row.size() != edges_.size()) throw nb::value_error("expected a cell for each column");
-    ledger_.row = {reinterpret_cast<const std::uint8_t*>(row.data()), row.size()};
-    ++ledger_.reading;
-    const std::optional<Integer> number = descent().number_of(*root_);
-    return number ? number->object() : nb::none();
+    const auto* const cells = reinterpret_cast<const std::uint8_t*>(row.data());
+    Flags zeros_and_ones(cells, cells + row.size());
+    for (std::uint8_t& cell : zeros_and_ones) cell = cell != 0;
+    return number_of_cells(zeros_and_ones);
+  }
+
+  // None if it is no DAG of the class, or if its nodes are numbered in another way.
+  nb::object number_of(const Graph& dag) {
+    if (!dag.shares_edges_with(graph_) || !dag.has_arrows_of(graph_)) return nb::none();
+    if (dag.has_open_edges()) return nb::none();
+    Flags cells(edges_.size());
+    std::ranges::transform(edges_, cells.begin(),
+                           [marks = dag.marks().data()](Edge edge) { return marks[edge] & 1; });
+    return number_of_cells(cells);
   }
 
   // Fills the rows from a number on, or only the first of them. It says how many.
@@ -79,6 +87,13 @@ class Numbering {
     return {ledger_, edges_.size(), [this](Number number) { return evaluator_.value_of(number); }};
   }
 
+  nb::object number_of_cells(const Flags& cells) {
+    ledger_.row = cells;
+    ++ledger_.reading;
+    const std::optional<Integer> number = descent().number_of(*root_);
+    return number ? number->object() : nb::none();
+  }
+
   Integer checked(nb::int_ number) const {
     Integer value(std::move(number));
     if (!(value < count_)) throw nb::index_error("no such DAG");
@@ -101,12 +116,16 @@ class Numbering {
     Columns columns(graph_.edge_count(), kNone);
     for (Column column = 0; column < size_of(edges_); ++column) {
       const Arc upwards = arc_of(edges_[column], true);
-      if (graph_.is_open(upwards)) columns[edges_[column]] = column;
-      if (graph_.is_arrow(upwards)) factors.ones.push_back(column);
+      if (graph_.is_open(upwards)) {
+        columns[edges_[column]] = column;
+      } else if (graph_.is_arrow(upwards)) {
+        factors.ones.push_back(column);
+      }
     }
     for (const GivenBlock& block : blocks) factors.parts.push_back(part_of(block, columns));
     if (blocks.empty()) {
-      factors.parts = {part_of_pieces(ledger_, {graph_}, std::make_shared<Columns>(columns))};
+      factors.parts = {
+          part_of_pieces(ledger_, {graph_}, std::make_shared<Columns>(std::move(columns)))};
     }
     return factors;
   }
@@ -164,6 +183,10 @@ void bind_numbering(nb::module_& m) {
       .def("number_of",
            [](Self& self, const Cells& row) {
              return self.use([&](Numbering& n) { return n.number_of(row); });
+           })
+      .def("number_of",
+           [](Self& self, const Graph& dag) {
+             return self.use([&](Numbering& n) { return n.number_of(dag); });
            })
       .def("write", [](Self& self, nb::int_ number, const AnyRows& rows, std::size_t threads,
                        bool is_plain) {

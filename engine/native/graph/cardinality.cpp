@@ -7,7 +7,7 @@ namespace mpdag {
 // The graph is chordal exactly if the earlier neighbours of each node are all next to the last.
 bool is_chordal(const Graph& graph) {
   CardinalitySearch search(graph);
-  std::vector<std::uint64_t> taken(graph.node_count() == 0 ? 0 : graph.near(0).size());
+  const auto taken = search.taken();
   bool passes = true;
   Pulse pulse;
   const auto test = [&](Node v, CardinalitySearch::State state) {
@@ -20,10 +20,9 @@ bool is_chordal(const Graph& graph) {
     for (std::size_t word = 0; state.label > 1 && word < taken.size(); ++word) {
       passes &= (graph.near(v)[word] & taken[word] & ~graph.near(state.last)[word]) == 0;
     }
-    if (!taken.empty()) taken[word_of(v)] |= bit_of(v);
   };
   for (Node first = 0; passes && first < graph.node_count(); ++first) {
-    if (!search.is_taken(first)) search.run(first, [](Neighbour) { return true; }, test);
+    if (!search.is_taken(first)) search.run(first, test);
   }
   return passes;
 }

@@ -1,6 +1,7 @@
 #include "graph/graph.hpp"
 
 #include <bit>
+#include <cassert>
 #include <cstring>
 #include <numeric>
 
@@ -11,29 +12,43 @@ Skeleton::Skeleton(Node node_count, Nodes ends)
   for (Node v : ends_) ++offsets_[v + 1];
   std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
   std::vector<std::int32_t> next(offsets_);
-  for (Arc arc = 0; arc < size_of(ends_); ++arc) {
-    if (arc + 32 < size_of(ends_)) {
-      prefetch(&next[ends_[arc + 32]]);
-      prefetch(neighbours_.data() + next[ends_[arc + 16]]);
+  const Arc arc_count = size_of(ends_);
+  const bool is_large = static_cast<std::size_t>(node_count) > kEdgesThatFitTheCache;
+  for (Arc arc = 0; arc < arc_count;) {
+    // The edges of one lower end follow each other, and come after all those that end at it.
+    const Node lower = ends_[arc];
+    for (Neighbour* own = &neighbours_[next[lower]]; arc < arc_count && ends_[arc] == lower;
+         arc += 2) {
+      if (is_large && arc + 64 < arc_count) {
+        prefetch(&next[ends_[arc + 65]]);
+        prefetch(neighbours_.data() + next[ends_[arc + 33]]);
+      }
+      const Node higher = ends_[reversed(arc)];
+      *own++ = {higher, arc};
+      neighbours_[next[higher]++] = {lower, reversed(arc)};
     }
-    neighbours_[next[ends_[arc]]++] = {ends_[reversed(arc)], arc};
   }
   const std::size_t n = node_count;
   if (n * n > 128 * ends_.size()) return;
   words_ = (n + 63) / 64;
   near_.resize(n * words_);
-  if (n * n <= 8 * ends_.size()) table_.assign(n * n, kNone);
   for (Node v = 0; v < node_count; ++v) {
     // The neighbours are sorted, so each word is gathered in a register and stored as it grows.
     std::uint64_t bits = 0;
     std::size_t word = 0;
-    for (auto [w, arc] : around(v)) {
-      bits = (word == word_of(w) ? bits : 0) | bit_of(w);
-      word = word_of(w);
-      near_[v * words_ + word] = bits;
-      if (!table_.empty()) table_[v * n + w] = arc;
+    std::uint64_t* const row = &near_[v * words_];
+    for (const Neighbour w : around(v)) {
+      const std::uint64_t kept = word == word_of(w.node) ? ~std::uint64_t{0} : 0;
+      word = word_of(w.node);
+      row[word] = bits = (bits & kept) | bit_of(w.node);
     }
-    near_[v * words_ + word_of(v)] |= bit_of(v);
+    row[word_of(v)] |= bit_of(v);
+  }
+  if (n * n > 8 * ends_.size()) return;
+  table_.assign(n * n, kNone);
+  for (Node v = 0; v < node_count; ++v) {
+    Arc* const row = &table_[v * n];
+    for (auto [w, arc] : around(v)) row[w] = arc;
   }
 }
 
@@ -149,7 +164,17 @@ Arcs Graph::arcs_between(const Nodes& tails, Nodes heads) const {
   return arcs;
 }
 
+bool Graph::has_arrows_of(const Graph& other) const {
+  assert(marks_.size() == other.marks_.size());
+  std::uint8_t missing = 0;
+  for (std::size_t edge = 0; edge < marks_.size(); ++edge) {
+    missing |= other.marks_[edge] & ~marks_[edge];
+  }
+  return missing == 0;
+}
+
 Arcs Graph::arrows() const {
+  if (!has_arrows()) return {};
   Arcs found(marks_.size());
   std::size_t count = 0;
   for (Edge edge = 0; edge < edge_count(); ++edge) {  // without a branch, which would be missed
@@ -163,7 +188,7 @@ Arcs Graph::arrows() const {
 std::vector<Edge> Graph::open_edges() const {
   std::vector<Edge> found(std::ranges::count(marks_, 0) + 1);
   std::size_t count = 0;
-  for (Edge edge = 0; edge < edge_count(); ++edge) {
+  for (Edge edge = 0, end = edge_count(); edge < end; ++edge) {
     found[count] = edge;
     count += marks_[edge] == 0;
   }

@@ -23,7 +23,7 @@ constexpr std::int32_t kNone = -1;
 
 constexpr Edge edge_of(Arc arc) { return arc >> 1; }
 constexpr Arc reversed(Arc arc) { return arc ^ 1; }
-constexpr Arc arc_of(Edge edge, bool upwards) { return 2 * edge + (upwards ? 0 : 1); }
+constexpr Arc arc_of(Edge edge, bool upwards) { return 2 * edge + !upwards; }
 constexpr bool is_upward(Arc arc) { return (arc & 1) == 0; }
 
 // A node's place in a row of bits.
@@ -83,8 +83,13 @@ class Skeleton {
     const bool swap = around(from).size() > 16 && around(from).size() > around(to).size();
     if (swap) std::swap(from, to);
     const auto row = around(from);
-    const auto found = std::ranges::lower_bound(row, to, {}, &Neighbour::node);
-    if (found == row.end() || found->node != to) return kNone;
+    if (row.empty()) return kNone;
+    // A binary search without a branch, which would be missed every other time.
+    const Neighbour* found = row.data();
+    for (std::size_t left = row.size(); left > 1; left -= left / 2) {
+      found += found[left / 2].node <= to ? left / 2 : 0;
+    }
+    if (found->node != to) return kNone;
     return swap ? reversed(found->arc) : found->arc;
   }
 
@@ -149,7 +154,17 @@ class Graph {
   Arcs find_arcs(std::span<const Node> pairs) const;
   // The arcs from one of `tails` to one of `heads`.
   Arcs arcs_between(const Nodes& tails, Nodes heads) const;
-  bool has_arrows() const { return std::ranges::count(marks_, 0) < edge_count(); }
+  bool has_arrows() const {
+    std::uint8_t all = 0;
+    for (std::uint8_t mark : marks_) all |= mark;
+    return all != 0;
+  }
+  bool has_open_edges() const { return !marks_.empty() && std::ranges::min(marks_) == 0; }
+  bool shares_edges_with(const Graph& other) const {
+    return skeleton_ == other.skeleton_ || ends() == other.ends();
+  }
+  // The other graph must have as many edges.
+  bool has_arrows_of(const Graph& other) const;
   Arcs arrows() const;
   std::vector<Edge> open_edges() const;
   Nodes parents(Node v) const;

@@ -1,5 +1,6 @@
 #include "members/clique_tree.hpp"
 
+#include <cassert>
 #include <numeric>
 
 namespace mpdag {
@@ -9,12 +10,11 @@ CliqueTree::CliqueTree(const Graph& graph, Node first, Workspace& workspace, Pul
   std::vector<Clique> clique_of;  // by member: the first that has it
   std::int32_t previous_label = 0;
   const auto belongs = [&](Neighbour w) {
-    if (bucket.empty()) return true;
     const bool is_inside = bucket[w.node] == bucket[first];
     has_arrows_ |= is_inside && !graph.is_open(w.arc);
     return is_inside;
   };
-  workspace.search.run(first, belongs, [&](Node v, CardinalitySearch::State state) {
+  const auto add_node = [&](Node v, CardinalitySearch::State state) {
     pulse.beat(graph.around(v).size());
     if (state.label <= previous_label) {
       const Clique parent = state.label == 0 ? kNone : clique_of[workspace.member[state.last]];
@@ -25,10 +25,15 @@ CliqueTree::CliqueTree(const Graph& graph, Node first, Workspace& workspace, Pul
       const bool is_from_parent =
           parent != kNone && members(parent).size() <= 4u * state.label && !graph.near(v).empty();
       if (is_from_parent) {
-        for (auto at = start_[parent]; at < start_[parent + 1]; ++at) {
-          const Member member = members_[at];
-          if (graph.adjacent(v, nodes_[member])) members_.push_back(member);
+        std::size_t end = members_.size();
+        members_.resize(end + state.label + 1);
+        const auto near = graph.near(v);
+        for (const Member member : members(parent)) {  // without a branch, which would be missed
+          members_[end] = member;
+          end += (near[word_of(nodes_[member])] & bit_of(nodes_[member])) != 0;
         }
+        assert(end + 1 == members_.size());
+        members_.pop_back();
       } else {
         for (const Neighbour w : graph.around(v)) {
           if (!workspace.search.is_taken(w.node)) continue;
@@ -44,7 +49,12 @@ CliqueTree::CliqueTree(const Graph& graph, Node first, Workspace& workspace, Pul
     members_.push_back(size_of(nodes_));
     nodes_.push_back(v);
     clique_of.push_back(clique_count() - 1);
-  });
+  };
+  if (bucket.empty()) {
+    workspace.search.run(first, add_node);
+  } else {
+    workspace.search.run(first, belongs, add_node);
+  }
   start_.push_back(size_of(members_));
   link_cliques();
 }

@@ -84,6 +84,7 @@ class PiecesPart final : public Part {
   void take(Turn turn, Outcome& outcome) override { pieces_[turn.branch]->take({}, outcome); }
 
   std::optional<Turn> turn_of() override {
+    if (pieces_.size() == 1) return Turn{};
     const auto found = std::ranges::find_if(pieces_, &PiecePart::has_the_row);
     if (found == pieces_.end()) return std::nullopt;
     return Turn{static_cast<std::int32_t>(found - pieces_.begin())};

@@ -23,11 +23,22 @@ struct Bucket {
   Bucket(const Layout& own_layout, BucketTables own_tables)
       : layout(own_layout), tables(std::move(own_tables)), components(tables.components.size()) {}
 
-  void direct(Member tail, Member head, Outcome& outcome) const {
-    const Node from = tables.tree.nodes()[tail], to = tables.tree.nodes()[head];
-    if (from > to) return;  // its cell stays 0
-    const Arc arc = layout.graph.find_arc(from, to);
-    if (layout.graph.is_open(arc)) layout.add_arrow(arc, outcome);
+  // Points the edges between one member and some others into that member, or else out of it.
+  void direct(Member member, std::span<const Member> others, bool is_inwards, Outcome& outcome) {
+    const Nodes& nodes = tables.tree.nodes();
+    const Node own = nodes[member];
+    // Only the arrows that run upwards have a 1. A branch on that would often be missed.
+    ends.resize(others.size());
+    std::size_t count = 0;
+    for (Member other : others) {
+      ends[count] = nodes[other];
+      count += (nodes[other] < own) == is_inwards;
+    }
+    for (Node end : std::span(ends).first(count)) {
+      const Arc arc = layout.graph.find_arc(own, end);
+      if (layout.graph.is_open(arc))
+        outcome.ones.push_back(Column{(*layout.columns)[edge_of(arc)]});
+    }
   }
 
   // By member, how many parents in the bucket the ledger's row gives it.
@@ -35,11 +46,7 @@ struct Bucket {
     if (std::exchange(reading, ledger.reading) == ledger.reading) return counted_parents;
     // Every node of a bucket has the same parents outside it.
     counted_parents.clear();
-    for (Node v : tables.tree.nodes()) {
-      std::int32_t parents = 0;
-      for (Neighbour w : layout.graph.around(v)) parents += !layout.holds(w.arc, ledger.row);
-      counted_parents.push_back(parents);
-    }
+    for (Node v : tables.tree.nodes()) counted_parents.push_back(layout.parent_counts(ledger)[v]);
     const std::int32_t outside = std::ranges::min(counted_parents);
     for (std::int32_t& parents : counted_parents) parents -= outside;
     return counted_parents;
@@ -54,6 +61,7 @@ struct Bucket {
   std::vector<std::int32_t> counted_parents;
   std::vector<CliqueTree::Visit> visits;
   std::vector<Link> owners, found;
+  Nodes ends;
 };
 
 // A turn puts one node last, which leaves the counts of the smaller prefixes as they are. Only
@@ -99,13 +107,7 @@ class OrderPart final : public Part {
     const std::int32_t place = places_[branches()[turn.branch].begin + turn.copy];
     const Member taken = ordering_.members[place];
     Ordering rest = without(place);
-    for (Member other : rest.members) {
-      if (is_from_the_front()) {
-        bucket_.direct(taken, other, outcome);
-      } else {
-        bucket_.direct(other, taken, outcome);
-      }
-    }
+    bucket_.direct(taken, rest.members, !is_from_the_front(), outcome);
     add(ledger_, bucket_, arrows_, std::move(rest), outcome);
   }
 
@@ -244,7 +246,7 @@ class ComponentPart final : public Part {
         ++next_of_base;
         continue;
       }
-      for (Member parent : base_) bucket_.direct(parent, member, outcome);
+      bucket_.direct(member, base_, true, outcome);
     }
     if (members.size() > base_.size() + 1) {
       CliqueOrders* arrows = pick.orders == kNone ? nullptr : tables.arrows[pick.clique].get();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "numbering/part.hpp"
+#include "numbering/row_kernels.hpp"
 
 namespace mpdag {
 
@@ -150,11 +151,9 @@ class Descent {
   }
 
   bool is_the_row() const {
-    for (Column column = 0; column < static_cast<Column>(width_); ++column) {
-      const bool is_set = (row_[word_of(column)] & bit_of(column)) != 0;
-      if (is_set != (ledger_.row[column] != 0)) return false;
-    }
-    return true;
+    Flags cells(width_ + kOvershoot);
+    kernels().spread(row_.data(), 1, width_, cells.data());
+    return std::equal(ledger_.row.begin(), ledger_.row.end(), cells.data());
   }
 
   Ledger& ledger_;

@@ -53,7 +53,8 @@ struct Ledger {
   std::vector<std::unique_ptr<Part>> parts;
   std::size_t bytes = 0;  // roughly, of all that has unfolded
 
-  // The row that `turn_of` looks at. Parts keep what they work out until `reading` changes.
+  // The row of 0 and 1 that `turn_of` looks at. Parts keep what they work out until `reading`
+  // changes.
   std::span<const std::uint8_t> row;
   std::uint64_t reading = 0;
 };
@@ -138,8 +139,20 @@ struct Layout {
     return (row[(*columns)[edge_of(arc)]] != 0) == is_upward(arc);
   }
 
+  // By node, how many parents the graph and the ledger's row give it.
+  const std::vector<std::int32_t>& parent_counts(const Ledger& ledger) const {
+    if (std::exchange(reading, ledger.reading) == ledger.reading) return counted_parents;
+    counted_parents.assign(graph.node_count(), 0);
+    for (Edge edge = 0, end = graph.edge_count(); edge < end; ++edge) {
+      ++counted_parents[graph.head(arc_of(edge, holds(arc_of(edge, true), ledger.row)))];
+    }
+    return counted_parents;
+  }
+
   Graph graph;
   std::shared_ptr<const Columns> columns;  // by edge; every open edge has one
+  mutable std::uint64_t reading = 0;
+  mutable std::vector<std::int32_t> counted_parents = {};
 };
 
 }  // namespace mpdag

@@ -143,21 +143,19 @@ class DagIndex:
             InputError: It is no DAG of the class.
         """
         is_row = isinstance(dag, np.ndarray | list | tuple) and np.shape(dag[:1]) in [(0,), (1,)]
-        row = checked_row(dag, self._width) if is_row else self._row_of(as_pdag(dag))
-        found = self._asked(lambda numbering: numbering.number_of(row))
+        given = checked_row(dag, self._width) if is_row else self._aligned(as_pdag(dag))
+        found = self._asked(lambda numbering: numbering.number_of(given))
         if found is None:
+            if isinstance(given, _core.Graph):
+                self._check_arrows(given)
             raise InputError(
                 "This is no DAG of the class. It has the edges of the class, but it has a cycle or "
                 "another collider, or the knowledge rules it out."
             )
         return printable_count(found)
 
-    def _row_of(self, dag: PDAG) -> Rows:
-        own, other = self._class, view_of(dag)
-        is_aligned = other.nodes.names == own.nodes.names and (
-            other.native.shares_edges_with(own.native)
-        )
-        native = other.native if is_aligned else self._aligned(dag)
+    def _check_arrows(self, native: _core.Graph) -> None:
+        own = self._class
         if (is_open := open_flags(native)).any():
             a, b = own.named_arc(upward(int(is_open.argmax())))
             raise InputError(f"This is no DAG: the edge {show(a)} -- {show(b)} is undirected.")
@@ -168,11 +166,12 @@ class DagIndex:
             ends = own.named_arc(upward(edge))
             arrow = show_arrows([ends if upwards[edge] else ends[::-1]])
             raise InputError(f"This is no DAG of the class, in which no DAG has {arrow}.")
-        return upwards[self._is_column]
 
     def _aligned(self, dag: PDAG) -> _core.Graph:
         """The same graph, with the nodes in the order of the class."""
-        names = self._graph.nodes
+        names, native = self._graph.nodes, view_of(dag).native
+        if dag.nodes == names and native.shares_edges_with(self._class.native):
+            return native
         if odd := [node for node in dag.nodes if node not in self._class.nodes]:
             raise InputError(f"This is no DAG of the class, which has no node {show(odd[0])}.")
         native = view_of(PDAG(dag.directed, dag.undirected, names)).native
