@@ -14,6 +14,7 @@ from support.workloads import chordal, reveal, statements
 
 _FILL = "numpy, filling the bytes"
 _BILLION = 10**9
+_OUT = (1 << 20, 1)
 
 
 def _beside_the_fill(
@@ -32,19 +33,14 @@ def _beside_the_fill(
     return compare(work, listed, _FILL, partial(cells.fill, True), None, 1 / times)
 
 
-def _stream(count: int, threads: int) -> tuple[float, int]:
-    out = np.ones((1 << 20, 1), np.uint64)
+def _stream(count: int, threads: int, out: Any) -> int:
     graph = mpdag.PDAG(undirected=chordal(23, 3, 1) + [(v, v + 1) for v in range(100, 124, 2)])
+    batches = mpdag.index_dags(graph).batches(0, count, out=out, packed=True, threads=threads)
+    return sum(map(len, batches))
 
-    def listed() -> int:
-        return sum(
-            map(
-                len,
-                mpdag.index_dags(graph).batches(0, count, out=out, packed=True, threads=threads),
-            )
-        )
 
-    seconds, total = timed(listed)
+def _time_and_memory(count: int) -> tuple[float, int]:
+    seconds, total = timed(partial(_stream, count, 1, np.ones(_OUT, np.uint64)))
     assert total == count
     return seconds, memory("VmHWM")
 
@@ -63,11 +59,15 @@ def listing() -> Iterator[Row]:
     ):
         work, known = f"400,000 DAGs of `chordal(32, 4)`, with {name}", mpdag.Knowledge(**fields)
         yield _beside_the_fill(work, mpdag.PDAG(undirected=dag), known, 400_000, False, 4)
-    for count, threads in ((_BILLION // 100, 1), (_BILLION, 1), (_BILLION, 2)):
+    for count in (_BILLION // 100, _BILLION):
         with own_process() as process:
-            seconds, peak = process.submit(_stream, count, threads).result()
-        work = f"{count:,} packed DAGs through one `out`, with `threads={threads}`"
-        yield Row(f"{work}, in {megabytes(peak)}", duration(seconds))
+            seconds, peak = process.submit(_time_and_memory, count).result()
+        work = f"{count:,} packed DAGs through one `out`, in {megabytes(peak)}"
+        yield Row(work, duration(seconds))
+    out = np.ones(_OUT, np.uint64)
+    turns = [[timed(partial(_stream, _BILLION, n, out), 0.01) for n in (2, 1)] for _ in range(5)]
+    two, one = map(min, zip(*turns))
+    yield compare("The same on two threads", two, "One thread", one, target=1.6)
 
 
 def single_dags() -> Iterator[Row]:

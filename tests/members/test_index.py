@@ -1,8 +1,10 @@
 """The index of a class, against brute force."""
 
 import json
+import os
 import pickle
 import random
+import zlib
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
@@ -118,6 +120,24 @@ def test_rows_depend_on_neither_threads_nor_vector_code_nor_the_cap(edges, monke
         assert plain.tobytes() == found.tobytes()
     monkeypatch.setattr(mpdag.base.limits, "INDEX_BYTES", 0)
     assert (stacked(index_dags(PDAG(undirected=edges)).batches(start, stop)) == rows).all()
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_helpers_that_wait_for_the_next_batch_change_no_row_even_after_a_fork():
+    pairs = [(v, v + 1) for v in range(100, 112, 2)]
+    index = mpdag.index_dags(mpdag.PDAG(undirected=chordal(23, 3, 1) + pairs))
+    out, stop = np.empty((1 << 19, 1), np.uint64), 1 << 23
+
+    def sums(threads):
+        batches = index.batches(0, stop, packed=True, out=out, threads=threads)
+        return [zlib.crc32(rows[::61].tobytes()) for rows in batches]
+
+    expected = sums(1)
+    assert all(sums(threads) == expected for threads in (2, 4, 3, 2))
+    if (child := os.fork()) == 0:
+        os._exit(sums(2) != expected)
+    assert os.waitpid(child, 0)[1] == 0
 
 
 def test_threads_can_share_an_index():

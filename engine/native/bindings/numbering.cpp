@@ -74,7 +74,7 @@ class Numbering {
     const RowSet& set = tables_->prepared(window_, offset, count);
     const nb::gil_scoped_release released;
     write_rows({set, window_.row, offset, count, width, is_packed, rows.data()},
-               is_plain ? plain_kernels() : kernels(), threads);
+               is_plain ? plain_kernels() : kernels(), crew_, threads);
     return count;
   }
 
@@ -160,6 +160,7 @@ class Numbering {
   Integer count_;
   std::size_t most_bytes_ = 0;
   std::optional<RowTables> tables_;
+  Crew crew_;
   Window window_;
   std::optional<Integer> window_start_;
 };

@@ -65,8 +65,11 @@ MPDAG_AVX2 void join_by_avx2(const Word* prefix, const Word* table, std::size_t 
 }
 
 // Each of 32 bytes gets a copy of the byte that holds its bit, keeps that bit, and is cut to 1.
-MPDAG_AVX2 void spread_by_avx2(const Word* from, std::size_t rows, std::size_t width,
-                               std::uint8_t* to) {
+// A row takes `kVectors` vectors, or any number if that is 0.
+template <std::size_t kVectors>
+MPDAG_AVX2 void spread_rows(const Word* from, std::size_t rows, std::size_t width,
+                            std::uint8_t* to) {
+  const std::size_t end = kVectors == 0 ? width : 32 * kVectors;
   const __m256i which_byte =
       _mm256_setr_epi64x(0, 0x0101010101010101, 0x0202020202020202, 0x0303030303030303);
   const __m256i which_bit = _mm256_set1_epi64x(static_cast<long long>(0x8040201008040201));
@@ -74,7 +77,7 @@ MPDAG_AVX2 void spread_by_avx2(const Word* from, std::size_t rows, std::size_t w
   const std::size_t row_bytes = sizeof(Word) * ((width + 63) / 64);
   const auto* bytes = reinterpret_cast<const char*>(from);
   for (std::size_t row = 0; row < rows; ++row, bytes += row_bytes, to += width) {
-    for (std::size_t at = 0; at < width; at += 32) {
+    for (std::size_t at = 0; at < end; at += 32) {
       std::int32_t bits;
       std::memcpy(&bits, bytes + at / 8, sizeof bits);
       const __m256i copies = _mm256_shuffle_epi8(_mm256_set1_epi32(bits), which_byte);
@@ -82,6 +85,12 @@ MPDAG_AVX2 void spread_by_avx2(const Word* from, std::size_t rows, std::size_t w
       _mm256_storeu_si256(reinterpret_cast<__m256i*>(to + at), cells);
     }
   }
+}
+
+void spread_by_avx2(const Word* from, std::size_t rows, std::size_t width, std::uint8_t* to) {
+  constexpr std::array kByVectors{spread_rows<0>, spread_rows<1>, spread_rows<2>, spread_rows<3>};
+  const std::size_t vectors = (width + 31) / 32;
+  kByVectors[vectors < kByVectors.size() ? vectors : 0](from, rows, width, to);
 }
 
 Kernels best_kernels() {

@@ -2,13 +2,13 @@
 
 #include <cassert>
 #include <cstring>
-#include <future>
 
 namespace mpdag {
 namespace {
 
 constexpr std::size_t kBufferedWords = 1024;
 constexpr std::size_t kLeastBytesForAThread = 1 << 20;
+constexpr Size kSharesForAThread = 8;  // so that a late or slow thread does less
 
 // Goes through a set as an odometer. Only the inner sets are on its stack: an outer set is the
 // smaller one, so its row is looked up afresh. The row in hand changes by flipping bits.
@@ -123,7 +123,8 @@ void write_bytes(Odometer& odometer, Size count, std::size_t width, std::uint8_t
 
 }  // namespace
 
-void write_rows(const RowRequest& request, const Kernels& kernels, std::size_t most_threads) {
+void write_rows(const RowRequest& request, const Kernels& kernels, Crew& crew,
+                std::size_t most_threads) {
   const std::size_t words = request.prefix.size();
   const std::size_t row_bytes = request.is_packed ? sizeof(Word) * words : request.width;
   if (row_bytes == 0) return;
@@ -138,15 +139,11 @@ void write_rows(const RowRequest& request, const Kernels& kernels, std::size_t m
   };
   const Size worth = std::min(request.count, request.count * row_bytes / kLeastBytesForAThread);
   const Size threads = std::max<Size>(1, std::min<Size>(most_threads, worth));
-  const Size each = request.count / threads;
-  // Where no thread can be started, its share is deferred to this one.
-  constexpr auto kPolicy = std::launch::async | std::launch::deferred;
-  std::vector<std::future<void>> helpers;
-  for (Size thread = 0; thread + 1 < threads; ++thread) {
-    helpers.push_back(std::async(kPolicy, write, thread * each, (thread + 1) * each));
-  }
-  write((threads - 1) * each, request.count);
-  for (auto& helper : helpers) helper.get();
+  if (threads == 1) return write(0, request.count);
+  const Size shares = std::min(request.count, threads * kSharesForAThread);
+  crew.run(threads - 1, shares, [&](Size share) {
+    write(request.count * share / shares, request.count * (share + 1) / shares);
+  });
 }
 
 }  // namespace mpdag

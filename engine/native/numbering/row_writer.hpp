@@ -3,6 +3,7 @@
 
 #include "numbering/row_kernels.hpp"
 #include "numbering/row_tables.hpp"
+#include "support/crew.hpp"
 
 namespace mpdag {
 
@@ -16,6 +17,7 @@ struct RowRequest {
 };
 
 // It uses fewer threads where the rows are too few to pay for starting them.
-void write_rows(const RowRequest& request, const Kernels& kernels, std::size_t most_threads);
+void write_rows(const RowRequest& request, const Kernels& kernels, Crew& crew,
+                std::size_t most_threads);
 
 }  // namespace mpdag

@@ -191,11 +191,9 @@ class DagClass(GraphClass):
         return list(dict.fromkeys([*self.bound_constraints, *knowledge.constraints_on(native)]))
 
     def unsettled_blocks(self, knowledge: BoundKnowledge, clock: Clock) -> list[Block] | None:
-        """The blocks under the knowledge, and last the free one, without a search for arrows.
-
-        Their counts multiply to that of `imposing`, but one may be 0. The result is None if
-        propagation alone finds a contradiction, or if a rule needs a solver.
-        """
+        """The blocks under the knowledge, and last the free one, without a search for arrows."""
+        # Their counts multiply to that of `imposing`, but one may be 0. There are no blocks to give
+        # if propagation alone finds a contradiction, or if a rule needs a solver.
         if (native := knowledge.closure_of(self.native)) is None:
             return None
         demands, rules = self.reducer.all(self._constraints_with(knowledge, native), native, clock)
