@@ -62,13 +62,15 @@ class Dataset:
         optional: Collection[int] = (),
     ) -> "Dataset":
         Moments(names, {}, len(rows.ids), dropped=dropped).check_enough_rows(1)
-        columns, values = {}, {}
+        columns, values, ranges = {}, {}, []
         for v, (column, cells) in read.items():
             low, high = np.fmin.reduce(cells), np.fmax.reduce(cells)
             if v in optional and not high - low > 1e-15 * max(abs(low), abs(high)):
                 continue
-            check_spread(names, [v], np.array([low]), np.array([high]), dropped)
+            ranges.append((low, high))
             columns[v], values[v] = on_rows(column, cells)
+        lows, highs = np.reshape(ranges, (-1, 2)).T
+        check_spread(names, list(columns), lows, highs, dropped)
         return cls(
             names=names,
             columns=columns,

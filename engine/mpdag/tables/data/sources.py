@@ -32,6 +32,7 @@ from .tables import as_matrix, as_table
 
 _LINEAR_ONLY = "IDA is linear, and takes no category. Use effect."
 _NEAR_MISS = 0.65  # the share of letters in common
+_FEW_CELLS = 100_000
 _NAMES_COMPARED = 200
 
 
@@ -178,8 +179,22 @@ class Source:
     @cached_property
     def is_plainly_numeric(self) -> bool:
         """Whether the type of each column is a number, so that no cell can be a word or a date."""
-        dtypes = getattr(self.table, "dtypes", ())  # an array holds only numbers
-        return all(own.kind in "fiub" for own in dtypes)
+        return all(own.kind in "fiub" for own in self._dtypes)
+
+    @cached_property
+    def _dtypes(self) -> set[Any]:
+        return set(getattr(self.table, "dtypes", ()))  # an array holds only numbers
+
+    @cached_property
+    def plain_columns(self) -> Floats | None:
+        """All of a small frame of plain numbers, by column. Pandas is slow to give them singly."""
+        table = self.table
+        if table is None or not is_frame(table) or table.size > _FEW_CELLS:
+            return None
+        if not self._dtypes <= {np.dtype(np.float64), np.dtype(np.int64)}:
+            return None
+        columns = np.ascontiguousarray(table.to_numpy(dtype=float).T)
+        return None if np.isinf(columns).any() else columns
 
     def series(self, position: int) -> Any:
         import pandas as pd

@@ -158,9 +158,12 @@ class TypedTable:
         return column, values if self._is_whole else values[self.rows.ids]
 
     def _read(self, name: Node, position: int) -> tuple[Column, Floats]:
-        series, typing = without_arrow_type(self.source.series(position)), self._typing
-        series = blanked(series, codes_for(self.reading.missing_codes, name))
+        typing, codes = self._typing, codes_for(self.reading.missing_codes, name)
         is_declared = name in typing.categorical
+        is_as_given = not (codes or is_declared or name in typing.baselines)
+        if is_as_given and (plain := self.source.plain_columns) is not None:
+            return Column(name), plain[position]
+        series = blanked(without_arrow_type(self.source.series(position)), codes)
         if not is_declared and (shares := as_shares(series, ".")) is not None:
             series = shares
             warn(f"In the table, {shares_text(name)}")
