@@ -69,7 +69,7 @@ class Dataset:
                 continue
             ranges.append((low, high))
             columns[v], values[v] = on_rows(column, cells)
-        lows, highs = np.reshape(ranges, (-1, 2)).T
+        lows, highs = np.array(ranges, float).reshape(-1, 2).T
         check_spread(names, list(columns), lows, highs, dropped)
         return cls(
             names=names,

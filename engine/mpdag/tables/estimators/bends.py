@@ -82,12 +82,15 @@ def _ranked(scores: Floats, targets: Floats) -> list[int]:
 
 
 class _Selection:
-    """Forward selection among the rows of `candidates`, beside an orthonormal basis that grows."""
+    """Forward selection among the rows of `shapes` times `factor`, beside an orthonormal basis."""
 
-    def __init__(self, basis: Floats, candidates: Floats, clusters: Codes | None) -> None:
-        self.basis, self._candidates, self._clusters = basis, candidates, clusters
-        self._whole = np.vecdot(candidates, candidates)
-        self._left = self._whole - ((candidates @ basis) ** 2).sum(axis=1)
+    def __init__(
+        self, basis: Floats, shapes: Floats, factor: Floats, clusters: Codes | None
+    ) -> None:
+        # The products are never stored, since the shapes are most of the memory.
+        self.basis, self._shapes, self._factor, self._clusters = basis, shapes, factor, clusters
+        self._whole = np.einsum("ij,ij,j->i", shapes, shapes, factor**2)
+        self._left = self._whole - ((shapes @ (factor[:, None] * basis)) ** 2).sum(axis=1)
 
     def rest_of(self, values: Floats) -> Floats:
         return values - (values @ self.basis) @ self.basis.T
@@ -97,7 +100,7 @@ class _Selection:
         if rest @ rest > _LEAST_NEW_VARIANCE * (values @ values):
             rest /= np.linalg.norm(rest)
             self.basis = np.column_stack([self.basis, rest])
-            self._left -= (self._candidates @ rest) ** 2
+            self._left -= (self._shapes @ (self._factor * rest)) ** 2
 
     def _variances(self, scores: Floats) -> Floats:
         """Of each sum of scores. Clusters can only raise it, however few they are."""
@@ -113,14 +116,14 @@ class _Selection:
         noise = residual @ residual / max(rows - width, 1)
         if noise <= 1e-12 * target.var():
             return None
-        totals = self._candidates @ residual
+        totals = self._shapes @ (self._factor * residual)
         is_new = self._left > _LEAST_NEW_VARIANCE * self._whole
         classical = totals**2 / np.where(is_new, self._left, np.inf) / noise
         order = np.argsort(-classical.astype(np.float32), kind="stable")
         order = order[classical[order] > threshold / 2]
         for start in range(0, len(order), _TESTED_AT_ONCE):
             some = order[start : start + _TESTED_AT_ONCE]
-            variances = self._variances(self.rest_of(self._candidates[some]) * residual)
+            variances = self._variances(self.rest_of(self._shapes[some] * self._factor) * residual)
             passes = totals[some] ** 2 * (1 - width / rows) > threshold * variances
             if passes.any():
                 return int(some[passes.argmax()])
@@ -156,7 +159,8 @@ def shapes_in(sample: Sample) -> Found:
     for row, shape in zip(candidates, shapes):
         values = shape.values(scores.__getitem__)
         row[:] = (values - values.mean()) * roots
-    selection = _Selection(basis_of(np.vstack([roots, covariates * roots]).T), candidates, clusters)
+    lines = basis_of(np.vstack([roots, covariates * roots]).T)
+    selection = _Selection(lines, candidates, np.ones(len(roots)), clusters)
     found = Found([], [])
 
     def choose_bends(targets: Floats) -> None:
@@ -178,7 +182,7 @@ def shapes_in(sample: Sample) -> Found:
     most, basis = min(_MOST_MODIFIERS, room - len(found.bends)), selection.basis
     for at, (cause, surprise) in enumerate(zip(causes, surprises)):
         # Times what the covariates leave of the cause, a shape cannot stand in for a bend.
-        varying = _Selection(basis, candidates * surprise, clusters)
+        varying = _Selection(basis, candidates, surprise, clusters)
         for target in outcomes * roots:
             while len(found.modifiers) < most:
                 best = varying.best_for(target, threshold)

@@ -106,13 +106,18 @@ class Inference:
         self._options |= {key: self._options[key][order] for key in keys}
         return order
 
-    def solve(self, outcome: Floats, design: Floats, mix: Floats) -> Solved:
+    def solve(
+        self, outcome: Floats, design: Floats, mix: Floats, weights: Floats | None = None
+    ) -> Solved:
         """`mix` times the coefficients of a regression whose design has a constant."""
         if self._kind == "robust":
             groups = None if self.groups is None else self.groups.ravel()
-            return robust_fit(outcome, design, mix, groups, self.alpha)
+            own = np.ones(len(design)) if weights is None else weights
+            return robust_fit(outcome, design, mix, weights=own, clusters=groups, alpha=self.alpha)
         from statsmodels.regression.linear_model import OLS
 
+        if weights is not None:
+            outcome, design = outcome * np.sqrt(weights), design * np.sqrt(weights)[:, None]
         options = dict(self._options)
         use_t = options.pop("use_t", None)
         try:

@@ -114,19 +114,20 @@ class Steady:
         return float(values @ values)
 
     def _fit(self, columns: Sequence[int]) -> Fit:
-        kept, roots = self._independent(columns), np.sqrt(self._weights)
-        design, comparisons = self._terms.design[:, kept], self._estimator.comparisons
-        design *= roots[:, None]
-        contrasts, rows = self._contrasts(kept), len(roots)
+        kept, weights = sorted(self._independent(columns)), self._weights
+        design, comparisons = self._terms.design, self._estimator.comparisons
+        if len(kept) < design.shape[1]:  # a copy would double the memory
+            design = design[:, kept]
+        contrasts, rows = self._contrasts(kept), len(weights)
         mix = np.array([own.mix for own in contrasts])
-        reach = design @ np.linalg.solve(self._gram[np.ix_(kept, kept)], mix.T) * roots[:, None]
+        reach = design @ np.linalg.solve(self._gram[np.ix_(kept, kept)], mix.T) * weights[:, None]
         influence, observed, residuals = np.empty((3, *reach.shape))
         errors, quantiles = np.empty((2, len(contrasts)))
         for response in {comparison.response for comparison in comparisons}:
             places = [at for at, own in enumerate(comparisons) if own.response == response]
             offset, outcome = self._outcome(comparisons[places[0]])
             scale = outcome.std() or 1
-            solved = self._estimator.inference.solve(outcome / scale * roots, design, mix[places])
+            solved = self._estimator.inference.solve(outcome / scale, design, mix[places], weights)
             residual = outcome - self._terms.design @ contrasts[places[0]].coefficients
             for at, variance in zip(places, solved.covariance.diagonal() * scale**2):
                 own = reach[:, at] * residual

@@ -33,22 +33,25 @@ def weighted_gram(matrix: Floats, weights: Floats) -> Floats:
     return np.asarray(sum((matrix[part].T * weights[part]) @ matrix[part] for part in parts))
 
 
-def robust_fit(outcome: Floats, design: Floats, mix: Floats, clusters: Any, alpha: float) -> Solved:
+def robust_fit(
+    outcome: Floats, design: Floats, mix: Floats, *, weights: Floats, clusters: Any, alpha: float
+) -> Solved:
     from scipy.special import stdtrit
 
-    gram = design.T @ design
+    gram, roots = weighted_gram(design, weights), np.sqrt(weights)
     inverse = np.linalg.inv(gram)
-    coefficients = inverse @ (design.T @ outcome)
-    residuals = outcome - design @ coefficients
-    reach = design @ (inverse @ mix.T)  # of each row's outcome into each contrast
+    coefficients = inverse @ (design.T @ (weights * outcome))
+    residuals = roots * (outcome - design @ coefficients)
+    reach = roots[:, None] * (design @ (inverse @ mix.T))  # of each row into each contrast
     mass = reach**2
     if clusters is None:
         parts = row_slices(len(design))
-        room = 1 - np.concatenate([np.vecdot(design[p] @ inverse, design[p]) for p in parts])
+        leverage = np.concatenate([np.vecdot(design[p] @ inverse, design[p]) for p in parts])
+        room = 1 - weights * leverage
         changes = reach * (residuals / np.where(room > _FULL_LEVERAGE, room, np.inf))[:, None]
         most_freedom = len(design) - design.shape[1]
     else:
-        changes = _without_each_cluster(design, gram, residuals, clusters) @ mix.T
+        changes = _without_each_cluster(roots[:, None] * design, gram, residuals, clusters) @ mix.T
         changes *= np.sqrt(1 - 1 / len(changes))
         mass = np.column_stack([np.bincount(clusters, column) for column in mass.T])
         most_freedom = len(changes) - 1
