@@ -1,5 +1,6 @@
 import gc
 import json
+import random
 import signal
 import subprocess
 import sys
@@ -13,6 +14,13 @@ from mpdag.cli.app import app_for
 SHARED = Path(__file__).parents[2] / "shared"
 # The peers leave millions of objects, which each full collection would walk again.
 gc.set_threshold(50_000, 20, 100)
+
+
+@pytest.fixture(autouse=True)
+def repeatable_seeds(request, monkeypatch):
+    """A call without a seed still draws a fresh one, but the same in each run of the test."""
+    source = random.Random(request.node.nodeid)
+    monkeypatch.setattr("mpdag.base.arguments.urandom", source.randbytes)
 
 
 @pytest.fixture(scope="session")

@@ -3,8 +3,8 @@
 import importlib
 import numbers
 import operator
-import os
 from collections.abc import Collection, Iterable
+from os import urandom
 from types import ModuleType
 from typing import Any, TypeVar, cast
 
@@ -66,7 +66,7 @@ def optional_module(module: str, package: str, purpose: str) -> ModuleType:
 
 def drawn_seed(seed: int | None) -> int:
     """The seed that was given, or a fresh one that the result can report."""
-    return int.from_bytes(os.urandom(4)) if seed is None else whole_number(seed, "seed")
+    return int.from_bytes(urandom(4)) if seed is None else whole_number(seed, "seed")
 
 
 def as_number(value: object) -> float | None:
