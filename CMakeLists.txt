@@ -15,7 +15,14 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS engine/native/*.cpp)
 nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
 target_include_directories(_core PRIVATE engine/native)
 target_link_libraries(_core PRIVATE Threads::Threads)
-# Reading these headers is about half of the work on each file.
+# The files of a folder share most of their templates, so they are compiled as one.
+set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS sources)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME group)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+endforeach()
+# Reading these headers is much of the remaining work.
 target_precompile_headers(_core PRIVATE <algorithm> <cmath> <functional> <map> <memory> <numeric>
                           <optional> <random> <span> <unordered_map> <vector>)
 

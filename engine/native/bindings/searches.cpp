@@ -97,7 +97,7 @@ void bind_searches(nb::module_& m, nb::class_<Graph>& graph, nb::class_<Closed, 
         if (causes.size() > kCausesAtOnce) throw nb::value_error("too many causes");
         const BitsByNode wrong =
             unlocked([&] { return self.false_claims(static_cast<Strategy>(strategy), causes); });
-        return nb::bytes(wrong.data(), wrong.size() * sizeof(Bits));
+        return nb::bytes(wrong.data(), wrong.size() * sizeof(CauseBits));
       });
 
   using ParentSets = Exclusive<ParentSetLister>;

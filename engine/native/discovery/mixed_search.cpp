@@ -13,7 +13,6 @@ namespace {
 enum Link { kApart, kForward, kBackward, kConfounded };
 constexpr std::array kLinks{kApart, kForward, kBackward, kConfounded};
 constexpr double kGain = 0.1;  // more than the fit's own error
-constexpr double kNever = std::numeric_limits<double>::infinity();
 constexpr std::size_t kLargestDistrict = 12;
 
 bool has(const Nodes& sorted, Node v) { return std::ranges::binary_search(sorted, v); }

@@ -1,9 +1,13 @@
 // What a learner needs to know of the data.
 #pragma once
 
+#include <limits>
+
 #include "graph/graph.hpp"
 
 namespace mpdag {
+
+constexpr double kNever = std::numeric_limits<double>::infinity();  // as a cost
 
 // A score that is a sum over the nodes. Lower is better. One thread uses one object.
 class LocalScore {

@@ -9,7 +9,6 @@
 namespace mpdag {
 namespace {
 
-constexpr double kNever = std::numeric_limits<double>::infinity();
 using Set = std::uint32_t;
 
 Set set_of(const Nodes& nodes) {

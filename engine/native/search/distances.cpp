@@ -9,7 +9,7 @@
 namespace mpdag {
 namespace {
 
-constexpr Bits bit_at(std::size_t position) { return Bits{1} << position; }
+constexpr CauseBits bit_at(std::size_t position) { return CauseBits{1} << position; }
 
 // The walks from each cause, given its set. A walk never returns to its cause. The set is valid
 // for y exactly when it blocks no causal walk to y, and leaves no other walk to y open. A
@@ -32,12 +32,12 @@ struct Walks {
       has_grown = false;
       for (auto at = nodes.rbegin(); at != nodes.rend(); ++at) {
         const Node v = *at;
-        const Bits rising =
+        const CauseBits rising =
             is_cause[v] | (up[v] & ~in_set[v]) | ((down[v] | causal[v]) & in_set[v]);
         for (Node p : dag.parents(v)) up[p] |= rising & ~is_cause[p];
       }
       for (Node v : nodes) {
-        Bits arriving = 0;
+        CauseBits arriving = 0;
         for (Node p : dag.parents(v)) arriving |= (up[p] | down[p]) & ~in_set[p];
         arriving &= ~is_cause[v];
         has_grown |= (arriving & ~down[v] & in_set[v]) != 0;
@@ -46,7 +46,7 @@ struct Walks {
     }
   }
 
-  Bits invalid_for(Node y) const { return blocked[y] | down[y] | up[y]; }
+  CauseBits invalid_for(Node y) const { return blocked[y] | down[y] | up[y]; }
   void clear(const Nodes& nodes) {
     for (Node v : nodes) is_cause[v] = in_set[v] = causal[v] = blocked[v] = down[v] = up[v] = 0;
   }
@@ -68,7 +68,7 @@ class PairBatch {
         is_seen_(truth.order().size()) {}
 
   // The bits of the pairs whose set is not valid.
-  Bits invalid(const Nodes& causes, const Nodes& outcomes) {
+  CauseBits invalid(const Nodes& causes, const Nodes& outcomes) {
     for (std::size_t i = 0; i < causes.size(); ++i) {
       walks_.is_cause[causes[i]] |= bit_at(i);
       above_[outcomes[i]] |= bit_at(i);
@@ -78,7 +78,7 @@ class PairBatch {
     ends.insert(ends.end(), outcomes.begin(), outcomes.end());
     const Nodes near = truth_.ancestors_in_order(ends, is_seen_);
     walks_.follow(truth_, near, pulse_);
-    Bits found = 0;
+    CauseBits found = 0;
     for (std::size_t i = 0; i < causes.size(); ++i) {
       found |= walks_.invalid_for(outcomes[i]) & bit_at(i);
     }
@@ -178,7 +178,7 @@ BitsByNode SweptClass::not_amenable(const Nodes& causes) const {
 BitsByNode ClaimJudge::sets_of(Strategy strategy, const BitsByNode& is_cause) const {
   BitsByNode in_set(is_cause.size());
   for (auto at = guess_.order().rbegin(); at != guess_.order().rend(); ++at) {
-    const Bits passed = is_cause[*at] | (strategy == Strategy::kAncestors ? in_set[*at] : 0);
+    const CauseBits passed = is_cause[*at] | (strategy == Strategy::kAncestors ? in_set[*at] : 0);
     for (Node p : guess_.drawn_parents(*at)) in_set[p] |= passed;
   }
   return in_set;
@@ -188,9 +188,9 @@ BitsByNode ClaimJudge::invalid_optimal_sets(const Nodes& causes, const BitsByNod
   BitsByNode invalid(asked.size());
   PairBatch batch(truth_, guess_);
   Nodes own_causes, outcomes;
-  std::vector<Bits> own_bits;
+  std::vector<CauseBits> own_bits;
   const auto judge = [&] {
-    for (Bits left = batch.invalid(own_causes, outcomes); left != 0; left &= left - 1) {
+    for (CauseBits left = batch.invalid(own_causes, outcomes); left != 0; left &= left - 1) {
       invalid[outcomes[std::countr_zero(left)]] |= own_bits[std::countr_zero(left)];
     }
     own_causes.clear();
@@ -198,7 +198,7 @@ BitsByNode ClaimJudge::invalid_optimal_sets(const Nodes& causes, const BitsByNod
     own_bits.clear();
   };
   for (Node y : guess_.order()) {
-    for (Bits left = asked[y]; left != 0; left &= left - 1) {
+    for (CauseBits left = asked[y]; left != 0; left &= left - 1) {
       own_causes.push_back(causes[std::countr_zero(left)]);
       own_bits.push_back(bit_at(std::countr_zero(left)));
       outcomes.push_back(y);
@@ -214,7 +214,7 @@ BitsByNode ClaimJudge::false_claims(Strategy strategy, const Nodes& causes) cons
   assert(causes.size() <= kCausesAtOnce);
   const std::size_t size = truth_.order().size();
   Walks walks(size);
-  Bits used = 0;
+  CauseBits used = 0;
   for (std::size_t i = 0; i < causes.size(); ++i) {
     walks.is_cause[causes[i]] |= bit_at(i);
     used |= bit_at(i);
@@ -227,8 +227,8 @@ BitsByNode ClaimJudge::false_claims(Strategy strategy, const Nodes& causes) cons
 
   BitsByNode wrong(size), to_check(size);
   for (std::size_t y = 0; y < size; ++y) {
-    const Bits pairs = used & ~walks.is_cause[y];
-    const Bits says_none =
+    const CauseBits pairs = used & ~walks.is_cause[y];
+    const CauseBits says_none =
         strategy == Strategy::kParents ? walks.in_set[y] : ~(below_in_guess[y] | open_in_guess[y]);
     wrong[y] = pairs & says_none & (below_in_truth[y] | open_in_truth[y]);
     // It is false to give up where the truth is amenable, and to give a set where it is not.

@@ -12,8 +12,8 @@ namespace mpdag {
 
 enum class Strategy { kParents, kAncestors, kOptimal };
 
-using Bits = std::uint64_t;
-using BitsByNode = std::vector<Bits>;
+using CauseBits = std::uint64_t;
+using BitsByNode = std::vector<CauseBits>;
 constexpr std::size_t kCausesAtOnce = 64;
 
 // A class, with one of its DAGs laid out for sweeps.

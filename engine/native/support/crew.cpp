@@ -9,11 +9,10 @@
 #include <vector>
 
 namespace mpdag {
-namespace {
 
-constexpr std::chrono::microseconds kPatience{500};
+constexpr std::chrono::microseconds kLookout{500};
 
-struct Job {
+struct Crew::Job {
   Job(std::size_t worker_count, std::size_t shares, std::function<void(std::size_t)> own)
       : workers(worker_count), task(std::move(own)), is_taken(shares) {}
 
@@ -41,13 +40,11 @@ struct Job {
   std::exception_ptr failure;
 };
 
-}  // namespace
-
 struct Crew::Board {
   void help(std::size_t worker) {
     using Clock = std::chrono::steady_clock;
     std::size_t seen = 0;
-    for (auto idle_since = Clock::now(); Clock::now() < idle_since + kPatience;) {
+    for (auto idle_since = Clock::now(); Clock::now() < idle_since + kLookout;) {
       if (seen == posted) {
         std::this_thread::yield();
         continue;

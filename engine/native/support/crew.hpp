@@ -16,6 +16,7 @@ class Crew {
   void run(std::size_t helpers, std::size_t shares, std::function<void(std::size_t)> task);
 
  private:
+  struct Job;
   struct Board;
   std::shared_ptr<Board> board_;
 };
