@@ -62,6 +62,15 @@ def test_a_solver_takes_over_where_the_search_gives_up(monkeypatch):
         mixtures.check_contradiction(seed)
 
 
+@pytest.mark.parametrize("most_pieces", [0, 10_000])
+def test_a_class_that_is_not_closed_is_counted_by_tables_or_by_pieces(monkeypatch, most_pieces):
+    monkeypatch.setattr(blocks, "_FEW_PIECES", most_pieces)
+    monkeypatch.delattr(blocks.Block, "shared_arcs")
+    for seed in range(60):
+        one = mixtures.mixture(seed, kinds=mixtures.KINDS)
+        assert mpdag.count_dags(one.graph, knowledge=one.knowledge) == len(one.dags)
+
+
 def test_conflicts_are_minimal_and_repairs_are_right():
     assert sum(map(mixtures.check_contradiction, range(200))) > 40
 

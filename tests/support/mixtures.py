@@ -196,6 +196,7 @@ def check_answers(seed, *, with_solvers=True):
         assert closure.status == "agreed"
     for copy in (pickle.loads(pickle.dumps(graph)), mpdag.parse(graph_text(graph, "json"))):
         assert (copy, hash(copy), mpdag.count_dags(copy)) == (graph, hash(graph), len(dags))
+    assert mpdag.count_dags(one.graph, knowledge=one.knowledge) == len(dags)
 
 
 def check_cases(graph, dags, x, y, seed):
@@ -217,6 +218,8 @@ def check_contradiction(seed):
         return False
     with pytest.raises(mpdag.InconsistentKnowledge) as caught:
         mpdag.orient(one.graph, one.knowledge)
+    with pytest.raises(mpdag.InconsistentKnowledge):
+        mpdag.count_dags(one.graph, knowledge=one.knowledge)
 
     def fits(statements):
         return any(all(holds(s, dag) for s in statements) for dag in one.members)
