@@ -9,7 +9,7 @@ import numpy as np
 
 import mpdag
 from bench_members import PUBLIC_GRAPHS
-from harness import Measured, Row, compare, duration, megabytes, short, timed
+from harness import Row, compare, duration, megabytes, short, timed
 from support.true_statements import KINDS, Witness, named
 from support.workloads import complete, sparse
 
@@ -143,14 +143,11 @@ def rules():
 
 def growth(seed=1):
     dag = named(sparse(20_000, 4))
-    graph, found = mpdag.cpdag(mpdag.PDAG(dag)), {}
+    graph, rows = mpdag.cpdag(mpdag.PDAG(dag)), []
     for kind in KINDS:
         number = 10 if kind == "rule" else 500
         texts = (Witness(dag, seed).lines(kind, n) for n in (number, 10 * number))
-        found[kind] = [
-            timed(partial(mpdag.orient, graph, mpdag.parse_knowledge(text))) for text in texts
-        ]
-    for kind in sorted(found, key=lambda kind: found[kind][0].seconds / found[kind][1].seconds)[:3]:
-        few, many = (Measured(one.seconds, None) for one in found[kind])
+        few, many = (partial(mpdag.orient, graph, mpdag.parse_knowledge(text)) for text in texts)
         work = f"`orient`, `sparse(20000, 4)`, ten times the statements: {kind}"
-        yield compare(work, many, "a tenth of them", few, None, target=1 / 15)
+        rows.append(compare(work, many, "a tenth of them", few, None, target=1 / 15))
+    yield from sorted(rows, key=lambda row: float(row.ratio))[:3]

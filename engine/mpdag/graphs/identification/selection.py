@@ -59,6 +59,8 @@ class _Recovery:
         return bool(self.distorted) and not self._asked.given
 
     def check_without_selection(self) -> None:
+        if all(self._latent.isdisjoint(self._dag.parents(v)) for v in self._doing):
+            return  # every hedge holds a cause with a latent parent
         graph = self._projection(self._latent, True)
         districts = districts_of_effect(graph, self._doing, self._kept)
         check_for_hedges(Tian(graph, self._algebra), districts)
