@@ -140,6 +140,12 @@ def test_helpers_that_wait_for_the_next_batch_change_no_row_even_after_a_fork():
     assert os.waitpid(child, 0)[1] == 0
 
 
+def test_two_arrows_on_one_edge_have_no_number():
+    index = mpdag.index_dags(mpdag.parse("a -- b -- c"))
+    with pytest.raises(mpdag.InputError, match="cycle"):
+        index.number(mpdag.PDAG([("a", "b"), ("b", "a"), ("b", "c")]))
+
+
 def test_threads_can_share_an_index():
     index = index_dags(PDAG(undirected=chordal(16, 4)))
     with ThreadPoolExecutor(4) as pool:

@@ -51,7 +51,7 @@ class Numbering {
   // None if it is no DAG of the class, or if its nodes are numbered in another way.
   nb::object number_of(const Graph& dag) {
     if (!dag.shares_edges_with(graph_) || !dag.has_arrows_of(graph_)) return nb::none();
-    if (dag.has_open_edges()) return nb::none();
+    if (!dag.is_directed()) return nb::none();
     Flags cells(edges_.size());
     std::ranges::transform(edges_, cells.begin(),
                            [marks = dag.marks().data()](Edge edge) { return marks[edge] & 1; });

@@ -159,7 +159,12 @@ class Graph {
     for (std::uint8_t mark : marks_) all |= mark;
     return all != 0;
   }
-  bool has_open_edges() const { return !marks_.empty() && std::ranges::min(marks_) == 0; }
+  // Whether each edge has just one arrow.
+  bool is_directed() const {
+    std::uint8_t all = 1;
+    for (std::uint8_t mark : marks_) all &= mark ^ (mark >> 1);
+    return all != 0;
+  }
   bool shares_edges_with(const Graph& other) const {
     return skeleton_ == other.skeleton_ || ends() == other.ends();
   }
