@@ -69,7 +69,8 @@ std::vector<Closed> Closed::from_rows(const std::vector<Edge>& columns, const st
                                       std::size_t row_count) const {
   std::vector<Closed> dags(row_count, Closed(*this, true));
   for (Closed& dag : dags) {
-    for (Edge edge : columns) dag.set_arrow(arc_of(edge, *cells++ != 0));
+    dag.set_arrows(columns, cells);
+    cells += columns.size();
   }
   return dags;
 }

@@ -30,6 +30,7 @@ class Closed : public Graph {
 
  private:
   using Graph::set_arrow;
+  using Graph::set_arrows;
   using Graph::set_open;
 
   Closed(Graph graph, bool is_from_rows) : Graph(std::move(graph)), is_from_rows_(is_from_rows) {}

@@ -186,6 +186,11 @@ Arcs Graph::arrows() const {
 }
 
 std::vector<Edge> Graph::open_edges() const {
+  if (!has_arrows()) {
+    std::vector<Edge> all(marks_.size());
+    std::iota(all.begin(), all.end(), 0);
+    return all;
+  }
   std::vector<Edge> found(std::ranges::count(marks_, 0) + 1);
   std::size_t count = 0;
   for (Edge edge = 0, end = edge_count(); edge < end; ++edge) {

@@ -129,6 +129,11 @@ class Graph {
   }
 
   void set_arrow(Arc arc) { marks_[edge_of(arc)] = static_cast<std::uint8_t>(1 << (arc & 1)); }
+  // Each of these edges points upwards unless its cell is 0.
+  void set_arrows(std::span<const Edge> edges, const std::uint8_t* cells) {
+    std::uint8_t* const marks = marks_.data();  // or it would be read again after each store
+    for (Edge edge : edges) marks[edge] = *cells++ != 0 ? 1 : 2;
+  }
   void set_open(Arc arc) { marks_[edge_of(arc)] = 0; }
 
   // For a loop at step `i` of `count`, that will come to `node_at(j)` at step j. Each load on the

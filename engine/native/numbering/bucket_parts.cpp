@@ -34,11 +34,14 @@ struct Bucket {
       ends[count] = nodes[other];
       count += (nodes[other] < own) == is_inwards;
     }
+    const Column* const columns = layout.columns->data();
+    std::size_t kept = 0;
     for (Node end : std::span(ends).first(count)) {
       const Arc arc = layout.graph.find_arc(own, end);
-      if (layout.graph.is_open(arc))
-        outcome.ones.push_back(Column{(*layout.columns)[edge_of(arc)]});
+      ends[kept] = columns[edge_of(arc)];
+      kept += layout.graph.is_open(arc);
     }
+    outcome.ones.insert(outcome.ones.end(), ends.begin(), ends.begin() + kept);
   }
 
   // By member, how many parents in the bucket the ledger's row gives it.
@@ -98,13 +101,17 @@ class OrderPart final : public Part {
     outcome.parts.push_back(entry->second);
   }
 
-  std::int32_t branch_count() override { return size_of(branches()); }
-  Number cumulative(std::int32_t branch) override { return branches()[branch].cumulative; }
-  std::int32_t copies(std::int32_t branch) override { return branches()[branch].copies; }
+  std::int32_t branch_count() override { return is_free() ? 1 : size_of(branches()); }
+  Number cumulative(std::int32_t branch) override {
+    return is_free() ? count_ : branches()[branch].cumulative;
+  }
+  std::int32_t copies(std::int32_t branch) override {
+    return is_free() ? size_of(ordering_.members) : branches()[branch].copies;
+  }
   bool has_one_turn() override { return false; }
 
   void take(Turn turn, Outcome& outcome) override {
-    const std::int32_t place = places_[branches()[turn.branch].begin + turn.copy];
+    const auto place = is_free() ? turn.copy : places_[branches()[turn.branch].begin + turn.copy];
     const Member taken = ordering_.members[place];
     Ordering rest = without(place);
     bucket_.direct(taken, rest.members, !is_from_the_front(), outcome);
@@ -115,8 +122,10 @@ class OrderPart final : public Part {
     const auto& members = ordering_.members;
     const auto& parents = bucket_.parent_counts(ledger_);
     const auto by_parents = [&](Member member) { return parents[member]; };
-    const auto [first, last] = std::ranges::minmax_element(members, {}, by_parents);
-    const auto place = (is_from_the_front() ? first : last) - members.begin();
+    const auto at_the_end = is_from_the_front() ? std::ranges::min_element(members, {}, by_parents)
+                                                : std::ranges::max_element(members, {}, by_parents);
+    const auto place = static_cast<std::int32_t>(at_the_end - members.begin());
+    if (is_free()) return Turn{0, place};
     for (std::int32_t branch = 0; branch < branch_count(); ++branch) {
       for (std::int32_t copy = 0; copy < copies(branch); ++copy) {
         if (places_[branches_[branch].begin + copy] == place) return Turn{branch, copy};
@@ -131,6 +140,8 @@ class OrderPart final : public Part {
     Number cumulative;
   };
 
+  // Any node can then be last, and there is no need to list the branches.
+  bool is_free() const { return arrows_ == nullptr && ordering_.bans.empty(); }
   bool is_from_the_front() const { return arrows_ != nullptr && arrows_->is_from_the_start(); }
 
   static std::vector<Member> sorted(std::span<const Member> members) {

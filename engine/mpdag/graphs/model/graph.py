@@ -107,9 +107,9 @@ class PDAG(Drawable):
             ) from None
         annotations = with_role(annotations or _NO_ANNOTATIONS, "latent", dict(causes))
         for role, given in (("latent", latent), ("selected", selected)):
-            annotations = with_role(
-                annotations, role, table.named(table.numbers(given, role, True))
-            )
+            if not isinstance(given, tuple) or given:
+                members = table.named(table.numbers(given, role, True))
+                annotations = with_role(annotations, role, members)
         self._view = GraphView(table, annotations, native)
 
     @property
