@@ -329,6 +329,9 @@ def few_pieces(graph: Closed, demands: _Demands, most: int, /) -> list[list[int]
 def shared_arcs(graph: Closed, demands: _Demands, patience: int, /) -> list[int] | None:
     """The open arcs of every DAG that meets the demands, or None. It raises GaveUp."""
 
+def fewest_reversed(graph: Closed, wanted: list[int], /) -> tuple[int, list[int]]:
+    """How few of these open arcs a DAG can reverse, and the arcs of the buckets that it left."""
+
 def upward_counts(graph: Closed, budget: int, /) -> list[tuple[int, list[int], list[int]]]:
     """For each bucket without arrows: its count, its edges, and how often each points upwards."""
 

@@ -2,12 +2,13 @@
 
 import itertools
 import json
+import random
 
 import pytest
 
 import mpdag
 from mpdag import InputError, all_graphs, distance, parse, shrink
-from support import distances, oracle
+from support import distances, oracle, workloads
 
 
 @pytest.mark.parametrize(
@@ -147,3 +148,24 @@ def test_the_range_in_a_wide_clique_lists_nothing():
 def test_a_distance_without_meaning_is_refused(guess, metric, message):
     with pytest.raises(InputError, match=message):
         distance(parse("A -> B"), parse(guess), metric)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_range_is_that_of_the_listed_dags(seed):
+    rng, dag = random.Random(seed), workloads.chordal(11, 4, seed)
+    known = mpdag.Knowledge(required=rng.sample(dag, seed % 4))
+    guess = mpdag.orient(mpdag.PDAG(undirected=dag), known)
+    order = rng.sample(guess.nodes, len(guess.nodes))
+    arrows = {tuple(sorted(edge, key=order.index)) for edge in dag if rng.random() < 0.9}
+    values = [len(set(member.directed) - arrows) for member in mpdag.dags(guess)]
+    truth = mpdag.PDAG(sorted(arrows), nodes=order)
+    assert distance(truth, guess).range == (min(values), max(values))
+
+
+def test_the_range_spans_two_wide_cliques_that_the_truth_makes_a_collider():
+    # Ten shared nodes come after all the others in the truth, but must precede one of two sides.
+    left, right, shared = range(30), range(30, 50), range(50, 60)
+    cliques = [*left, *shared], [*right, *shared]
+    pairs = sorted({pair for clique in cliques for pair in itertools.combinations(clique, 2)})
+    found = distance(mpdag.PDAG(pairs), mpdag.PDAG(undirected=pairs))
+    assert found.range == (len(right) * len(shared), len(pairs))

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from mpdag import _core
 from mpdag.base.errors import LimitExceeded
 from mpdag.base.types import Pair
 from mpdag.graphs.arcs import edge_of, reverse, upward
@@ -15,14 +16,16 @@ _EVEN_CHANCE = 0.75  # any chance above a half does, as long as all arrows have 
 
 def _fewest_reversed(graph: DagClass, wanted: list[int]) -> int:
     """The least number of these open arcs that a DAG of the class has the other way round."""
-    if not graph.constraints:
-        # A bucket that can have all of its arcs needs no tables, however wide it is.
-        labels, by_bucket = graph.native.bucket_labels(), dict[int, list[int]]()
-        for arc in wanted:
-            by_bucket.setdefault(labels[graph.native.arc_ends(arc)[0]], []).append(arc)
-        lists = list(by_bucket.values())
-        fits = graph.native.admits_each(lists)
-        wanted = [arc for arcs, can_fit in zip(lists, fits) if not can_fit for arc in arcs]
+    free = graph.free_block
+    free_edges = set(free.edges)
+    constrained = [arc for arc in wanted if edge_of(arc) not in free_edges]
+    unconstrained = [arc for arc in wanted if edge_of(arc) in free_edges]
+    fewest, left = _core.fewest_reversed(free.native, free.inner(unconstrained))
+    return fewest + _fewest_by_weights(graph, constrained + free.outer(left))
+
+
+def _fewest_by_weights(graph: DagClass, wanted: list[int]) -> int:
+    """The same from the best DAG under equal chances, which needs a narrow graph."""
     if not wanted or graph.allows(wanted):
         return 0
     chances = Knowledge(chances=dict.fromkeys(graph.named_arcs(wanted), _EVEN_CHANCE))
@@ -31,7 +34,7 @@ def _fewest_reversed(graph: DagClass, wanted: list[int]) -> int:
     except LimitExceeded:
         raise LimitExceeded(
             "The range of the distance is out of reach: the guess has a wide clique of undirected "
-            "edges, which the truth directs as no DAG of the guess does."
+            "edges, and its knowledge there ties their directions together."
         ) from None
     is_upward: dict[int, bool] = {}
     for own in blocks:

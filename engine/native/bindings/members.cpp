@@ -3,6 +3,7 @@
 #include "members/clique_shares.hpp"
 #include "members/elimination.hpp"
 #include "members/listing.hpp"
+#include "members/nearest.hpp"
 #include "members/sampling.hpp"
 #include "members/satisfier.hpp"
 #include "members/tables.hpp"
@@ -188,6 +189,14 @@ void bind_counting(nb::module_& m) {
           const Circuit circuit = circuit_of(g, given, {products, budget, false});
           return evaluate(circuit.arithmetic, {circuit.count})[0];
         });
+  m.def("fewest_reversed", [](const Closed& g, const Arcs& wanted) {
+    check_arcs(g, wanted);
+    if (!std::ranges::all_of(wanted, [&](Arc arc) { return g.is_open(arc); })) {
+      throw nb::value_error("expected open arcs");
+    }
+    Reversals found = unlocked([&] { return fewest_reversed(g, wanted); });
+    return std::pair(found.fewest, std::move(found.left));
+  });
   m.def("upward_counts", [](const Closed& g, std::size_t budget) {
     ClassTables tables =
         unlocked([&] { return count_class(g, {budget, true, nullptr, Buckets::kWithoutArrows}); });
