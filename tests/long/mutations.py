@@ -22,6 +22,7 @@ PRECEDENCE = "engine/mpdag/graphs/identification/precedence.py"
 PLANNERS = "engine/mpdag/answers/effects/planners.py"
 ESTIMATORS = "engine/mpdag/tables/estimators/"
 COUNTING = "engine/native/members/counting.cpp"
+NEAREST = "engine/native/members/nearest.cpp"
 TALLIES = "engine/native/members/tallies.hpp"
 DESCENT = "engine/native/numbering/descent.hpp"
 WEIGHTS = "engine/native/members/weights.cpp"
@@ -30,6 +31,7 @@ EXPERIMENTS = "engine/mpdag/graphs/identification/experiment_cases.py"
 KINDS = "engine/mpdag/graphs/knowledge/kinds.py"
 TESTS_BY_FILE = {
     COUNTING: ["members/test_members"],
+    NEAREST: ["research/test_bench"],
     TALLIES: ["knowledge/test_chances"],
     DESCENT: ["members/test_index"],
     WEIGHTS: ["knowledge/test_chances"],
@@ -135,6 +137,9 @@ MUTATIONS = [
     (ESTIMATORS + "imputation.py", "between = (1 + 1 / count) *", "between = 0 *"),
     (ESTIMATORS + "imputation.py", "            chain.sweep()", "            pass"),
     (COUNTING, "arithmetic_.subtract(orders_without(base_), excluded)", "orders_without(base_)"),
+    (NEAREST, " + beyond_[reversed(link)].at_entry;", ";"),
+    (NEAREST, "return order.size() == members.size();", "return true;"),
+    (NEAREST, "graph_.is_arrow(back) ? kAgainstAnArrow : is_wanted_[back]", "is_wanted_[back]"),
     (TALLIES, "(counter.member_count - counter.needed)};", "(counter.member_count - 1)};"),
     (DESCENT, "before + each * Integer(turn->copy)", "before"),
     (DESCENT, "window.offset = number.size();", ""),
