@@ -11,7 +11,7 @@ from itertools import permutations
 import numpy as np
 
 import mpdag
-from bench_members import PUBLIC_GRAPHS, large_graphs
+from bench_members import PUBLIC_GRAPHS, counted_graphs
 from harness import Measured, Row, alone, compare, megabytes, memory, own_process, short, timed
 from support.workloads import chordal, complete, expert
 
@@ -90,7 +90,7 @@ def sizes():
     yield compare(
         work, Measured(many, None), "A tenth of the size", Measured(few, None), None, 1 / 15
     )
-    if edges := dict(large_graphs()).get("interval-64-1"):
+    if edges := dict(counted_graphs()).get("interval-64-1"):
         chances = dict.fromkeys(random.Random(1).sample(edges, 10), 0.9)
         graph, known = mpdag.PDAG(undirected=edges), mpdag.Knowledge(chances=chances)
         work = "`edge_shares`, interval-64-1 with ten chances"

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import islice
 
 import mpdag
-from bench_members import PUBLIC_GRAPHS, large_graphs
+from bench_members import PUBLIC_GRAPHS, counted_graphs
 from harness import Row, compare, duration, timed
 from support.workloads import chordal, complete, reveal, statements
 
@@ -57,7 +57,7 @@ def listing():
 
 def _too_hard():
     yield "`complete(70)` with 6% of its arrows", complete(70), reveal(complete(70), 0.06)
-    for name, edges in large_graphs():
+    for name, edges in counted_graphs():
         (truth,) = mpdag.sample_dags(mpdag.PDAG(undirected=edges), 1, seed=1)
         yield f"{name} with 10% of its arrows", edges, reveal(list(truth.directed), 0.1)
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import mpdag
-from bench_members import large_graphs
+from bench_members import counted_graphs
 from harness import Row, compare, duration, megabytes, memory, own_process, timed
 from support.workloads import chordal, reveal, statements
 
@@ -71,7 +71,7 @@ def listing() -> Iterator[Row]:
 
 
 def single_dags() -> Iterator[Row]:
-    for name, edges in list(large_graphs())[1:]:
+    for name, edges in list(counted_graphs())[1:]:
         graph = mpdag.orient(mpdag.PDAG(undirected=edges))
         count = partial(mpdag.count_dags, graph)
         k = random.Random(1).randrange(count())

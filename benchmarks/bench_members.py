@@ -96,16 +96,15 @@ def listing() -> Iterator[Row]:
     )
 
 
-def large_graphs() -> Iterator[tuple[str, Arrows]]:
+def counted_graphs() -> Iterator[tuple[str, Arrows]]:
     yield "`chordal(10000, 8)`", chordal(10_000, 8)
     for path in sorted(PUBLIC_GRAPHS.glob("*.gr")):
-        (size, _), *edges = np.loadtxt(path, dtype=int).tolist()
-        if size >= 64:
-            yield path.stem, [(a - 1, b - 1) for a, b in edges]
+        edges = np.loadtxt(path, dtype=int)[1:].tolist()
+        yield path.stem, [(a - 1, b - 1) for a, b in edges]
 
 
 def counting() -> Iterator[Row]:
-    for name, edges in large_graphs():
+    for name, edges in counted_graphs():
         yield compare(
             f"`count_dags`, {name}",
             lambda: mpdag.count_dags(mpdag.PDAG(undirected=edges)),  # noqa: B023
@@ -136,7 +135,7 @@ def _count_or_none(graph: mpdag.MPDAG) -> int | None:
 
 
 def counting_with_knowledge() -> Iterator[Row]:
-    for name, edges in large_graphs():
+    for name, edges in counted_graphs():
         graph = mpdag.PDAG(undirected=edges)
         truth = list(mpdag.sample_dags(graph, 1, seed=1)[0].directed)
         times = []
