@@ -122,6 +122,17 @@ def test_rows_depend_on_neither_threads_nor_vector_code_nor_the_cap(edges, monke
     assert (stacked(index_dags(PDAG(undirected=edges)).batches(start, stop)) == rows).all()
 
 
+def test_the_vector_code_writes_rows_of_every_width_and_nothing_beyond_them():
+    for width in range(1, 200):
+        index = index_dags(PDAG(undirected=path(width + 1)))
+        found, plain = np.ones((2, index.count + 40, width), bool)
+        index._fill(found[: index.count], 0, threads=1)
+        index._fill(plain[: index.count], 0, threads=1, is_plain=True)
+        assert found.tobytes() == plain.tobytes()
+        assert found[index.count :].all()
+        assert sorted(found[: index.count].sum(axis=1)) == list(range(width + 1))
+
+
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_helpers_that_wait_for_the_next_batch_change_no_row_even_after_a_fork():

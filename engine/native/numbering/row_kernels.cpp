@@ -64,33 +64,50 @@ MPDAG_AVX2 void join_by_avx2(const Word* prefix, const Word* table, std::size_t 
   join_rows(prefix, table, rows, words, to);
 }
 
-// Each of 32 bytes gets a copy of the byte that holds its bit, keeps that bit, and is cut to 1.
-// A row takes `kVectors` vectors, or any number if that is 0.
-template <std::size_t kVectors>
+// Rows start at odd addresses, and their stores wait for memory unless it is asked for early.
+MPDAG_AVX2 void fetch_ahead_of(const std::uint8_t* cell) {
+  constexpr std::uintptr_t kBytesAhead = 4096;
+  // As a number, since the address may lie past the array.
+  const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(cell) + kBytesAhead;
+  __builtin_prefetch(reinterpret_cast<const void*>(address));
+}
+
+// Writes one half of a word, which is in every lane. Each of 32 bytes gets a copy of the byte that
+// holds its bit, keeps that bit, and is cut to 1.
+MPDAG_AVX2 void spread_half(__m256i word, char first_byte, std::size_t wanted, std::uint8_t* to) {
+  const __m256i which_byte = _mm256_add_epi8(
+      _mm256_setr_epi64x(0, 0x0101010101010101, 0x0202020202020202, 0x0303030303030303),
+      _mm256_set1_epi8(first_byte));
+  const __m256i which_bit = _mm256_set1_epi64x(static_cast<long long>(0x8040201008040201));
+  const __m256i bits = _mm256_and_si256(_mm256_shuffle_epi8(word, which_byte), which_bit);
+  const __m256i cells = _mm256_min_epu8(bits, _mm256_set1_epi8(1));
+  if (wanted > 16) {
+    _mm256_storeu_si256(reinterpret_cast<__m256i*>(to), cells);
+  } else {
+    _mm_storeu_si128(reinterpret_cast<__m128i*>(to), _mm256_castsi256_si128(cells));
+  }
+}
+
+// A row takes `kCells` bytes, so that its loop unrolls, or any number if that is 0.
+template <std::size_t kCells>
 MPDAG_AVX2 void spread_rows(const Word* from, std::size_t rows, std::size_t width,
                             std::uint8_t* to) {
-  const std::size_t end = kVectors == 0 ? width : 32 * kVectors;
-  const __m256i which_byte =
-      _mm256_setr_epi64x(0, 0x0101010101010101, 0x0202020202020202, 0x0303030303030303);
-  const __m256i which_bit = _mm256_set1_epi64x(static_cast<long long>(0x8040201008040201));
-  const __m256i one = _mm256_set1_epi8(1);
-  const std::size_t row_bytes = sizeof(Word) * ((width + 63) / 64);
-  const auto* bytes = reinterpret_cast<const char*>(from);
-  for (std::size_t row = 0; row < rows; ++row, bytes += row_bytes, to += width) {
-    for (std::size_t at = 0; at < end; at += 32) {
-      std::int32_t bits;
-      std::memcpy(&bits, bytes + at / 8, sizeof bits);
-      const __m256i copies = _mm256_shuffle_epi8(_mm256_set1_epi32(bits), which_byte);
-      const __m256i cells = _mm256_min_epu8(_mm256_and_si256(copies, which_bit), one);
-      _mm256_storeu_si256(reinterpret_cast<__m256i*>(to + at), cells);
+  const std::size_t end = kCells == 0 ? width : kCells;
+  for (std::size_t row = 0; row < rows; ++row, to += width) {
+    for (std::size_t at = 0; at < end; at += 64) {
+      fetch_ahead_of(to + at);
+      const __m256i word = _mm256_set1_epi64x(static_cast<long long>(*from++));
+      spread_half(word, 0, end - at, to + at);
+      if (end - at > 32) spread_half(word, 4, end - at - 32, to + at + 32);
     }
   }
 }
 
 void spread_by_avx2(const Word* from, std::size_t rows, std::size_t width, std::uint8_t* to) {
-  constexpr std::array kByVectors{spread_rows<0>, spread_rows<1>, spread_rows<2>, spread_rows<3>};
-  const std::size_t vectors = (width + 31) / 32;
-  kByVectors[vectors < kByVectors.size() ? vectors : 0](from, rows, width, to);
+  constexpr std::array kByWidth{spread_rows<0>,  spread_rows<16>, spread_rows<32>, spread_rows<48>,
+                                spread_rows<64>, spread_rows<80>, spread_rows<96>};
+  const std::size_t sixteens = (width + 15) / 16;
+  kByWidth[sixteens < kByWidth.size() ? sixteens : 0](from, rows, width, to);
 }
 
 Kernels best_kernels() {
