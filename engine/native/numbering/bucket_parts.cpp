@@ -69,7 +69,7 @@ struct Bucket {
 
 // A turn puts one node last, which leaves the counts of the smaller prefixes as they are. Only
 // where the tables of the clique's arrows were built from the front does it put one first.
-class OrderPart final : public Part {
+class OrderPart final : public Part, public FreeOrders {
  public:
   OrderPart(Ledger& ledger, Bucket& bucket, CliqueOrders* arrows, Ordering ordering)
       : Part(ledger), bucket_(bucket), arrows_(arrows), ordering_(std::move(ordering)) {
@@ -132,6 +132,30 @@ class OrderPart final : public Part {
       }
     }
     return std::nullopt;
+  }
+
+  FreeOrders* as_free_orders() override { return is_free() ? this : nullptr; }
+  std::size_t node_count() const override { return ordering_.members.size(); }
+
+  void take_all(const Copies& copies, Outcome& outcome) override {
+    std::vector<Member> left = ordering_.members;
+    for (std::int32_t copy : copies) {
+      const Member last = left[copy];
+      left.erase(left.begin() + copy);
+      bucket_.direct(last, left, true, outcome);
+    }
+  }
+
+  void copies_of_row(Copies& copies) override {
+    const auto& parents = bucket_.parent_counts(ledger_);
+    std::vector<std::int32_t> left;
+    left.reserve(node_count());
+    for (Member member : ordering_.members) left.push_back(parents[member]);
+    for (copies.clear(); !left.empty();) {
+      const auto last = std::ranges::find(left, std::ranges::max(left));
+      copies.push_back(static_cast<std::int32_t>(last - left.begin()));
+      left.erase(last);
+    }
   }
 
  private:

@@ -61,7 +61,11 @@ class Descent {
     row_.assign((width_ + 63) / 64, 0);
     std::vector<Reading> stack;
     for (Part* next = &root;;) {
-      if (next != nullptr) {
+      if (FreeOrders* const orders = next ? next->as_free_orders() : nullptr) {
+        orders->copies_of_row(copies_);
+        take_all(*orders);
+        stack.push_back({number_of_copies(), Integer(0), {}});
+      } else if (next != nullptr) {
         const std::optional<Turn> turn = next->turn_of();
         if (!turn) return std::nullopt;
         const auto [before, each] = bounds_of(*next, turn->branch);
@@ -102,7 +106,46 @@ class Descent {
 
   void take(Part& part, Turn turn) {
     unfold(ledger_, part, turn, outcome_);
+    set_ones();
+  }
+
+  void take_all(FreeOrders& orders) {
+    outcome_.ones.clear();
+    orders.take_all(copies_, outcome_);
+    ledger_.pulse.beat(copies_.size() * copies_.size());
+    set_ones();
+  }
+
+  void set_ones() {
     for (Column column : outcome_.ones) row_[word_of(column)] |= bit_of(column);
+  }
+
+  // The copies are digits whose bases fall to 1. Those that fit a word share one long operation.
+  Integer number_of_copies() const {
+    Integer number(0);
+    for (std::size_t at = 0, end = copies_.size(); at < end;) {
+      Size size = 1, digits = 0;
+      for (; at < end && end - at < kLarge / size; ++at) {
+        size *= end - at;
+        digits = digits * (end - at) + copies_[at];
+      }
+      number = number * Integer(size) + Integer(digits);
+    }
+    return number;
+  }
+
+  void find_copies(std::size_t count, Integer number) {
+    copies_.resize(count);
+    for (std::size_t base = 1; base <= count;) {
+      Size size = 1;
+      std::size_t end = base;
+      while (end <= count && end < kLarge / size) size *= end++;
+      auto [rest, own] = number.divided_by(Integer(size));
+      for (Size digits = own.size(); base < end; digits /= base++) {
+        copies_[count - base] = static_cast<std::int32_t>(digits % base);
+      }
+      number = std::move(rest);
+    }
   }
 
   // Takes the turn that holds the number, and leaves the number within that turn.
@@ -145,8 +188,13 @@ class Descent {
     while (!waiting_.empty()) {
       Waiting next = std::move(waiting_.back());
       waiting_.pop_back();
-      step(*next.part, next.number);
-      share_out(outcome_.parts, std::move(next.number));
+      if (FreeOrders* const orders = next.part->as_free_orders()) {
+        find_copies(orders->node_count(), std::move(next.number));
+        take_all(*orders);
+      } else {
+        step(*next.part, next.number);
+        share_out(outcome_.parts, std::move(next.number));
+      }
     }
   }
 
@@ -161,6 +209,7 @@ class Descent {
   Values value_of_;
   Words row_;
   Outcome outcome_;
+  FreeOrders::Copies copies_;
   std::vector<Waiting> waiting_;
 };
 

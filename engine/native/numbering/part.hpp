@@ -59,6 +59,21 @@ struct Ledger {
   std::uint64_t reading = 0;
 };
 
+// All orders of n nodes. Their turns are a choice among n copies, then among n - 1, and so on. One
+// DAG can take all those turns at once, and needs none of the parts between them.
+class FreeOrders {
+ public:
+  using Copies = std::vector<std::int32_t>;  // that of the first turn comes first
+
+  virtual std::size_t node_count() const = 0;
+  virtual void take_all(const Copies& copies, Outcome& outcome) = 0;
+  // Those that the ledger's row takes. If the row is not in this part, they are any.
+  virtual void copies_of_row(Copies& copies) = 0;
+
+ protected:
+  ~FreeOrders() = default;
+};
+
 class Part {
  public:
   explicit Part(Ledger& ledger) : ledger_(ledger) {}
@@ -79,6 +94,8 @@ class Part {
   virtual void take(Turn turn, Outcome& outcome) = 0;
   // The turn that the ledger's row takes. If the row is not in this part, it is any or none.
   virtual std::optional<Turn> turn_of() { return Turn{}; }
+  // Null unless the part is all orders of some nodes.
+  virtual FreeOrders* as_free_orders() { return nullptr; }
 
  protected:
   Ledger& ledger_;
