@@ -39,6 +39,8 @@ def one_of(value: object, name: str, options: Collection[Word]) -> Word:
 
 def in_stable_order(items: Any, name: str) -> tuple[Any, ...]:
     """The items as a tuple. A set is sorted, so that nothing depends on the hash seed."""
+    if type(items) in (list, tuple):  # the usual case, without the slow test of an abstract class
+        return tuple(items)
     if isinstance(items, str | bytes) or not isinstance(items, Iterable):
         raise InputError(f"{name} must be a list, not {items!r}.")
     if type(items) in (set, frozenset):

@@ -19,6 +19,8 @@ from mpdag.base.types import Node, Pair
 def as_pairs(
     items: Any, name: str, caller_finds_loops: bool = False, drop_loops: bool = False
 ) -> tuple[Pair, ...]:
+    if type(items) is tuple and not items:  # most arguments are left out
+        return ()
     if hasattr(items, "itertuples"):
         items = _rows_of_frame(items, name)
     elif isinstance(items, Mapping) and not hasattr(items, "data"):  # networkx's view has that
