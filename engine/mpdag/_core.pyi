@@ -332,8 +332,19 @@ def shared_arcs(graph: Closed, demands: _Demands, patience: int, /) -> list[int]
 def fewest_reversed(graph: Closed, wanted: list[int], /) -> tuple[int, list[int]]:
     """How few of these open arcs a DAG can reverse, and the arcs of the buckets that it left."""
 
-def upward_counts(graph: Closed, budget: int, /) -> list[tuple[int, list[int], list[int]]]:
-    """For each bucket without arrows: its count, its edges, and how often each points upwards."""
+class Leads:
+    """For each open edge, in how many more DAGs of its bucket it points upwards than downwards."""
+
+    def __init__(self, graph: Closed, budget: int, /, skips_arrows: bool = False) -> None:
+        """With `skips_arrows`, it leaves out the buckets that have an arrow."""
+    def recounts_left(self) -> int:
+        """A clique with arrows is counted again for each kind of open edge in it."""
+    def most_in_a_clique(self) -> int:
+        """Of the recounts. All of them together take no longer than so many counts."""
+    def recount(self) -> int:
+        """Does the next, and says how many are left. It raises OverBudget."""
+    def by_bucket(self) -> list[tuple[int, list[int], list[int]]]:
+        """Its count, its open edges and their leads, once no recount is left."""
 
 class Space:
     """The DAGs among which a learner may choose."""

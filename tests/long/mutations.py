@@ -22,6 +22,8 @@ PRECEDENCE = "engine/mpdag/graphs/identification/precedence.py"
 PLANNERS = "engine/mpdag/answers/effects/planners.py"
 ESTIMATORS = "engine/mpdag/tables/estimators/"
 COUNTING = "engine/native/members/counting.cpp"
+CLIQUE_SHARES = "engine/native/members/clique_shares.cpp"
+ORDER_TERMS = "engine/native/members/order_terms.cpp"
 NEAREST = "engine/native/members/nearest.cpp"
 TALLIES = "engine/native/members/tallies.hpp"
 DESCENT = "engine/native/numbering/descent.hpp"
@@ -31,6 +33,8 @@ EXPERIMENTS = "engine/mpdag/graphs/identification/experiment_cases.py"
 KINDS = "engine/mpdag/graphs/knowledge/kinds.py"
 TESTS_BY_FILE = {
     COUNTING: ["members/test_members"],
+    CLIQUE_SHARES: ["members/test_shares_beside_arrows"],
+    ORDER_TERMS: ["members/test_shares_beside_arrows"],
     NEAREST: ["research/test_bench"],
     TALLIES: ["knowledge/test_chances"],
     DESCENT: ["members/test_index"],
@@ -137,11 +141,15 @@ MUTATIONS = [
     (ESTIMATORS + "imputation.py", "between = (1 + 1 / count) *", "between = 0 *"),
     (ESTIMATORS + "imputation.py", "            chain.sweep()", "            pass"),
     (COUNTING, "arithmetic_.subtract(orders_without(base_), excluded)", "orders_without(base_)"),
+    (CLIQUE_SHARES, "!arrows->can_start_with(members, first, base)", "false"),
+    (CLIQUE_SHARES, "gain(term.weight, weight);", "term.weight = weight;"),
+    (ORDER_TERMS, "std::ranges::replace(members, heads[0], head);", ""),
     (NEAREST, " + beyond_[reversed(link)].at_entry;", ";"),
     (NEAREST, "return order.size() == members.size();", "return true;"),
     (NEAREST, "graph_.is_arrow(back) ? kAgainstAnArrow : is_wanted_[back]", "is_wanted_[back]"),
     (TALLIES, "(counter.member_count - counter.needed)};", "(counter.member_count - 1)};"),
     (DESCENT, "before + each * Integer(turn->copy)", "before"),
+    (DESCENT, "number * Integer(size) + Integer(digits)", "number + Integer(digits)"),
     (DESCENT, "window.offset = number.size();", ""),
     (WEIGHTS, "reaching[term.right] += mass;", ""),
     (WEIGHTS, "(lot -= chances_[at]) >= 0", "lot >= chances_[at]"),

@@ -89,6 +89,7 @@ std::size_t fill_rows(Exclusive<Source>& source, const Rows& rows) {
 void bind_graph(nb::module_& m, nb::class_<Graph>& graph, nb::class_<Closed, Graph>& closed);
 void bind_searches(nb::module_& m, nb::class_<Graph>& graph, nb::class_<Closed, Graph>& closed);
 void bind_members(nb::module_& m);
+void bind_leads(nb::module_& m);
 void bind_weights(nb::module_& m);
 void bind_numbering(nb::module_& m);
 void bind_discovery(nb::module_& m);

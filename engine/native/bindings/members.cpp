@@ -1,6 +1,5 @@
 #include "bindings/demands.hpp"
 #include "bindings/tables.hpp"
-#include "members/clique_shares.hpp"
 #include "members/elimination.hpp"
 #include "members/listing.hpp"
 #include "members/nearest.hpp"
@@ -196,25 +195,6 @@ void bind_counting(nb::module_& m) {
     }
     Reversals found = unlocked([&] { return fewest_reversed(g, wanted); });
     return std::pair(found.fewest, std::move(found.left));
-  });
-  m.def("upward_counts", [](const Closed& g, std::size_t budget) {
-    ClassTables tables =
-        unlocked([&] { return count_class(g, {budget, true, nullptr, Buckets::kWithoutArrows}); });
-    const auto found = unlocked([&] { return upward_counts(g, tables); });
-    std::vector<Number> wanted;
-    for (const BucketCounts& bucket : found) {
-      wanted.push_back(bucket.total);
-      wanted.insert(wanted.end(), bucket.upward.begin(), bucket.upward.end());
-    }
-    const std::vector<nb::object> values = evaluate(tables.arithmetic, wanted);
-    nb::list buckets;
-    auto next = values.begin();
-    for (const BucketCounts& bucket : found) {
-      const auto end = next + 1 + bucket.edges.size();
-      buckets.append(nb::make_tuple(*next, bucket.edges, std::vector(next + 1, end)));
-      next = end;
-    }
-    return buckets;
   });
 }
 

@@ -59,6 +59,7 @@ NB_MODULE(_core, m) {
   bind_graph(m, graph, closed);
   bind_searches(m, graph, closed);
   bind_members(m);
+  bind_leads(m);
   bind_weights(m);
   bind_numbering(m);
   bind_discovery(m);

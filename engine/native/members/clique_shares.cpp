@@ -1,6 +1,7 @@
 #include "members/clique_shares.hpp"
 
 #include <cassert>
+#include <iterator>
 #include <set>
 
 namespace mpdag {
@@ -9,12 +10,12 @@ namespace {
 // The mass of a factor is the number of orientations whose count has it. Mass passes unchanged
 // through a product, and with its sign changed through a division.
 //
-// Each term of the count says that some set A comes first within a clique Z, and is symmetric
-// otherwise. So it adds its mass to the height of A's nodes in Z, and an edge's lead is the sum of
-// the differences in height over the cliques and separators that hold it.
+// Each term of the count says that some set A comes first within a clique Z. So it adds its mass to
+// the height of A's nodes in Z, and an edge's lead is the sum of the differences in height over the
+// cliques and separators that hold it. The rest of Z is symmetric, or else becomes an OrderTerm.
 class BucketLeads {
  public:
-  BucketLeads(const BucketTables& bucket, Arithmetic& arithmetic)
+  BucketLeads(BucketTables& bucket, Arithmetic& arithmetic)
       : bucket_(bucket),
         tree_(bucket.tree),
         math_(arithmetic),
@@ -42,11 +43,20 @@ class BucketLeads {
         pulse_.beat(i);
         for (std::size_t j = 0; j < i; ++j) {
           const Arc arc = graph.find_arc(tree_.nodes()[members[i]], tree_.nodes()[members[j]]);
+          if (!graph.is_open(arc)) continue;
           const bool upwards = is_upward(arc);
           gain(leads[edge_of(arc)],
                math_.subtract(heights[upwards ? i : j], heights[upwards ? j : i]));
         }
       }
+    }
+  }
+
+  void move_terms_to(std::vector<OrderTerms>& cliques) {
+    for (auto& [clique, by_split] : terms_) {
+      std::vector<OrderTerm> terms;
+      for (auto& entry : by_split) terms.push_back(std::move(entry.second));
+      cliques.emplace_back(tree_, *bucket_.arrows[clique], std::move(terms));
     }
   }
 
@@ -66,7 +76,6 @@ class BucketLeads {
     const Component& component = bucket_.components[index];
     const Members base = tree_.separator(entry_ = component.entry);
     tree_.walk(tree_.target(entry_), base, visits_);
-    // Without arrows, each visit is a pick.
     std::vector<Number> masses(visits_.size());
     for (std::size_t i = 0; i < visits_.size(); ++i) {
       for (Link link : tree_.links(visits_[i].clique)) {
@@ -78,35 +87,57 @@ class BucketLeads {
     }
     const Number weight = math_.divide(mass_[index], component.count);
     touched_.clear();
+    // The picks are those of the visits whose clique can come first.
+    std::int32_t picks_end = component.picks_end;
     for (std::size_t i = visits_.size(); i-- > 0;) {
-      const Pick* const pick = &bucket_.picks[component.picks_begin + i];
-      const Number own = math_.multiply(
-          weight, math_.subtract(pick->cumulative, i > 0 ? pick[-1].cumulative : kZero));
-      pulse_.beat(tree_.members(pick->clique).size());
-      gain(first_in(2 * pick->clique, entry_), own);
-      if (pick->banned != kNone)
-        exclude(2 * pick->clique, pick->banned, math_.multiply(weight, pick->remainder));
-      gain(masses[i], own);
+      const bool has_picks = picks_end > component.picks_begin;
+      if (has_picks && bucket_.picks[picks_end - 1].clique == visits_[i].clique) {
+        gain(masses[i], weigh_pick(component, --picks_end, weight));
+      }
       if (i == 0) break;
       gain(masses[visits_[i].from], masses[i]);
       lose(across_[visits_[i].link], masses[i]);
       gain(across_[reversed(visits_[i].link)], masses[i]);
     }
+    assert(picks_end == component.picks_begin);
     // A banned prefix is made after those inside it.
     while (!touched_.empty()) {
       const std::int32_t at = touched_.extract(std::prev(touched_.end())).value();
-      exclude(set_of(bucket_.banned[at].link), bucket_.banned[at].smaller, banned_weight_[at]);
+      const BannedPrefix& prefix = bucket_.banned[at];
+      weigh(prefix.counted_in, set_of(prefix.link), prefix.smaller, banned_weight_[at]);
     }
     tree_.components(visits_, owner_, found_);
     for (Link link : found_) gain(mass_[bucket_.component_beyond[link]], masses[0]);
   }
 
-  // The orders of a set, each of which has this weight, leave out those with a banned prefix.
-  void exclude(std::int32_t set, std::int32_t banned, Number weight) {
+  // Each DAG of the component has this weight. It returns the mass of the pick.
+  Number weigh_pick(const Component& component, std::int32_t index, Number weight) {
+    const Pick& pick = bucket_.picks[index];
+    const Number before =
+        index > component.picks_begin ? bucket_.picks[index - 1].cumulative : kZero;
+    const Number mass = math_.multiply(weight, math_.subtract(pick.cumulative, before));
+    pulse_.beat(tree_.members(pick.clique).size());
+    gain(first_in(2 * pick.clique, entry_), mass);
+    weigh(pick.clique, 2 * pick.clique, pick.banned, math_.multiply(weight, pick.remainder));
+    return mass;
+  }
+
+  // Each allowed order of a set in the clique has this weight. Those are all its orders, less the
+  // ones with a banned prefix.
+  void weigh(Clique clique, std::int32_t set, std::int32_t banned, Number weight) {
+    const CliqueOrders* const arrows = arrows_in(clique);
+    const Members members = members_of(set), base = tree_.separator(entry_);
+    if (arrows != nullptr) add_term(clique, members, base, weight);
     for (; banned != kNone; banned = bucket_.banned[banned].smaller) {
       const BannedPrefix& prefix = bucket_.banned[banned];
-      const std::size_t rest = members_of(set).size() - tree_.separator(prefix.link).size();
-      const Number each = math_.multiply(weight, math_.factorial(rest));
+      const Members first = tree_.separator(prefix.link);
+      if (arrows != nullptr && !arrows->can_start_with(members, first, base)) continue;
+      Number rest = math_.factorial(members.size() - first.size());
+      if (arrows != nullptr) {
+        const Number lost = math_.multiply(weight, prefix.orders);
+        rest = add_term(clique, members, first, math_.subtract(kZero, lost));
+      }
+      const Number each = math_.multiply(weight, rest);
       const Number mass = math_.multiply(each, prefix.orders);
       lose(banned_weight_[banned], each);
       touched_.insert(banned);
@@ -117,11 +148,32 @@ class BucketLeads {
     }
   }
 
-  const BucketTables& bucket_;
+  const CliqueOrders* arrows_in(Clique clique) const {
+    if (!tree_.has_arrows() || !bucket_.arrows[clique]->has_arrows()) return nullptr;
+    return bucket_.arrows[clique].get();
+  }
+
+  // Gives the orders of `whole` less `removed` some more weight, and says how many they are.
+  Number add_term(Clique clique, Members whole, Members removed, Number weight) {
+    CliqueOrders::Context context{math_, bucket_.orders, 0, pulse_, nullptr};  // all is solved
+    const std::int32_t index = bucket_.arrows[clique]->solve(whole, removed, context);
+    const OrderSplit& split = bucket_.orders[index];
+    if (split.kind == OrderSplit::Kind::kFree) return split.count;
+    OrderTerm& term = terms_[clique][index];
+    if (term.members.empty()) {
+      std::ranges::set_difference(whole, removed, std::back_inserter(term.members));
+      term.orders = split.count;
+    }
+    gain(term.weight, weight);
+    return split.count;
+  }
+
+  BucketTables& bucket_;
   const CliqueTree& tree_;
   Arithmetic& math_;
   std::vector<Number> mass_, across_, banned_weight_;  // by component, link and banned prefix
   std::vector<std::map<Clique, Number>> firsts_;       // by set: the mass of each separator in it
+  std::map<Clique, std::map<std::int32_t, OrderTerm>> terms_;  // by their OrderSplit
   Number unused_;
 
   Link entry_ = kNone;
@@ -133,21 +185,12 @@ class BucketLeads {
 
 }  // namespace
 
-std::vector<BucketCounts> upward_counts(const Graph& graph, ClassTables& tables) {
-  Arithmetic& math = tables.arithmetic;
-  std::vector<Number> leads(graph.edge_count());  // upwards, less downwards
-  std::vector<BucketCounts> found;
-  for (const BucketTables& bucket : tables.buckets) {
-    assert(!bucket.tree.has_arrows());
-    BucketLeads(bucket, math).add_to(graph, leads);
-    BucketCounts& own = found.emplace_back(BucketCounts{bucket.components.back().count, {}, {}});
-    for (Node v : bucket.tree.nodes()) {
-      for (const Neighbour w : graph.around(v)) {
-        if (!is_upward(w.arc) || !graph.is_open(w.arc)) continue;
-        own.edges.push_back(edge_of(w.arc));
-        own.upward.push_back(math.divide(math.add(own.total, leads[edge_of(w.arc)]), {2}));
-      }
-    }
+PartialLeads partial_leads(const Graph& graph, ClassTables& tables) {
+  PartialLeads found{std::vector<Number>(graph.edge_count()), {}};
+  for (BucketTables& bucket : tables.buckets) {
+    BucketLeads pass(bucket, tables.arithmetic);
+    pass.add_to(graph, found.by_edge);
+    pass.move_terms_to(found.cliques);
   }
   return found;
 }

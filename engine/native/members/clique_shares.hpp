@@ -1,17 +1,20 @@
-// The share of every edge in one pass back through Clique-Picking, for buckets without arrows.
+// The share of every edge in one pass back through Clique-Picking.
+//
+// The lead of an edge is the number of orientations in which it points upwards, less the number in
+// which it points downwards.
 #pragma once
 
 #include "members/counting.hpp"
+#include "members/order_terms.hpp"
 
 namespace mpdag {
 
-struct BucketCounts {
-  Number total;
-  std::vector<Edge> edges;
-  std::vector<Number> upward;  // for each edge, the orientations in which it points upwards
+struct PartialLeads {
+  std::vector<Number> by_edge;
+  std::vector<OrderTerms> cliques;  // those with arrows, whose parts of the leads are still missing
 };
 
-// The tables must have kept their buckets, and those must have no arrows.
-std::vector<BucketCounts> upward_counts(const Graph& graph, ClassTables& tables);
+// The tables must have kept their buckets, and must outlive the result.
+PartialLeads partial_leads(const Graph& graph, ClassTables& tables);
 
 }  // namespace mpdag

@@ -151,6 +151,7 @@ class BucketCounter {
     for (; !uncounted_.empty(); uncounted_.pop_back()) {
       BannedPrefix& prefix = tables_.banned[uncounted_.back()];
       prefix.orders = allowed_orders(clique, tree_.separator(prefix.link), prefix.smaller);
+      prefix.counted_in = clique;
     }
   }
 

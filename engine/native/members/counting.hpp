@@ -10,8 +10,9 @@ namespace mpdag {
 // already counts those orders. The ones that apply to a clique are nested, and form a list.
 struct BannedPrefix {
   Link link;
-  std::int32_t smaller;  // the next in the list, or kNone
-  Number orders;         // of this separator, that begin with no smaller one
+  std::int32_t smaller;       // the next in the list, or kNone
+  Number orders;              // of this separator, that begin with no smaller one
+  Clique counted_in = kNone;  // whose tables gave `orders`
 };
 
 struct Pick {

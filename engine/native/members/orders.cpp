@@ -1,6 +1,7 @@
 #include "members/orders.hpp"
 
 #include <bit>
+#include <cassert>
 #include <numeric>
 
 namespace mpdag {
@@ -9,6 +10,8 @@ namespace {
 using Bits = std::vector<std::uint64_t>;
 
 void flip(Bits& bits, std::int32_t i) { bits[i / 64] ^= std::uint64_t{1} << (i % 64); }
+
+bool has(const Bits& bits, std::int32_t i) { return (bits[word_of(i)] & bit_of(i)) != 0; }
 
 bool meet(const Bits& a, const Bits& b) {
   for (std::size_t word = 0; word < a.size(); ++word) {
@@ -41,13 +44,14 @@ std::size_t CliqueOrders::Hash::operator()(const Bits& bits) const {
   return static_cast<std::size_t>(hash);
 }
 
-CliqueOrders::CliqueOrders(const Graph& graph, const CliqueTree& tree, Clique clique)
-    : clique_(clique), any_node_(tree.nodes()[0]), members_(tree.members(clique)) {
+template <class Test>
+CliqueOrders::CliqueOrders(Clique clique, Node any_node, Members members, Test has_arrow)
+    : clique_(clique), any_node_(any_node), members_(members) {
   const std::int32_t size = size_of(members_);
   std::vector<std::vector<std::int32_t>> parents(size);
   for (std::int32_t i = 0; i < size; ++i) {
     for (std::int32_t j = 0; j < size; ++j) {
-      if (!graph.has_arrow(tree.nodes()[members_[j]], tree.nodes()[members_[i]])) continue;
+      if (!has_arrow(j, i)) continue;
       parents[i].push_back(j);
       has_arrows_ = true;
     }
@@ -73,6 +77,55 @@ CliqueOrders::CliqueOrders(const Graph& graph, const CliqueTree& tree, Clique cl
   }
   const Bits all = to_bits(members_, {});
   from_the_start_ = twins_at_end(all, true).size() <= twins_at_end(all, false).size();
+}
+
+CliqueOrders::CliqueOrders(const Graph& graph, const CliqueTree& tree, Clique clique)
+    : CliqueOrders(clique, tree.nodes()[0], tree.members(clique),
+                   [&, members = tree.members(clique)](std::int32_t from, std::int32_t to) {
+                     return graph.has_arrow(tree.nodes()[members[from]], tree.nodes()[members[to]]);
+                   }) {}
+
+CliqueOrders CliqueOrders::with_arrow(Member tail, Member head) const {
+  assert(has_arrows_ && !has_arrow_between(tail, head));
+  const std::int32_t tail_bit = bit_of_member(tail), head_bit = bit_of_member(head);
+  Bits before = parents_[tail_bit], after = children_[head_bit];
+  flip(before, tail_bit);
+  flip(after, head_bit);
+  return {clique_, any_node_, members_, [&](std::int32_t from, std::int32_t to) {
+            const std::int32_t a = bit_of_[from], b = bit_of_[to];
+            return has(children_[a], b) || (has(before, a) && has(after, b));
+          }};
+}
+
+std::int32_t CliqueOrders::bit_of_member(Member member) const {
+  return bit_of_[std::ranges::lower_bound(members_, member) - members_.begin()];
+}
+
+bool CliqueOrders::has_arrow_between(Member a, Member b) const {
+  return has(related_[bit_of_member(a)], bit_of_member(b));
+}
+
+// As bits, with the highest first.
+const std::vector<std::vector<std::int32_t>>& CliqueOrders::twins() {
+  if (twins_.empty()) {
+    std::map<std::pair<Bits, Bits>, std::vector<std::int32_t>> by_arrows;
+    for (std::int32_t bit = size_of(members_); bit-- > 0;) {
+      by_arrows[{parents_[bit], children_[bit]}].push_back(bit);
+    }
+    for (auto& entry : by_arrows) twins_.push_back(std::move(entry.second));
+  }
+  return twins_;
+}
+
+std::vector<std::vector<Member>> CliqueOrders::twin_groups() { return as_members(twins()); }
+
+std::vector<std::vector<Member>> CliqueOrders::as_members(
+    std::vector<std::vector<std::int32_t>> groups) const {
+  for (auto& group : groups) {
+    for (auto& bit : group) bit = by_bit_[bit];
+    std::ranges::sort(group);
+  }
+  return groups;
 }
 
 CliqueOrders::Bits CliqueOrders::to_bits(Members whole, Members removed) const {
@@ -175,7 +228,7 @@ void CliqueOrders::estimate(Frame& frame, Context& context) const {
   std::vector<Nodes> parents(bits.size());
   for (Node b = 0; b < size_of(bits); ++b) {
     for (Node a = 0; a < b; ++a) {
-      if (parents_[bits[b]][word_of(bits[a])] & bit_of(bits[a])) parents[b].push_back(a);
+      if (has(parents_[bits[b]], bits[a])) parents[b].push_back(a);
     }
   }
   auto [exponent, drawn] = context.estimator->estimate(parents, context.pulse);
@@ -218,19 +271,12 @@ std::int32_t CliqueOrders::solve(Members whole, Members removed, Context& contex
 
 // The tables take the lowest twin away first, so they know the sets that keep the highest.
 Number CliqueOrders::count(Members set, Context& context) {
-  if (twins_.empty()) {
-    std::map<std::pair<Bits, Bits>, std::vector<std::int32_t>> by_arrows;
-    for (std::int32_t bit = size_of(members_); bit-- > 0;) {
-      by_arrows[{parents_[bit], children_[bit]}].push_back(bit);
-    }
-    for (auto& entry : by_arrows) twins_.push_back(std::move(entry.second));
-  }
   const Bits given = to_bits(set, {});
   Bits usual(given.size());
-  for (const auto& twins : twins_) {
-    auto next = twins.begin();
-    for (auto bit : twins) {
-      if (given[word_of(bit)] & bit_of(bit)) flip(usual, *next++);
+  for (const auto& group : twins()) {
+    auto next = group.begin();
+    for (auto bit : group) {
+      if (has(given, bit)) flip(usual, *next++);
     }
   }
   const std::int32_t index = solve(std::move(usual), context);
@@ -238,12 +284,7 @@ Number CliqueOrders::count(Members set, Context& context) {
 }
 
 std::vector<std::vector<Member>> CliqueOrders::groups_at_end(Members set) const {
-  auto groups = twins_at_end(to_bits(set, {}), from_the_start_);
-  for (auto& group : groups) {
-    for (auto& bit : group) bit = by_bit_[bit];
-    std::ranges::sort(group);
-  }
-  return groups;
+  return as_members(twins_at_end(to_bits(set, {}), from_the_start_));
 }
 
 std::int32_t CliqueOrders::solve(Bits set, Context& context) {

@@ -53,9 +53,15 @@ class CliqueOrders {
   // The graph is closed, so the arrows in a clique are transitive.
   CliqueOrders(const Graph& graph, const CliqueTree& tree, Clique clique);
 
+  // The same clique with one more arrow, and with those that follow from it.
+  CliqueOrders with_arrow(Member tail, Member head) const;
+
   Clique clique() const { return clique_; }
   bool has_arrows() const { return has_arrows_; }
   bool is_from_the_start() const { return from_the_start_; }
+  bool has_arrow_between(Member a, Member b) const;
+  // The groups of members that have the same arrows, and so can trade places. Each is sorted.
+  std::vector<std::vector<Member>> twin_groups();
   // Whether no arrow enters `prefix` from the rest of `whole`, leaving `base` aside.
   bool can_start_with(Members whole, Members prefix, Members base) const;
   // The table entry for `whole` less `removed`. Throws OverBudget.
@@ -76,6 +82,13 @@ class CliqueOrders {
     std::vector<Bits> parts;
   };
 
+  // `has_arrow` takes two positions in `members`.
+  template <class Test>
+  CliqueOrders(Clique clique, Node any_node, Members members, Test has_arrow);
+
+  std::int32_t bit_of_member(Member member) const;
+  const std::vector<std::vector<std::int32_t>>& twins();
+  std::vector<std::vector<Member>> as_members(std::vector<std::vector<std::int32_t>> groups) const;
   Bits to_bits(Members whole, Members removed) const;
   std::vector<Bits> connected_parts(Bits set, bool by_arrows) const;
   std::vector<std::vector<std::int32_t>> twins_at_end(const Bits& set, bool first) const;

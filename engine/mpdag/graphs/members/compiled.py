@@ -24,7 +24,7 @@ from mpdag.graphs.solving.clock import Clock
 
 from .block_samplers import PieceSampler, TableSampler, native_seed
 from .budget import WAYS_ON, products_for, within_budget
-from .piece_shares import upward_shares
+from .piece_shares import upward_counts
 
 # Clique-Picking is quicker on so few pieces. Seeded samples depend on this number.
 _FEW_PIECES = 4
@@ -214,17 +214,16 @@ class CompiledBlock:
         return {edge: Fraction(counts[edge], total) for edge in native.open_edges()}
 
     def _shares_of(self, pieces: list[_core.Closed], clock: Clock) -> dict[int, Fraction]:
-        if not self.block.is_constrained:
-            return dict(upward_shares(pieces[0], self._budget))
         native, sizes = self.block.native, self._piece_sizes(clock)
         counts = [0] * native.edge_count
         for piece, size in track(zip(pieces, sizes), "Adding up the pieces", len(pieces)):
             for edge in np.flatnonzero(upward_flags(piece)).tolist():
                 counts[edge] += size
             with show_progress(False):
-                for edge, share in upward_shares(piece, self._budget):
-                    counts[edge] += size // share.denominator * share.numerator
-        return {edge: Fraction(counts[edge], sum(sizes)) for edge in native.open_edges()}
+                for edge, count in upward_counts(piece, self._budget, size):
+                    counts[edge] += count
+        total = sum(sizes)
+        return {edge: Fraction(counts[edge], total) for edge in native.open_edges()}
 
 
 def compile_block(

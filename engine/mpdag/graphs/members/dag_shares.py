@@ -6,17 +6,18 @@ from functools import partial
 
 import numpy as np
 
+from mpdag import _core
 from mpdag.base.bounded import if_countable
 from mpdag.graphs.arcs import downward, upward
 from mpdag.graphs.classes.dags.blocks import Block
 from mpdag.graphs.classes.dags.dag_class import DagClass
 from mpdag.graphs.solving.clock import clock_for
 
+from .budget import within_budget
 from .compiled import compile_block
 from .parts_of_a_class import Share
-from .piece_shares import shares_by_picking
+from .piece_shares import BothShares, shares_of_leads
 from .tempering import TemperedSampler
-from .twins import kinds_of_edges
 from .weighing import weighing_of
 from .weighted_draws import (
     WeightedSampler,
@@ -40,14 +41,29 @@ def _estimated(block: Block, budget: int, tolerance: float) -> dict[int, float]:
     return dict(zip(block.native.open_edges(), shares.tolist()))
 
 
+def _of_free_block(block: Block, budget: int, tolerance: float | None) -> dict[int, BothShares]:
+    """Given a tolerance, each bucket with arrows is left out, since it may need an estimate."""
+    with within_budget(block, budget):
+        leads = _core.Leads(block.native, budget, skips_arrows=tolerance is not None)
+        return {block.edges[edge]: both for edge, both in shares_of_leads(leads).items()}
+
+
+def _if_quick(bucket: Block, budget: int) -> dict[int, Fraction] | None:
+    with within_budget(bucket, budget):
+        leads = _core.Leads(bucket.native, budget)
+        if leads.most_in_a_clique() > _MOST_COUNTS:
+            return None
+        return {edge: upwards for edge, (upwards, _) in shares_of_leads(leads).items()}
+
+
 def _of_block(
     block: Block, budget: int, tolerance: float | None
 ) -> dict[int, Fraction] | dict[int, float]:
     exactly = partial(compile_block(block, budget).shares, clock_for())
     if tolerance is None:
         return exactly()
-    is_slow = not block.is_constrained and len(kinds_of_edges(block.native)) > _MOST_COUNTS
-    return (None if is_slow else if_countable(exactly)) or _estimated(block, budget, tolerance)
+    exact = if_countable(exactly if block.is_constrained else partial(_if_quick, block, budget))
+    return exact or _estimated(block, budget, tolerance)
 
 
 def _weighted(
@@ -75,11 +91,7 @@ def shares_by_edge(
     if graph.chances:
         return _weighted(graph, budget, tolerance)
     shares: dict[int, tuple[Share, Share]] = {}
-    if graph.blocks:
-        picked = shares_by_picking(graph.free_block.native, budget)
-        shares.update((graph.free_block.edges[edge], both) for edge, both in picked.items())
-    else:
-        shares.update(shares_by_picking(graph.native, budget))
+    shares.update(_of_free_block(graph.free_block, budget, tolerance))
     has_estimates = False
     for edge in graph.native.open_edges():
         if edge in shares:

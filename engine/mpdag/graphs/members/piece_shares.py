@@ -7,15 +7,9 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from mpdag import _core
-from mpdag.graphs.arcs import upward
-from mpdag.graphs.classes.dags.blocks import Buckets
-
-from .budget import products_for
-from .twins import shares_by_symmetry
+from mpdag.base.progress import track
 
 BothShares = tuple[Fraction, Fraction]  # upwards, and downwards
-
-_QUICK_PRODUCTS_FOR_A_NODE = 2_000
 
 
 class _Coprime(NamedTuple):
@@ -28,46 +22,37 @@ class _Coprime(NamedTuple):
 numbers.Rational.register(_Coprime)
 
 
-def _both_shares(counts: set[int], total: int) -> dict[int, BothShares]:
-    """Each count over the total. What all of them share goes first, and is most of their length."""
-    common = math.gcd(total, *counts)
+def _both_shares(leads: set[int], total: int) -> dict[int, BothShares]:
+    """By lead. What all the numbers share goes first, and is most of their length."""
+    common = math.gcd(total, *leads)
     total //= common
-    found = {}
-    for count in counts:
-        above = count // common
-        divisor = math.gcd(above, total)
-        above, below = above // divisor, total // divisor
+    twice, found = 2 * total, {}
+    for lead in leads:
+        above = total + lead // common
+        divisor = math.gcd(above, twice)
+        above, below = above // divisor, twice // divisor
         sides: tuple[Any, Any] = _Coprime(above, below), _Coprime(below - above, below)
-        found[count] = Fraction(sides[0]), Fraction(sides[1])
+        found[lead] = Fraction(sides[0]), Fraction(sides[1])
     return found
 
 
-def shares_by_picking(native: _core.Closed, budget: int) -> dict[int, BothShares]:
-    """One pass gives the edges of all buckets without arrows."""
+def _leads_by_bucket(leads: _core.Leads) -> list[tuple[int, list[int], list[int]]]:
+    if left := leads.recounts_left():
+        for _ in track(range(left), "Counting by edge", left):
+            leads.recount()
+    return leads.by_bucket()
+
+
+def shares_of_leads(leads: _core.Leads) -> dict[int, BothShares]:
+    """For each open edge. It raises OverBudget."""
     shares: dict[int, BothShares] = {}
-    for total, edges, counts in _core.upward_counts(native, budget):
-        shares.update(zip(edges, map(_both_shares(set(counts), total).get, counts)))  # type: ignore[arg-type]
+    for total, edges, own in _leads_by_bucket(leads):
+        shares.update(zip(edges, map(_both_shares(set(own), total).__getitem__, own)))
     return shares
 
 
-def _with_arrows(bucket: _core.Closed, budget: int) -> Iterator[tuple[int, Fraction]]:
-    """A narrow bucket takes one pass over its tables, and a wide one a count for each edge."""
-    products = min(_QUICK_PRODUCTS_FOR_A_NODE * bucket.node_count, products_for(budget))
-    try:
-        tables = _core.Tables(bucket, [], products, budget, allows_wide_parts=False)
-    except _core.TablesTooLarge:
-        return shares_by_symmetry(bucket, budget)
-    counts, total = tables.upward_counts(), tables.count()
-    return ((edge, Fraction(counts[edge], total)) for edge in bucket.open_edges())
-
-
-def upward_shares(native: _core.Closed, budget: int) -> Iterator[tuple[int, Fraction]]:
-    """For each open edge. It raises OverBudget."""
-    picked = shares_by_picking(native, budget)
-    yield from ((edge, both[0]) for edge, both in picked.items())
-    buckets, done = Buckets(native), set(picked)
-    for edge in native.open_edges():
-        if edge not in done:
-            bucket, edges = native.induced(buckets.around(native.arc_ends(upward(edge))[:1]))
-            done.update(edges)
-            yield from ((edges[own], share) for own, share in _with_arrows(bucket, budget))
+def upward_counts(native: _core.Closed, budget: int, size: int) -> Iterator[tuple[int, int]]:
+    """For each open edge, in how many of the `size` DAGs it points upwards."""
+    for total, edges, leads in _leads_by_bucket(_core.Leads(native, budget)):
+        elsewhere = size // total
+        yield from ((edge, (size + elsewhere * lead) // 2) for edge, lead in zip(edges, leads))

@@ -22,8 +22,9 @@ def edge_shares(
     """For both directions of each undirected edge, the exact share of DAGs that have it.
 
     A share is a probability only if one assumes that all DAGs are equally likely. Under chances,
-    it is the share of the weight. One pass gives them all, except in a wide clique with arrows.
-    For a PAG, it covers each edge with a circle. What both arrows leave is the share of `<->`.
+    it is the share of the weight. One pass gives them all, and each clique with arrows adds some
+    counts of its own. For a PAG, it covers each edge with a circle. What both arrows leave is the
+    share of `<->`.
 
     Args:
         graph: The class.

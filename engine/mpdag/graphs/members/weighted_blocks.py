@@ -26,7 +26,7 @@ from mpdag.graphs.solving.clock import clock_for
 
 from .block_samplers import PieceSampler, Sampler
 from .budget import products_for, within_budget
-from .piece_shares import upward_shares
+from .piece_shares import upward_counts
 from .rows import Rows, empty_rows
 
 _QUICK_PRODUCTS_FOR_A_NODE = 5_000
@@ -168,11 +168,12 @@ class _Pieces:
 
     def shares(self) -> Floats:
         by_arc = np.zeros(2 * self.block.native.edge_count)
-        each = track(zip(self._pieces, self._shares), "Adding up the pieces", len(self._pieces))
-        for piece, share in each:
+        each = zip(self._pieces, self._sizes, self._shares)
+        for piece, size, share in track(each, "Adding up the pieces", len(self._pieces)):
             by_arc[piece.arrows()] += share
             with show_progress(False), within_budget(self.block, self._budget):
-                found = [(edge, float(own)) for edge, own in upward_shares(piece, self._budget)]
+                counts = upward_counts(piece, self._budget, size)
+                found = [(edge, count / size) for edge, count in counts]
             if found:
                 edges, upwards = map(np.array, zip(*found))
                 by_arc[upward(edges)] += share * upwards
