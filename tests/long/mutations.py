@@ -141,7 +141,7 @@ MUTATIONS = [
     (ESTIMATORS + "imputation.py", "between = (1 + 1 / count) *", "between = 0 *"),
     (ESTIMATORS + "imputation.py", "            chain.sweep()", "            pass"),
     (COUNTING, "arithmetic_.subtract(orders_without(base_), excluded)", "orders_without(base_)"),
-    (CLIQUE_SHARES, "!arrows->can_start_with(members, first, base)", "false"),
+    (CLIQUE_SHARES, "math_.subtract(kZero, lost)", "lost"),
     (CLIQUE_SHARES, "gain(term.weight, weight);", "term.weight = weight;"),
     (ORDER_TERMS, "std::ranges::replace(members, heads[0], head);", ""),
     (NEAREST, " + beyond_[reversed(link)].at_entry;", ";"),

@@ -23,6 +23,9 @@ def intervals_with_arrows(size, seed):
     graph = PDAG(undirected=edges)
     truth = mpdag.sample_dags(graph, 1, seed)[0].directed
     known = source.sample(truth, min(len(truth), source.randint(1, 4)))
+    # Some more parents or children of one node, since those are often twins.
+    end = seed % 2
+    known += [arrow for arrow in truth if arrow[end] == known[0][end] and source.random() < 0.4]
     return edges, known
 
 
@@ -37,7 +40,7 @@ def test_shares_equal_brute_force():
 
 
 def test_a_share_is_the_count_with_its_arrow_over_the_count():
-    for seed in range(60):
+    for seed in range(150):
         edges, known = intervals_with_arrows(8 + seed % 12, seed)
         graph = orient(PDAG(undirected=edges), Knowledge(required=known))
         total, shares = count_dags(graph), edge_shares(graph)

@@ -87,24 +87,19 @@ class BucketLeads {
     }
     const Number weight = math_.divide(mass_[index], component.count);
     touched_.clear();
-    // The picks are those of the visits whose clique can come first.
-    std::int32_t picks_end = component.picks_end;
-    for (std::size_t i = visits_.size(); i-- > 0;) {
-      const bool has_picks = picks_end > component.picks_begin;
-      if (has_picks && bucket_.picks[picks_end - 1].clique == visits_[i].clique) {
-        gain(masses[i], weigh_pick(component, --picks_end, weight));
-      }
+    assert(size_of(visits_) == component.picks_end - component.picks_begin);
+    for (std::int32_t i = size_of(visits_); i-- > 0;) {
+      gain(masses[i], weigh_pick(component, component.picks_begin + i, weight));
       if (i == 0) break;
       gain(masses[visits_[i].from], masses[i]);
       lose(across_[visits_[i].link], masses[i]);
       gain(across_[reversed(visits_[i].link)], masses[i]);
     }
-    assert(picks_end == component.picks_begin);
     // A banned prefix is made after those inside it.
     while (!touched_.empty()) {
       const std::int32_t at = touched_.extract(std::prev(touched_.end())).value();
       const BannedPrefix& prefix = bucket_.banned[at];
-      weigh(prefix.counted_in, set_of(prefix.link), prefix.smaller, banned_weight_[at]);
+      weigh(tree_.target(prefix.link), set_of(prefix.link), prefix.smaller, banned_weight_[at]);
     }
     tree_.components(visits_, owner_, found_);
     for (Link link : found_) gain(mass_[bucket_.component_beyond[link]], masses[0]);
@@ -125,15 +120,14 @@ class BucketLeads {
   // Each allowed order of a set in the clique has this weight. Those are all its orders, less the
   // ones with a banned prefix.
   void weigh(Clique clique, std::int32_t set, std::int32_t banned, Number weight) {
-    const CliqueOrders* const arrows = arrows_in(clique);
-    const Members members = members_of(set), base = tree_.separator(entry_);
-    if (arrows != nullptr) add_term(clique, members, base, weight);
+    const bool has_arrows = tree_.has_arrows() && bucket_.arrows[clique]->has_arrows();
+    const Members members = members_of(set);
+    if (has_arrows) add_term(clique, members, tree_.separator(entry_), weight);
     for (; banned != kNone; banned = bucket_.banned[banned].smaller) {
       const BannedPrefix& prefix = bucket_.banned[banned];
       const Members first = tree_.separator(prefix.link);
-      if (arrows != nullptr && !arrows->can_start_with(members, first, base)) continue;
       Number rest = math_.factorial(members.size() - first.size());
-      if (arrows != nullptr) {
+      if (has_arrows) {
         const Number lost = math_.multiply(weight, prefix.orders);
         rest = add_term(clique, members, first, math_.subtract(kZero, lost));
       }
@@ -146,11 +140,6 @@ class BucketLeads {
       gain(first_in(set, entry_), mass);
       lose(first_in(set_of(prefix.link), entry_), mass);
     }
-  }
-
-  const CliqueOrders* arrows_in(Clique clique) const {
-    if (!tree_.has_arrows() || !bucket_.arrows[clique]->has_arrows()) return nullptr;
-    return bucket_.arrows[clique].get();
   }
 
   // Gives the orders of `whole` less `removed` some more weight, and says how many they are.

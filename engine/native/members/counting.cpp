@@ -1,17 +1,17 @@
 #include "members/counting.hpp"
 
+#include <cassert>
+
 namespace mpdag {
 namespace {
 
-// The components that a first clique leaves: their counts multiplied, and how many are refuted.
-struct Remainder {
-  Number count = kOne;
-  std::int32_t refuted = 0;
-};
-
 // Solves components from the largest separator down, so each finds its own subproblems done.
 // Two neighbouring cliques leave the same components except at their separator. So one remainder
-// follows from the last in a step, and a component costs time linear in its cliques.
+// follows from the last in a step, and a component costs time linear in its cliques. The remainder
+// of a clique is the product of the components that it leaves.
+//
+// Any clique can come first, even beside arrows. If an arrow entered a separator from one side,
+// Meek's rules would direct all edges to the other side, which would then be another bucket.
 class BucketCounter {
  public:
   BucketCounter(const Graph& graph, BucketTables& tables, CliqueOrders::Context context)
@@ -21,7 +21,7 @@ class BucketCounter {
         context_(context),
         arithmetic_(context.arithmetic),
         at_entry_(2 * tree_.clique_count()),
-        across_(2 * tree_.clique_count(), {kZero, 0}) {
+        across_(2 * tree_.clique_count(), kZero) {
     tables.arrows.resize(tree_.has_arrows() ? tree_.clique_count() : 0);
   }
 
@@ -39,11 +39,11 @@ class BucketCounter {
     base_ = tree_.separator(entry);
     tree_.walk(tree_.target(entry), base_, visits_);
     find_remainders();
-    Component component{entry, size_of(tables_.picks), 0, kOne, points_into_separator()};
-    if (!component.refuted) component.count = sum_over_picks();
-    component.picks_end = size_of(tables_.picks);
+    assert(!has_arrow_into_base());
+    const std::int32_t picks_begin = size_of(tables_.picks);
+    const Number count = sum_over_picks();
     if (entry != kNone) share_with_other_entries();
-    tables_.components.push_back(component);
+    tables_.components.push_back({entry, picks_begin, size_of(tables_.picks), count});
   }
 
   const Component& beyond(Link link) const {
@@ -51,11 +51,9 @@ class BucketCounter {
   }
 
   // What a first clique leaves in the two components that meet at `link`, if the link leaves it.
-  Remainder across(Link link) {
-    if (across_[link].count == kZero) {
-      const Remainder near = at_entry_[reversed(link)];
-      across_[link] = {arithmetic_.multiply(beyond(link).count, near.count),
-                       beyond(link).refuted + near.refuted};
+  Number across(Link link) {
+    if (across_[link] == kZero) {
+      across_[link] = arithmetic_.multiply(beyond(link).count, at_entry_[reversed(link)]);
     }
     return across_[link];
   }
@@ -64,20 +62,16 @@ class BucketCounter {
     tree_.components(visits_, owner_, first_components_);
     std::vector<Number> counts;
     counts.reserve(first_components_.size());
-    remainders_.assign(visits_.size(), {});
     for (Link link : first_components_) {
       if (beyond(link).count != kOne) counts.push_back(beyond(link).count);
-      remainders_[0].refuted += beyond(link).refuted;
     }
-    remainders_[0].count = arithmetic_.product(std::move(counts));
+    remainders_.resize(visits_.size());
+    remainders_[0] = arithmetic_.product(std::move(counts));
     for (std::size_t i = 1; i < visits_.size(); ++i) {
-      const Remainder before = remainders_[visits_[i].from];
-      const Remainder lost = across(visits_[i].link), won = across(reversed(visits_[i].link));
-      remainders_[i].refuted = before.refuted - lost.refuted + won.refuted;
-      remainders_[i].count =
-          lost.count == won.count
-              ? before.count
-              : arithmetic_.multiply(arithmetic_.divide(before.count, lost.count), won.count);
+      const Number before = remainders_[visits_[i].from];
+      const Number lost = across(visits_[i].link), won = across(reversed(visits_[i].link));
+      remainders_[i] =
+          lost == won ? before : arithmetic_.multiply(arithmetic_.divide(before, lost), won);
     }
   }
 
@@ -94,16 +88,12 @@ class BucketCounter {
     }
   }
 
-  bool points_into_separator() {
+  bool has_arrow_into_base() const {
     if (!tree_.has_arrows()) return false;
-    for (const auto& visit : visits_) {
-      const Members seen = visit.link == kNone ? base_ : tree_.separator(visit.link);
-      for (Member member : tree_.members(visit.clique)) {
-        if (std::ranges::binary_search(seen, member)) continue;
-        context_.pulse.beat(base_.size());
-        for (Member s : base_) {
-          if (graph_.has_arrow(tree_.nodes()[member], tree_.nodes()[s])) return true;
-        }
+    for (Member member : tree_.members(visits_[0].clique)) {
+      if (std::ranges::binary_search(base_, member)) continue;
+      for (Member s : base_) {
+        if (graph_.has_arrow(tree_.nodes()[member], tree_.nodes()[s])) return true;
       }
     }
     return false;
@@ -116,14 +106,12 @@ class BucketCounter {
       const Clique clique = visits_[i].clique;
       context_.pulse.beat(tree_.members(clique).size());
       if (i > 0) banned_at_[i] = ban(visits_[i].link, banned_at_[visits_[i].from]);
-      if (remainders_[i].refuted > 0) continue;
       const Members members = tree_.members(clique);
-      count_banned_orders(clique, banned_at_[i]);
       const Number orders = allowed_orders(clique, members, banned_at_[i]);
-      total = arithmetic_.add(total, arithmetic_.multiply(orders, remainders_[i].count));
+      total = arithmetic_.add(total, arithmetic_.multiply(orders, remainders_[i]));
       CliqueOrders* known = arrows_in(clique);
       const auto split = known ? known->solve(members, base_, context_) : kNone;
-      tables_.picks.push_back({clique, banned_at_[i], split, remainders_[i].count, total});
+      tables_.picks.push_back({clique, banned_at_[i], split, remainders_[i], total});
     }
     return total;
   }
@@ -137,22 +125,9 @@ class BucketCounter {
       if (prefix.size() == separator.size()) return inherited;
       break;
     }
-    tables_.banned.push_back({link, inherited, kNotCounted});
+    const Number orders = allowed_orders(tree_.target(link), separator, inherited);
+    tables_.banned.push_back({link, inherited, orders});
     return size_of(tables_.banned) - 1;
-  }
-
-  // Done only for cliques that can come first, since linear extensions can be dear.
-  void count_banned_orders(Clique clique, std::int32_t largest) {
-    uncounted_.clear();
-    for (auto i = largest; i != kNone && tables_.banned[i].orders == kNotCounted;
-         i = tables_.banned[i].smaller) {
-      uncounted_.push_back(i);
-    }
-    for (; !uncounted_.empty(); uncounted_.pop_back()) {
-      BannedPrefix& prefix = tables_.banned[uncounted_.back()];
-      prefix.orders = allowed_orders(clique, tree_.separator(prefix.link), prefix.smaller);
-      prefix.counted_in = clique;
-    }
   }
 
   // All orders of `set`, less those whose first banned prefix is each one of the list in turn.
@@ -166,7 +141,6 @@ class BucketCounter {
     Number excluded = kZero;
     for (; banned != kNone; banned = tables_.banned[banned].smaller) {
       const Members prefix = tree_.separator(tables_.banned[banned].link);
-      if (known && !known->can_start_with(set, prefix, base_)) continue;
       const Number rest = orders_without(prefix);
       excluded =
           arithmetic_.add(excluded, arithmetic_.multiply(tables_.banned[banned].orders, rest));
@@ -181,21 +155,19 @@ class BucketCounter {
     return own->has_arrows() ? own.get() : nullptr;
   }
 
-  static constexpr Number kNotCounted{~std::uint64_t{0}};
-
   const Graph& graph_;
   BucketTables& tables_;
   const CliqueTree& tree_;
   CliqueOrders::Context context_;
   Arithmetic& arithmetic_;
-  std::vector<Remainder> at_entry_;  // by link: inside its component, with its target first
-  std::vector<Remainder> across_;    // by link; a count of 0 until needed
+  std::vector<Number> at_entry_;  // by link: inside its component, with its target first
+  std::vector<Number> across_;    // by link; 0 until needed
 
   // The component being solved.
   Members base_;
   std::vector<CliqueTree::Visit> visits_;
-  std::vector<Remainder> remainders_;
-  std::vector<std::int32_t> banned_at_, uncounted_;
+  std::vector<Number> remainders_;
+  std::vector<std::int32_t> banned_at_;
   std::vector<Link> owner_, first_components_;
 };
 

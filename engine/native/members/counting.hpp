@@ -10,9 +10,8 @@ namespace mpdag {
 // already counts those orders. The ones that apply to a clique are nested, and form a list.
 struct BannedPrefix {
   Link link;
-  std::int32_t smaller;       // the next in the list, or kNone
-  Number orders;              // of this separator, that begin with no smaller one
-  Clique counted_in = kNone;  // whose tables gave `orders`
+  std::int32_t smaller;  // the next in the list, or kNone
+  Number orders;         // of this separator, that begin with no smaller one
 };
 
 struct Pick {
@@ -25,10 +24,9 @@ struct Pick {
 
 // A subproblem: what stays undirected beyond a separator once that separator comes first.
 struct Component {
-  Link entry;  // kNone for the whole bucket
-  std::int32_t picks_begin, picks_end;
-  Number count;  // 1 if `refuted`, so that it can be divided by
-  bool refuted;  // an arrow runs from the component into the separator
+  Link entry;                           // kNone for the whole bucket
+  std::int32_t picks_begin, picks_end;  // one for each clique of its walk
+  Number count;
 };
 
 // The tables for one bucket. The whole bucket is its last component.

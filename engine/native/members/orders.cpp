@@ -140,13 +140,6 @@ CliqueOrders::Bits CliqueOrders::to_bits(Members whole, Members removed) const {
   return bits;
 }
 
-bool CliqueOrders::can_start_with(Members whole, Members prefix, Members base) const {
-  const Bits rest = to_bits(whole, prefix);
-  bool entered = false;
-  each_bit(to_bits(prefix, base), [&](auto bit) { entered |= meet(parents_[bit], rest); });
-  return !entered;
-}
-
 // The components of the pairs that have an arrow, or of those that have none, in topological order.
 std::vector<CliqueOrders::Bits> CliqueOrders::connected_parts(Bits set, bool by_arrows) const {
   std::vector<Bits> parts;

@@ -62,8 +62,6 @@ class CliqueOrders {
   bool has_arrow_between(Member a, Member b) const;
   // The groups of members that have the same arrows, and so can trade places. Each is sorted.
   std::vector<std::vector<Member>> twin_groups();
-  // Whether no arrow enters `prefix` from the rest of `whole`, leaving `base` aside.
-  bool can_start_with(Members whole, Members prefix, Members base) const;
   // The table entry for `whole` less `removed`. Throws OverBudget.
   std::int32_t solve(Members whole, Members removed, Context& context);
   // The orders of a set. Sets that differ only by twins share their entries.

@@ -189,9 +189,6 @@ class OrderPart final : public Part, public FreeOrders {
     Arithmetic& math = ledger_.arithmetic;
     Number excluded = kZero;
     for (const auto& [size, orders] : bans) {
-      if (arrows_ && !arrows_->can_start_with(sorted(members), sorted(members.first(size)), {})) {
-        continue;
-      }
       excluded = math.add(excluded, math.multiply(orders, orders_of(members.subspan(size))));
     }
     return math.subtract(orders_of(members), excluded);
@@ -264,7 +261,6 @@ class ComponentPart final : public Part {
         component_(bucket.tables.components[index]),
         base_(bucket.tables.tree.separator(component_.entry)),
         owned_(std::move(owned)) {
-    assert(!component_.refuted);
     count_ = component_.count;
   }
 
