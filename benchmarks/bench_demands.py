@@ -1,5 +1,6 @@
 """Counting, listing and estimating under rich knowledge."""
 
+import random
 import sys
 from functools import partial
 from itertools import islice
@@ -50,9 +51,19 @@ def listing():
     yield compare(
         work, partial(first, "native"), "our ASP backend", partial(first, "asp"), target=20
     )
+
+
+def shares():
     graph = mpdag.orient(mpdag.PDAG(undirected=chordal(2000, 6)))
-    shares, count = partial(mpdag.edge_shares, graph), partial(mpdag.count_dags, graph)
-    yield compare("`edge_shares`, `chordal(2000, 6)`", shares, "`count_dags`", count, None, 0.1)
+    plain, count = partial(mpdag.edge_shares, graph), partial(mpdag.count_dags, graph)
+    yield compare("`edge_shares`, `chordal(2000, 6)`", plain, "`count_dags`", count, None, 0.1)
+    for name, edges in list(counted_graphs())[1:]:
+        graph = mpdag.orient(mpdag.PDAG(undirected=edges))
+        (truth,) = mpdag.sample_dags(graph, 1, seed=1)
+        known = mpdag.Knowledge(required=random.Random(2).sample(truth.directed, 3))
+        plain = partial(mpdag.edge_shares, graph)
+        work = f"`edge_shares`, {name}, with three arrows"
+        yield compare(work, partial(plain, knowledge=known), "Without them", plain, None, 0.5)
 
 
 def _too_hard():

@@ -17,6 +17,7 @@ GROUPS = (
     "members.counting_with_knowledge",
     "demands.counting",
     "demands.listing",
+    "demands.shares",
     "demands.estimates",
     "knowledge.counting",
     "knowledge.public_graphs",
