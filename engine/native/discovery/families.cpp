@@ -111,7 +111,7 @@ const Family* FamilyCache::step(const Family* family, const Bits& candidates) {
   if (any != 0 && family->parents.size() < space_.most_parents[family->child]) {
     Family::Addition best{kNone, -1};
     for (auto addition : family->additions) {
-      const bool is_candidate = (candidates[word_of(addition.node)] & bit_of(addition.node)) != 0;
+      const bool is_candidate = has_bit(candidates, addition.node);
       if (is_candidate & (addition.gain > best.gain)) best = addition;
     }
     return toggled(family, best.node);
@@ -120,7 +120,7 @@ const Family* FamilyCache::step(const Family* family, const Bits& candidates) {
   const Family* best = family;
   if (any == 0 || family->weakest == kNone) return best;
   for (auto [z, gain] : family->additions) {  // at the bound, one parent can only replace another
-    if ((candidates[word_of(z)] & bit_of(z)) == 0) continue;
+    if (!has_bit(candidates, z)) continue;
     const Family* crowded = toggled(family, z);
     const Family* swapped = toggled(crowded, crowded->weakest);
     if (swapped->cost < best->cost) best = swapped;

@@ -23,7 +23,7 @@ struct Family {
   std::span<const Addition> additions;  // the allowed nodes that would lower the cost
   const std::uint64_t* welcome;         // the same, as bits
 
-  bool welcomes(Node z) const { return (welcome[word_of(z)] & bit_of(z)) != 0; }
+  bool welcomes(Node z) const { return has_bit(welcome, z); }
   bool has(Node z) const { return std::ranges::find(parents, z) != parents.end(); }
 };
 

@@ -182,7 +182,7 @@ void OrderSearch::refit(std::size_t first, std::size_t last) {
     const Family* family = now_.family[v];
     if (family == nullptr) family = cache_.of(v, space_->required[v]);
     for (Node parent : std::span(family->parents)) {
-      if ((before_[word_of(parent)] & bit_of(parent)) == 0) family = cache_.toggled(family, parent);
+      if (!has_bit(before_, parent)) family = cache_.toggled(family, parent);
     }
     now_.family[v] = cache_.settled(family, before_);
     flip(before_, v);

@@ -30,6 +30,11 @@ constexpr bool is_upward(Arc arc) { return (arc & 1) == 0; }
 constexpr std::size_t word_of(Node v) { return static_cast<std::size_t>(v) / 64; }
 constexpr std::uint64_t bit_of(Node v) { return std::uint64_t{1} << (v & 63); }
 
+template <class Row>
+constexpr bool has_bit(const Row& row, Node v) {
+  return (row[word_of(v)] & bit_of(v)) != 0;
+}
+
 template <class Container>
 std::int32_t size_of(const Container& items) {
   return static_cast<std::int32_t>(items.size());
@@ -74,7 +79,7 @@ class Skeleton {
 
   bool adjacent(Node a, Node b) const {
     if (words_ == 0) return find_arc(a, b) != kNone;
-    return a != b && (near(a)[word_of(b)] & bit_of(b)) != 0;
+    return a != b && has_bit(near(a), b);
   }
 
   Arc find_arc(Node from, Node to) const {

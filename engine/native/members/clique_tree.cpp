@@ -30,7 +30,7 @@ CliqueTree::CliqueTree(const Graph& graph, Node first, Workspace& workspace, Pul
         const auto near = graph.near(v);
         for (const Member member : members(parent)) {  // without a branch, which would be missed
           members_[end] = member;
-          end += (near[word_of(nodes_[member])] & bit_of(nodes_[member])) != 0;
+          end += has_bit(near, nodes_[member]);
         }
         assert(end + 1 == members_.size());
         members_.pop_back();

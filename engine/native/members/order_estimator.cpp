@@ -25,7 +25,7 @@ struct Poset {
       Word* const row = &before[v * words];
       for (auto a = lists[v].rbegin(); a != lists[v].rend(); ++a) {
         weight[*a] += 1;
-        if (row[word_of(*a)] & bit_of(*a)) continue;
+        if (has_bit(row, *a)) continue;
         next[*a].push_back(v);
         row[word_of(*a)] |= bit_of(*a);
         for (std::size_t i = 0; i < words; ++i) row[i] |= before[*a * words + i];

@@ -11,8 +11,6 @@ using Bits = std::vector<std::uint64_t>;
 
 void flip(Bits& bits, std::int32_t i) { bits[i / 64] ^= std::uint64_t{1} << (i % 64); }
 
-bool has(const Bits& bits, std::int32_t i) { return (bits[word_of(i)] & bit_of(i)) != 0; }
-
 bool meet(const Bits& a, const Bits& b) {
   for (std::size_t word = 0; word < a.size(); ++word) {
     if (a[word] & b[word]) return true;
@@ -93,7 +91,7 @@ CliqueOrders CliqueOrders::with_arrow(Member tail, Member head) const {
   flip(after, head_bit);
   return {clique_, any_node_, members_, [&](std::int32_t from, std::int32_t to) {
             const std::int32_t a = bit_of_[from], b = bit_of_[to];
-            return has(children_[a], b) || (has(before, a) && has(after, b));
+            return has_bit(children_[a], b) || (has_bit(before, a) && has_bit(after, b));
           }};
 }
 
@@ -102,7 +100,7 @@ std::int32_t CliqueOrders::bit_of_member(Member member) const {
 }
 
 bool CliqueOrders::has_arrow_between(Member a, Member b) const {
-  return has(related_[bit_of_member(a)], bit_of_member(b));
+  return has_bit(related_[bit_of_member(a)], bit_of_member(b));
 }
 
 // As bits, with the highest first.
@@ -221,7 +219,7 @@ void CliqueOrders::estimate(Frame& frame, Context& context) const {
   std::vector<Nodes> parents(bits.size());
   for (Node b = 0; b < size_of(bits); ++b) {
     for (Node a = 0; a < b; ++a) {
-      if (has(parents_[bits[b]], bits[a])) parents[b].push_back(a);
+      if (has_bit(parents_[bits[b]], bits[a])) parents[b].push_back(a);
     }
   }
   auto [exponent, drawn] = context.estimator->estimate(parents, context.pulse);
@@ -269,7 +267,7 @@ Number CliqueOrders::count(Members set, Context& context) {
   for (const auto& group : twins()) {
     auto next = group.begin();
     for (auto bit : group) {
-      if (has(given, bit)) flip(usual, *next++);
+      if (has_bit(given, bit)) flip(usual, *next++);
     }
   }
   const std::int32_t index = solve(std::move(usual), context);
