@@ -16,7 +16,7 @@ from mpdag.graphs.solving.clock import clock_for
 from .budget import within_budget
 from .compiled import compile_block
 from .parts_of_a_class import Share
-from .piece_shares import BothShares, shares_of_leads
+from .piece_shares import shares_of_leads
 from .tempering import TemperedSampler
 from .weighing import weighing_of
 from .weighted_draws import (
@@ -41,7 +41,9 @@ def _estimated(block: Block, budget: int, tolerance: float) -> dict[int, float]:
     return dict(zip(block.native.open_edges(), shares.tolist()))
 
 
-def _of_free_block(block: Block, budget: int, tolerance: float | None) -> dict[int, BothShares]:
+def _of_free_block(
+    block: Block, budget: int, tolerance: float | None
+) -> dict[int, tuple[Share, Share]]:
     """Given a tolerance, each bucket with arrows is left out, since it may need an estimate."""
     with within_budget(block, budget):
         leads = _core.Leads(block.native, budget, skips_arrows=tolerance is not None)
@@ -90,8 +92,7 @@ def shares_by_edge(
     """For each open edge, upwards and downwards. An estimate or a weight is a float."""
     if graph.chances:
         return _weighted(graph, budget, tolerance)
-    shares: dict[int, tuple[Share, Share]] = {}
-    shares.update(_of_free_block(graph.free_block, budget, tolerance))
+    shares = _of_free_block(graph.free_block, budget, tolerance)
     has_estimates = False
     for edge in graph.native.open_edges():
         if edge in shares:

@@ -105,9 +105,7 @@ class PDAG(Drawable):
             raise InputError(
                 f"The edge {a} -- {b} is also an arrow. Give each pair once."
             ) from None
-        annotations = annotations or _NO_ANNOTATIONS
-        if causes:
-            annotations = with_role(annotations, "latent", dict(causes))
+        annotations = with_role(annotations or _NO_ANNOTATIONS, "latent", dict(causes))
         for role, given in (("latent", latent), ("selected", selected)):
             if not isinstance(given, tuple) or given:
                 members = table.named(table.numbers(given, role, True))
